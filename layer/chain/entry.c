@@ -1,0 +1,108 @@
+/* What the loader calls: version negotiation and the proc address functions. */
+#include "chain/chain.h"
+
+#include <string.h>
+
+#ifdef _WIN32
+#define EXPORT /* see exports.def */
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
+
+enum {
+    INTERFACE_VERSION = 2
+};
+
+static const Hook *find_hook(const char *name)
+{
+    for (const Hook *hook = layer_hooks; hook->name; hook++) {
+        if (strcmp(hook->name, name) == 0)
+            return hook;
+    }
+    return NULL;
+}
+
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice handle, const char *name)
+{
+    const ChainDevice *device = chain_device(handle);
+    if (!device || !name)
+        return NULL;
+    if (strcmp(name, "vkGetDeviceProcAddr") == 0)
+        return (PFN_vkVoidFunction)device_proc_addr;
+
+    PFN_vkVoidFunction next = device->next.GetDeviceProcAddr(handle, name);
+    const Hook *hook = find_hook(name);
+    if (!hook || hook->level != HOOK_DEVICE)
+        return next;
+    bool offered = hook->offered ? hook->offered(device) : next != NULL;
+    return offered ? hook->function : next;
+}
+
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL physical_proc_addr(VkInstance handle,
+                                                                   const char *name)
+{
+    const ChainInstance *instance = chain_instance(handle);
+    if (!instance || !name)
+        return NULL;
+    const Hook *hook = find_hook(name);
+    if (!hook)
+        return instance->next_physical_proc_addr ? instance->next_physical_proc_addr(handle, name)
+                                                 : NULL;
+    if (hook->level != HOOK_PHYSICAL_DEVICE)
+        return NULL;
+    return instance->next.GetInstanceProcAddr(handle, name) ? hook->function : NULL;
+}
+
+static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL instance_proc_addr(VkInstance handle,
+                                                                   const char *name)
+{
+    if (!name)
+        return NULL;
+    if (strcmp(name, "vkGetInstanceProcAddr") == 0)
+        return (PFN_vkVoidFunction)instance_proc_addr;
+    if (strcmp(name, "vkGetDeviceProcAddr") == 0)
+        return (PFN_vkVoidFunction)device_proc_addr;
+    if (strcmp(name, "vk_layerGetPhysicalDeviceProcAddr") == 0)
+        return (PFN_vkVoidFunction)physical_proc_addr;
+
+    /* The layer above may ask for these two with any instance, or with none. */
+    const Hook *hook = find_hook(name);
+    if (hook && (strcmp(name, "vkCreateInstance") == 0 || strcmp(name, "vkCreateDevice") == 0))
+        return hook->function;
+
+    const ChainInstance *instance = chain_instance(handle);
+    if (!instance)
+        return NULL;
+    PFN_vkVoidFunction next = instance->next.GetInstanceProcAddr(handle, name);
+    return hook && (next || hook->offered) ? hook->function : next;
+}
+
+EXPORT VKAPI_ATTR VkResult VKAPI_CALL
+vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct)
+{
+    if (!pVersionStruct || pVersionStruct->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT ||
+        pVersionStruct->loaderLayerInterfaceVersion < INTERFACE_VERSION)
+        return VK_ERROR_INITIALIZATION_FAILED;
+    pVersionStruct->loaderLayerInterfaceVersion = INTERFACE_VERSION;
+    pVersionStruct->pfnGetInstanceProcAddr = instance_proc_addr;
+    pVersionStruct->pfnGetDeviceProcAddr = device_proc_addr;
+    pVersionStruct->pfnGetPhysicalDeviceProcAddr = physical_proc_addr;
+    return VK_SUCCESS;
+}
+
+/* The loader has functions of these names too, so the layer never refers to them itself. */
+EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetInstanceProcAddr(VkInstance instance,
+                                                                      const char *pName);
+EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetDeviceProcAddr(VkDevice device,
+                                                                    const char *pName);
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetInstanceProcAddr(VkInstance instance,
+                                                               const char *pName)
+{
+    return instance_proc_addr(instance, pName);
+}
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetDeviceProcAddr(VkDevice device, const char *pName)
+{
+    return device_proc_addr(device, pName);
+}

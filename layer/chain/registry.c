@@ -1,0 +1,81 @@
+#include "chain/registry.h"
+
+#include "os/mutex.h"
+
+#include <stdlib.h>
+
+/* The first page whose `slot` holds `key`, or NULL. */
+static RegistryPage *page_with(Registry *registry, size_t slot, const void *key)
+{
+    RegistryPage *page = &registry->first;
+    while (page && LOAD(page->slots[slot].key) != key)
+        page = LOAD(page->next);
+    return page;
+}
+
+static RegistryPage *add_page(Registry *registry)
+{
+    RegistryPage *page = calloc(1, sizeof *page);
+    if (page) {
+        STORE(page->next, LOAD(registry->first.next));
+        STORE(registry->first.next, page);
+    }
+    return page;
+}
+
+static void free_pages(Registry *registry)
+{
+    RegistryPage *page = atomic_exchange(&registry->first.next, NULL);
+    while (page) {
+        RegistryPage *next = LOAD(page->next);
+        free(page);
+        page = next;
+    }
+}
+
+bool registry_add(Registry *registry, const void *key, void *value)
+{
+    size_t slot = registry_slot(key);
+    os_global_lock(OS_LOCK_REGISTRY);
+    /* The key is still there if its object went away without being destroyed through us. */
+    RegistryPage *page = page_with(registry, slot, key);
+    if (!page) {
+        page = page_with(registry, slot, NULL);
+        if (!page)
+            page = add_page(registry);
+        if (page)
+            registry->count++;
+    }
+    if (page) {
+        STORE(page->slots[slot].value, value);
+        STORE(page->slots[slot].key, key);
+    }
+    os_global_unlock(OS_LOCK_REGISTRY);
+    return page != NULL;
+}
+
+void registry_remove(Registry *registry, const void *key)
+{
+    size_t slot = registry_slot(key);
+    os_global_lock(OS_LOCK_REGISTRY);
+    RegistryPage *page = page_with(registry, slot, key);
+    if (page) {
+        STORE(page->slots[slot].key, NULL);
+        /* With no object left, no thread has anything to look up. */
+        if (--registry->count == 0)
+            free_pages(registry);
+    }
+    os_global_unlock(OS_LOCK_REGISTRY);
+}
+
+bool registry_search(Registry *registry, bool (*visit)(void *value, void *context), void *context)
+{
+    bool found = false;
+    os_global_lock(OS_LOCK_REGISTRY);
+    for (RegistryPage *page = &registry->first; page && !found; page = LOAD(page->next)) {
+        for (size_t i = 0; i < COUNT_OF(page->slots) && !found; i++)
+            found = LOAD(page->slots[i].key) && visit(LOAD(page->slots[i].value), context);
+    }
+    os_global_unlock(OS_LOCK_REGISTRY);
+    return found;
+}

@@ -1,0 +1,53 @@
+/* A process-wide map from an address to a layer's record. Thread-safe; look-ups take no lock.
+ * A zeroed Registry is empty, and one that becomes empty holds no memory. */
+#pragma once
+
+#include "os/compiler.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    REGISTRY_BITS = 6
+};
+
+/* A key has one possible slot in each page; keys that collide go to further pages. */
+typedef struct RegistryPage {
+    struct {
+        _Atomic(const void *) key;
+        _Atomic(void *) value;
+    } slots[1 << REGISTRY_BITS];
+    _Atomic(struct RegistryPage *) next;
+} RegistryPage;
+
+typedef struct Registry {
+    RegistryPage first;
+    size_t count;
+} Registry;
+
+static inline size_t registry_slot(const void *key)
+{
+    return (size_t)(((uint64_t)(uintptr_t)key * 0x9e3779b97f4a7c15U) >> (64 - REGISTRY_BITS));
+}
+
+/* Returns NULL for a key that is not there. Never reads through `key`. */
+static inline void *registry_find(Registry *registry, const void *key)
+{
+    size_t slot = registry_slot(key);
+    RegistryPage *page = &registry->first;
+    do {
+        if (LOAD(page->slots[slot].key) == key)
+            return key ? LOAD(page->slots[slot].value) : NULL;
+        page = LOAD(page->next);
+    } while (page);
+    return NULL;
+}
+
+/* Returns false when out of memory. */
+bool registry_add(Registry *registry, const void *key, void *value);
+void registry_remove(Registry *registry, const void *key);
+
+/* Calls `visit` on each value until it returns true, and returns whether it did. No value is
+ * removed meanwhile: OS_LOCK_REGISTRY is held. */
+bool registry_search(Registry *registry, bool (*visit)(void *value, void *context), void *context);

@@ -1,0 +1,26 @@
+/* Vulkan's headers, with one name for what differs between their versions. */
+#pragma once
+
+#include <vulkan/vulkan.h>
+
+#include <vulkan/vk_layer.h>
+
+#ifdef HAVE_UTILITY_LIBRARIES
+#include <vulkan/utility/vk_dispatch_table.h>
+typedef VkuInstanceDispatchTable InstanceDispatch;
+typedef VkuDeviceDispatchTable DeviceDispatch;
+#else
+#include <vulkan/vk_layer_dispatch_table.h>
+typedef VkLayerInstanceDispatchTable InstanceDispatch;
+typedef VkLayerDispatchTable DeviceDispatch;
+#endif
+
+/* Non-dispatchable handles are pointers in 64-bit builds and integers in 32-bit ones. */
+#if VK_USE_64_BIT_PTR_DEFINES
+#define HANDLE_BITS(handle) ((uint64_t)(uintptr_t)(handle))
+#define HANDLE_FROM_BITS(Type, bits) ((Type)(uintptr_t)(bits))
+#else
+#define HANDLE_BITS(handle) ((uint64_t)(handle))
+#define HANDLE_FROM_BITS(Type, bits) ((Type)(bits))
+#endif
+#define DISPATCHABLE_BITS(handle) ((uint64_t)(uintptr_t)(handle))

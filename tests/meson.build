@@ -1,0 +1,13 @@
+add_languages('cpp', native: false)
+
+subdir('driver')
+subdir('harness')
+subdir('demo')
+subdir('validation')
+subdir('emulation')
+subdir('settings')
+subdir('launcher')
+subdir('model')
+subdir('robustness')
+subdir('fuzz')
+subdir('benchmark')
