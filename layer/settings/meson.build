@@ -1,0 +1,22 @@
+settings_table = files('table.json')
+settings_generator = files('../../scripts/settings_table.py')
+
+settings_sources = [
+  custom_target('settings_table', input: [settings_generator, settings_table], output: 'table.c',
+                command: [python, '@INPUT@', 'c', '@OUTPUT@']),
+  files(
+    'extension.c',
+    'file.c',
+    'message_id.c',
+    'reader.c',
+    'settings.c',
+    'span.c',
+    'text.c',
+    'value.c',
+    'variables.c',
+    '../os/environment' + os_suffix,
+    '../os/settings_file' + os_suffix,
+  ),
+  windows ? files('../os/wide_win32.c') : [],
+  utf16_sources,
+]
