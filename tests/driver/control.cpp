@@ -1,0 +1,158 @@
+/* The control panel of scripted_driver.h. */
+#include "state.h"
+
+namespace scripted
+{
+namespace
+{
+
+Payload &payload_of(VkFence fence)
+{
+    return *state().fences.at(fence).payload();
+}
+
+class Control final : public Driver
+{
+    void reset() override
+    {
+        const Locked locked;
+        options = {};
+        state().peer.complete();
+        peer_holds.clear();
+        state().exported.clear();
+        state().commands.clear();
+        state().capabilities.clear();
+        state().uuids.clear();
+        state().invalid_calls = 0;
+    }
+
+    void set_capability(uint32_t physical_device, HandleType type, const Capability &to) override
+    {
+        const Locked locked;
+        state().capabilities[{physical_device, type}] = to;
+    }
+
+    void set_uuids(uint32_t physical_device, const Uuids &to) override
+    {
+        const Locked locked;
+        state().uuids[physical_device] = to;
+    }
+
+    Uuids uuids(uint32_t physical_device) override { return icd::driver_uuids(physical_device); }
+
+    uint32_t complete(VkQueue queue, uint32_t count) override
+    {
+        const Locked locked;
+        return from(queue)->work.complete(count);
+    }
+
+    bool complete_fence(VkFence fence) override
+    {
+        const Locked locked;
+        const SignalRef signal = payload_of(fence).signal;
+        return signal && Lane::complete(*signal);
+    }
+
+    void complete_all() override
+    {
+        const Locked locked;
+        Lane::complete_all(false);
+    }
+
+    void peer_signal(VkFence fence) override
+    {
+        const Locked locked;
+        payload_of(fence).signal = done_signal();
+    }
+
+    void peer_reset(VkFence fence) override
+    {
+        const Locked locked;
+        payload_of(fence).signal = nullptr;
+    }
+
+    OsHandle peer_export(HandleType type, bool signaled) override
+    {
+        const Locked locked;
+        const PayloadRef payload = new_payload(signaled ? done_signal() : nullptr);
+        if (!signaled && type == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT)
+            payload->signal = state().peer.push_signal();
+        peer_holds.emplace_back().set(payload);
+        OsHandle handle{};
+        if (export_payload(payload, type, &handle) != VK_SUCCESS)
+            std::abort();
+        return handle;
+    }
+
+    bool is_signaled(VkFence fence) override
+    {
+        const Locked locked;
+        return payload_of(fence).signaled();
+    }
+
+    void fail(const char *command, VkResult result, uint32_t nth) override
+    {
+        const Locked locked;
+        CommandRecord &record = state().commands[command];
+        record.failures.push_back({record.calls + nth, result});
+    }
+
+    void cancel_failures() override
+    {
+        const Locked locked;
+        for (auto &command : state().commands)
+            command.second.failures.clear();
+    }
+
+    void lose_device(VkDevice device) override
+    {
+        const Locked locked;
+        from(device)->lost = true;
+    }
+
+    void after(const char *command, std::function<void()> action) override
+    {
+        const Locked locked;
+        state().commands[command].after = std::move(action);
+    }
+
+    uint64_t calls(const char *command) override
+    {
+        const Locked locked;
+        return state().commands[command].calls;
+    }
+
+    uint64_t live_fences() override
+    {
+        const Locked locked;
+        return state().fences.size();
+    }
+
+    uint64_t invalid_calls() override
+    {
+        const Locked locked;
+        return state().invalid_calls;
+    }
+
+    std::deque<Slot> peer_holds;
+};
+
+Control &control()
+{
+    static Control instance;
+    return instance;
+}
+
+} // namespace
+
+const Options &options()
+{
+    return control().options;
+}
+
+} // namespace scripted
+
+ICD_EXPORT scripted::Driver *scripted_control()
+{
+    return &scripted::control();
+}
