@@ -1,0 +1,40 @@
+/* An instance and its first physical device. Most tests get one as part of a Gpu. */
+#pragma once
+
+#include "harness/functions.hpp"
+#include "harness/options.hpp"
+
+namespace harness
+{
+
+class Instance
+{
+public:
+    explicit Instance(const Options &options = Options());
+    ~Instance();
+    Instance(const Instance &) = delete;
+    Instance &operator=(const Instance &) = delete;
+
+    VkInstance handle = VK_NULL_HANDLE;
+    VkPhysicalDevice physical_device = VK_NULL_HANDLE;
+    Functions vk; /* the instance-level ones */
+
+private:
+    void create(const Options &options);
+
+    VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
+};
+
+/* How many reports the instances' messengers got on this thread, and how many calls they had the
+ * layer skip. */
+struct ReportCounts {
+    unsigned reports = 0, skips = 0;
+};
+ReportCounts report_counts();
+
+/* Adds to `names` each of `wanted` that is `available` and not there yet. */
+void add_available_extensions(std::vector<const char *> &names,
+                              std::initializer_list<const char *> wanted,
+                              const std::vector<VkExtensionProperties> &available);
+
+} // namespace harness

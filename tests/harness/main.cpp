@@ -1,0 +1,62 @@
+#include "harness/child.hpp"
+#include "harness/expect.hpp"
+
+#include <filesystem>
+#ifndef _WIN32
+#include <unistd.h>
+#endif
+
+using namespace harness;
+
+static void drop_user_variables()
+{
+    std::vector<std::string> names;
+    for (char **entry = environ; *entry; entry++) {
+        const std::string text = *entry;
+        names.push_back(text.substr(0, text.find('=')));
+    }
+    for (const std::string &name : names) {
+        if (name.rfind("VK_", 0) == 0 || name.rfind("GTEST_", 0) == 0)
+            set_variable(name, std::nullopt);
+    }
+    set_variable("FENCEWATCH_LAUNCHER_LOG", std::nullopt);
+}
+
+static void isolate(const TemporaryFolder &home)
+{
+    drop_user_variables();
+    for (const char *name : {"XDG_DATA_HOME", "XDG_CONFIG_HOME"})
+        set_variable(name, std::nullopt);
+    for (const char *name : {"HOME", "XDG_RUNTIME_DIR", "LOCALAPPDATA"})
+        set_variable(name, home.path());
+    std::filesystem::current_path(std::filesystem::u8path(home.path()));
+
+    set_variable("VK_ADD_LAYER_PATH", build_path("json"));
+    set_variable("VK_LOADER_LAYERS_DISABLE", "~implicit~");
+    set_variable("MESA_SHADER_CACHE_DISABLE", "true");
+    /* For the Khronos layer, whose older versions do not know VK_EXT_layer_settings. */
+    set_variable("VK_LAYER_MESSAGE_ID_FILTER", "VUID-VkInstanceCreateInfo-pNext-pNext");
+}
+
+int main(int argc, char **argv)
+try {
+    testing::InitGoogleTest(&argc, argv);
+    fencewatch::on_expected_report = [](const Report &report) { note_triggered_rule(report.id); };
+
+    if (argc > 2 && argv[1] == std::string(child_flag)) {
+        std::vector<uint64_t> handles;
+        for (int i = 3; i < argc; i++)
+            handles.push_back(std::stoull(argv[i]));
+        return run_child(argv[2], handles);
+    }
+
+    const std::filesystem::path start = std::filesystem::current_path();
+    const TemporaryFolder home;
+    isolate(home);
+    const int exit_code = RUN_ALL_TESTS();
+    std::filesystem::current_path(start); /* Windows cannot remove the working directory */
+    return exit_code;
+} catch (const std::exception &error) {
+    std::cerr << error.what() << "\n";
+    return 1;
+}

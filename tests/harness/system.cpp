@@ -1,0 +1,94 @@
+#include "harness/system.hpp"
+
+#include "harness/paths.h"
+
+#include <cstdio>
+#include <fcntl.h>
+#include <filesystem>
+#include <fstream>
+#include <random>
+#include <sstream>
+#ifdef _WIN32
+#include <io.h>
+#else
+#include <unistd.h>
+#endif
+
+namespace fs = std::filesystem;
+
+namespace harness
+{
+
+ScopedVariable::ScopedVariable(std::string name, const std::optional<std::string> &value)
+    : name_(std::move(name)), before_(get_variable(name_))
+{
+    set_variable(name_, value);
+}
+
+ScopedVariable::~ScopedVariable()
+{
+    set_variable(name_, before_);
+}
+
+TemporaryFolder::TemporaryFolder()
+{
+    const fs::path folder = fs::temp_directory_path() / ("fencewatch-test-" + unique_name());
+    fs::create_directory(folder);
+    fs::permissions(folder, fs::perms::owner_all);
+    path_ = folder.u8string();
+}
+
+TemporaryFolder::~TemporaryFolder()
+{
+    std::error_code ignored;
+    fs::remove_all(fs::u8path(path_), ignored);
+}
+
+std::string read_file(const std::string &path)
+{
+    std::ostringstream bytes;
+    bytes << std::ifstream(fs::u8path(path), std::ios::binary).rdbuf();
+    return bytes.str();
+}
+
+void write_file(const std::string &path, const std::string &bytes)
+{
+    fs::create_directories(fs::absolute(fs::u8path(path)).parent_path());
+    if (!(std::ofstream(fs::u8path(path), std::ios::binary) << bytes << std::flush))
+        throw std::runtime_error("cannot write " + path);
+}
+
+StderrCapture::StderrCapture() : original_(dup(fileno(stderr)))
+{
+    std::FILE *file = std::fopen((folder_ / "stderr").c_str(), "ab");
+    if (!file)
+        throw std::runtime_error("cannot create a file in " + folder_.path());
+    std::fflush(stderr);
+    dup2(fileno(file), fileno(stderr));
+    std::fclose(file);
+}
+
+StderrCapture::~StderrCapture()
+{
+    std::fflush(stderr);
+    dup2(original_, fileno(stderr));
+    close(original_);
+}
+
+std::string StderrCapture::text() const
+{
+    std::fflush(stderr);
+    return read_file(folder_ / "stderr");
+}
+
+std::string unique_name()
+{
+    return std::to_string(process_id()) + "-" + std::to_string(std::random_device()());
+}
+
+std::string build_path(const std::string &relative)
+{
+    return BUILD_ROOT "/" + relative;
+}
+
+} // namespace harness

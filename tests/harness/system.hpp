@@ -1,0 +1,111 @@
+/* The operating system, as tests need it. Paths and values are UTF-8. */
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+
+namespace harness
+{
+
+#ifdef _WIN32
+using RawHandle = void *;
+inline constexpr RawHandle no_handle = nullptr;
+#else
+using RawHandle = int;
+inline constexpr RawHandle no_handle = -1;
+#endif
+
+/* Owns an fd or an NT handle. */
+class Handle
+{
+public:
+    explicit Handle(RawHandle raw = no_handle) : raw_(raw) {}
+    Handle(Handle &&other) noexcept : raw_(other.release()) {}
+    Handle &operator=(Handle other) noexcept
+    {
+        std::swap(raw_, other.raw_);
+        return *this;
+    }
+    ~Handle() { close(); }
+
+    RawHandle get() const { return raw_; }
+    RawHandle release() { return std::exchange(raw_, no_handle); }
+    Handle duplicate() const;
+    void close();
+
+private:
+    RawHandle raw_;
+};
+
+/* A valid handle of something that is no fence: /dev/null or NUL. */
+Handle open_null_device();
+
+std::optional<std::string> get_variable(const std::string &name);
+void set_variable(const std::string &name, const std::optional<std::string> &value);
+
+/* Sets an environment variable, or unsets it with std::nullopt, until the end of the scope. */
+class ScopedVariable
+{
+public:
+    ScopedVariable(std::string name, const std::optional<std::string> &value);
+    ~ScopedVariable();
+    ScopedVariable(const ScopedVariable &) = delete;
+    ScopedVariable &operator=(const ScopedVariable &) = delete;
+
+private:
+    std::string name_;
+    std::optional<std::string> before_;
+};
+
+/* A new private folder, removed with its contents at the end of the scope. */
+class TemporaryFolder
+{
+public:
+    TemporaryFolder();
+    ~TemporaryFolder();
+    TemporaryFolder(const TemporaryFolder &) = delete;
+    TemporaryFolder &operator=(const TemporaryFolder &) = delete;
+
+    const std::string &path() const { return path_; }
+    std::string operator/(const std::string &name) const { return path_ + "/" + name; }
+
+private:
+    std::string path_;
+};
+
+/* A file's bytes; empty if there is no such file. */
+std::string read_file(const std::string &path);
+/* Also creates the folders on the way. */
+void write_file(const std::string &path, const std::string &bytes);
+
+/* Diverts the process's standard error, the layers' included, until the end of the scope. */
+class StderrCapture
+{
+public:
+    StderrCapture();
+    ~StderrCapture();
+    StderrCapture(const StderrCapture &) = delete;
+    StderrCapture &operator=(const StderrCapture &) = delete;
+
+    std::string text() const;
+
+private:
+    TemporaryFolder folder_;
+    int original_;
+};
+
+/* A word that no other call, in any process, returns. */
+std::string unique_name();
+
+uint32_t process_id();
+
+/* A path inside the build folder, such as build_path("json"). */
+std::string build_path(const std::string &relative);
+
+/* A function of a shared library, which stays loaded; NULL if the library lacks it. */
+using Symbol = void (*)();
+Symbol library_symbol(const std::string &library, const char *name);
+
+} // namespace harness

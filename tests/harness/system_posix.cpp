@@ -1,0 +1,58 @@
+#include "harness/system.hpp"
+
+#include <cstdlib>
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <stdexcept>
+#include <unistd.h>
+
+namespace harness
+{
+
+Handle Handle::duplicate() const
+{
+    const int copy = fcntl(raw_, F_DUPFD_CLOEXEC, 0);
+    if (copy < 0)
+        throw std::runtime_error("cannot duplicate fd " + std::to_string(raw_));
+    return Handle(copy);
+}
+
+void Handle::close()
+{
+    if (raw_ != no_handle)
+        ::close(release());
+}
+
+Handle open_null_device()
+{
+    return Handle(open("/dev/null", O_RDONLY | O_CLOEXEC));
+}
+
+std::optional<std::string> get_variable(const std::string &name)
+{
+    const char *value = std::getenv(name.c_str());
+    return value ? std::optional<std::string>(value) : std::nullopt;
+}
+
+void set_variable(const std::string &name, const std::optional<std::string> &value)
+{
+    if (value)
+        setenv(name.c_str(), value->c_str(), 1);
+    else
+        unsetenv(name.c_str());
+}
+
+uint32_t process_id()
+{
+    return static_cast<uint32_t>(getpid());
+}
+
+Symbol library_symbol(const std::string &library, const char *name)
+{
+    void *module = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
+    if (!module)
+        throw std::runtime_error(dlerror());
+    return reinterpret_cast<Symbol>(dlsym(module, name));
+}
+
+} // namespace harness
