@@ -13,6 +13,7 @@ os_suffix = windows ? '_win32.c' : '_posix.c'
 subdir('scripts')
 subdir('layer')
 subdir('json')
+subdir('include')
 subdir('scripts/launcher')
 
 if get_option('tests')

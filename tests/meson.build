@@ -26,7 +26,7 @@ subdir('fuzz')
 subdir('benchmark')
 
 loaded_by_tests = [get_variable('validation_layer', []), get_variable('emulation_layer', []),
-                   get_variable('test_driver', [])]
+                   scripted_driver]
 
 foreach name, suite : suites
   test(name,

@@ -90,3 +90,15 @@ TEST(StderrCapture, CollectsWhatIsWritten)
     std::fputs("words", stderr);
     EXPECT_EQ(capture.text(), "words");
 }
+
+TEST(Gpu, RunsOnTheScriptedDriverBesideARealOne)
+{
+    const Gpu real(plain());
+    Gpu gpu(Options().with_layers({}).with_driver(scripted_driver()).with_queues(2));
+    VkFence fence = gpu.fence(reference_type);
+    VkFence importer = gpu.fence();
+    gpu.import_reference(importer, gpu.export_reference(fence));
+    gpu.submit2(fence, 1);
+    gpu.queue_idle(1);
+    EXPECT_EQ(gpu.status(importer), VK_SUCCESS);
+}

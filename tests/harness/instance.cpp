@@ -2,6 +2,7 @@
 
 #include "harness/expect.hpp"
 #include "harness/loader.hpp"
+#include "settings/layer_settings_ext.h"
 
 #include <cstring>
 #include <deque>
@@ -12,7 +13,6 @@ namespace harness
 namespace
 {
 
-/* VK_EXT_layer_settings, which older headers lack. */
 class LayerSettings
 {
 public:
@@ -20,36 +20,22 @@ public:
     {
         for (const auto &[layer, values] : options.settings) {
             for (const auto &[key, value] : values)
-                settings_.push_back({layer.c_str(), key.c_str(), string_type, 1,
-                                     &values_.emplace_back(value.c_str())});
+                settings_.push_back({layer.c_str(), key.c_str(), VK_LAYER_SETTING_TYPE_STRING_EXT,
+                                     1, &values_.emplace_back(value.c_str())});
         }
     }
 
     const void *chain(const void *next)
     {
-        info_ = {info_type, next, static_cast<uint32_t>(settings_.size()), settings_.data()};
+        info_ = {VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT, next,
+                 static_cast<uint32_t>(settings_.size()), settings_.data()};
         return settings_.empty() ? next : &info_;
     }
 
 private:
-    static constexpr int32_t info_type = 1000496000, string_type = 7;
-
-    struct Setting {
-        const char *layer, *key;
-        int32_t type;
-        uint32_t count;
-        const void *values;
-    };
-    struct Info {
-        int32_t type;
-        const void *next;
-        uint32_t count;
-        const Setting *settings;
-    };
-
     std::deque<const char *> values_;
-    std::vector<Setting> settings_;
-    Info info_{};
+    std::vector<VkLayerSettingEXT> settings_;
+    VkLayerSettingsCreateInfoEXT info_{};
 };
 
 thread_local ReportCounts counts;

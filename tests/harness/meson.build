@@ -13,14 +13,12 @@ endif
 paths = configuration_data()
 paths.set_quoted('BUILD_ROOT', fs.as_posix(meson.project_build_root()))
 paths.set_quoted('LAVAPIPE_MANIFEST', lavapipe_manifest)
-paths.set_quoted('SCRIPTED_DRIVER_MANIFEST',
-                 fs.as_posix(meson.project_build_root() / 'tests/driver/test_driver.json'))
 configure_file(output: 'paths.h', configuration: paths)
 
 harness_base = declare_dependency(
-  include_directories: [include_directories('..'), gtest_helper_include],
+  include_directories: [include_directories('..', '../../layer'), gtest_helper_include],
   compile_args: ['-DVK_NO_PROTOTYPES'],
-  dependencies: [gtest, vulkan_headers, dependency('threads')],
+  dependencies: [gtest, vulkan_headers, scripted_driver_dep, dependency('threads')],
 )
 
 harness_sources = files(
