@@ -9,8 +9,8 @@
  * headless surfaces, present fences and event fences. Command buffers are ignored.
  *
  * It has no thread. Work completes only through the calls below, vkQueueWaitIdle, vkDeviceWaitIdle,
- * or a wait whose timeout is UINT64_MAX, which completes just the work that it needs and blocks if
- * there is none. A wait with any other timeout returns at once. Work never overtakes a semaphore
+ * or a wait of a second or more, which completes just the work that it needs and blocks if
+ * there is none. A wait with a shorter timeout returns at once. Work never overtakes a semaphore
  * that it waits for, so an unsignaled timeline semaphore holds it as on any driver.
  *
  * Payloads are shared within a process only: another process's fd or NT handle imports as a new,
@@ -33,6 +33,7 @@ namespace scripted
 
 constexpr uint32_t physical_device_count = 2;
 constexpr uint32_t queue_count = 4;
+constexpr uint64_t shortest_blocking_timeout = 1'000'000'000;
 
 using HandleType = VkExternalFenceHandleTypeFlagBits;
 #ifdef _WIN32

@@ -109,11 +109,13 @@ Fence *Call::fence(VkFence handle)
 
 VkResult Call::wait(uint64_t timeout, const std::function<bool(bool)> &done)
 {
-    const bool blocking = timeout == UINT64_MAX;
+    const bool blocking = timeout >= shortest_blocking_timeout;
+    constexpr uint64_t a_day = 86'400'000'000'000;
+    const auto end =
+        std::chrono::system_clock::now() + std::chrono::nanoseconds(std::min(timeout, a_day));
     while (!failed_or_lost() && !done(blocking)) {
-        if (!blocking)
+        if (!blocking || state().changed.wait_until(lock, end) == std::cv_status::timeout)
             return VK_TIMEOUT;
-        state().changed.wait(lock);
     }
     return result;
 }

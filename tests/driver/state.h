@@ -132,7 +132,7 @@ public:
     bool failed_or_lost();
     /* Null, which fails the call, unless the fence is a live one of the device. */
     Fence *fence(VkFence);
-    /* Blocks until `done(true)` holds, or asks `done(false)` once if the timeout is finite. */
+    /* Blocks until `done(true)` holds, or asks `done(false)` once if the timeout is short. */
     VkResult wait(uint64_t timeout, const std::function<bool(bool may_complete)> &done);
 
     VkResult result = VK_SUCCESS;
