@@ -1,9 +1,27 @@
 add_languages('cpp', native: false)
 
-gtest = dependency('gtest', include_type: 'system')
-
 # Optimising GoogleTest code triples its compile time and gains nothing.
 test_options = ['optimization=0']
+
+mingw = windows and cc.get_argument_syntax() != 'msvc'
+if mingw and meson.is_cross_build()
+  gtest_source = '/usr/src/googletest/googletest'
+  if not fs.is_dir(gtest_source)
+    error('The Windows tests need GoogleTest\'s sources: install googletest (scripts/setup does)')
+  endif
+  gtest_include = include_directories(gtest_source, gtest_source / 'include', is_system: true)
+  gtest = declare_dependency(
+    include_directories: gtest_include,
+    compile_args: '-Wa,-mbig-obj',
+    link_with: static_library('gtest', gtest_source / 'src/gtest-all.cc',
+                              include_directories: gtest_include, override_options: test_options))
+else
+  gtest = dependency('gtest', include_type: 'system')
+endif
+
+# What starts a Windows program in a cross build: test(name, wine_run, args: exe.full_path(), ...).
+use_wine = windows and build_machine.system() != 'windows'
+wine_run = find_program('../scripts/wine-run', required: use_wine)
 
 # A folder below declares a GoogleTest executable, build/tests/NAME_test, with:
 #
@@ -29,12 +47,14 @@ loaded_by_tests = [get_variable('validation_layer', []), get_variable('emulation
                    scripted_driver]
 
 foreach name, suite : suites
-  test(name,
-       executable(name + '_test', suite['sources'],
-                  dependencies: [harness, suite.get('dependencies', [])],
-                  cpp_args: suite.get('cpp_args', []),
-                  override_options: test_options),
-       depends: [loaded_by_tests, suite.get('depends', [])],
+  program = executable(name + '_test', suite['sources'],
+                       dependencies: [harness, suite.get('dependencies', [])],
+                       cpp_args: suite.get('cpp_args', []),
+                       override_options: test_options)
+  test(name, use_wine ? wine_run : program,
+       args: use_wine ? program.full_path() : [],
+       depends: [program, loaded_by_tests, suite.get('depends', [])],
+       is_parallel: not use_wine,
        suite: 'gtest',
        timeout: suite.get('timeout', 300))
 endforeach

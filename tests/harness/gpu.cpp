@@ -10,13 +10,8 @@ static std::vector<const char *> extensions_for(const Instance &instance, const 
     if (!options.usual_extensions)
         return names;
 
-    const auto list = instance.vk.EnumerateDeviceExtensionProperties;
-    uint32_t count = 0;
-    require(list(instance.physical_device, nullptr, &count, nullptr),
-            "vkEnumerateDeviceExtensionProperties");
-    std::vector<VkExtensionProperties> available(count);
-    require(list(instance.physical_device, nullptr, &count, available.data()),
-            "vkEnumerateDeviceExtensionProperties");
+    const auto available =
+        list_extensions(instance.vk.EnumerateDeviceExtensionProperties, instance.physical_device);
     add_available_extensions(
         names,
         {VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME,

@@ -61,12 +61,8 @@ VkDebugUtilsMessengerCreateInfoEXT counting_messenger(const void *next)
 
 std::vector<const char *> extensions_for(const Instance &instance, const Options &options)
 {
-    const auto list = INSTANCE_FUNCTION(instance, vkEnumerateInstanceExtensionProperties);
-    uint32_t count = 0;
-    require(list(nullptr, &count, nullptr), "vkEnumerateInstanceExtensionProperties");
-    std::vector<VkExtensionProperties> available(count);
-    require(list(nullptr, &count, available.data()), "vkEnumerateInstanceExtensionProperties");
-
+    const auto available =
+        list_extensions(INSTANCE_FUNCTION(instance, vkEnumerateInstanceExtensionProperties));
     std::vector<const char *> names = options.instance_extensions;
     if (options.messenger || options.usual_extensions)
         add_available_extensions(names, {VK_EXT_DEBUG_UTILS_EXTENSION_NAME}, available);

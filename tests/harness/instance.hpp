@@ -32,6 +32,17 @@ struct ReportCounts {
 };
 ReportCounts report_counts();
 
+/* Takes vkEnumerateInstanceExtensionProperties, or its device twin and a physical device. */
+template <typename List, typename... Device>
+std::vector<VkExtensionProperties> list_extensions(List list, Device... device)
+{
+    uint32_t count = 0;
+    require(list(device..., nullptr, &count, nullptr), "counting extensions");
+    std::vector<VkExtensionProperties> available(count);
+    require(list(device..., nullptr, &count, available.data()), "listing extensions");
+    return available;
+}
+
 /* Adds to `names` each of `wanted` that is `available` and not there yet. */
 void add_available_extensions(std::vector<const char *> &names,
                               std::initializer_list<const char *> wanted,

@@ -1,6 +1,10 @@
 #include "harness/loader.hpp"
 
+#include "harness/expect.hpp"
 #include "harness/system.hpp"
+#ifdef _WIN32
+#include "harness/wine/chain.hpp"
+#endif
 
 #include <mutex>
 
@@ -11,11 +15,17 @@ PFN_vkGetInstanceProcAddr open_loader(const std::string &driver)
 {
     static std::mutex mutex;
     const std::lock_guard<std::mutex> lock(mutex);
-    if (get_variable("VK_DRIVER_FILES") != driver)
-        set_variable("VK_DRIVER_FILES", driver);
-    const std::string library = get_variable("FENCEWATCH_TEST_LOADER").value_or("libvulkan.so.1");
-    return reinterpret_cast<PFN_vkGetInstanceProcAddr>(
-        library_symbol(library, "vkGetInstanceProcAddr"));
+    static const std::optional<std::string> named = get_variable("FENCEWATCH_TEST_LOADER");
+#ifdef _WIN32
+    if (under_wine() && !named)
+        return wine::open_chain(driver);
+#endif
+    if (get_variable("VK_DRIVER_FILES").value_or("") != driver)
+        set_variable("VK_DRIVER_FILES", driver.empty() ? std::nullopt : std::optional(driver));
+    /* Never unloaded, so that a test may exit with instances alive. */
+    static const Library *const loader =
+        new Library(named.value_or(fd_or_win32("libvulkan.so.1", "vulkan-1.dll")));
+    return LIBRARY_FUNCTION(*loader, vkGetInstanceProcAddr);
 }
 
 } // namespace harness

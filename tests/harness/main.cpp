@@ -25,6 +25,11 @@ static void drop_user_variables()
 static void isolate(const TemporaryFolder &home)
 {
     drop_user_variables();
+    for (const char *name : {"FENCEWATCH_TEST_RULE_LOG", "FENCEWATCH_TEST_LOADER"}) {
+        if (const auto path = get_variable(name))
+            set_variable(name,
+                         std::filesystem::absolute(std::filesystem::u8path(*path)).u8string());
+    }
     for (const char *name : {"XDG_DATA_HOME", "XDG_CONFIG_HOME"})
         set_variable(name, std::nullopt);
     for (const char *name : {"HOME", "XDG_RUNTIME_DIR", "LOCALAPPDATA"})

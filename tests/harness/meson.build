@@ -39,8 +39,13 @@ foreach part : ['child', 'system', 'window']
   harness_sources += files(part + os_suffix + 'pp')
 endforeach
 
+if windows
+  harness_sources += files('wine/terminators.cpp', 'wine/trampolines.cpp')
+endif
+
 harness = declare_dependency(
   dependencies: harness_base,
+  link_args: mingw ? ['-static'] : [],
   link_with: static_library(
     'harness', harness_sources,
     dependencies: [harness_base, windows ? [] : [dependency('xcb'), dependency('dl')]],

@@ -104,8 +104,25 @@ uint32_t process_id();
 /* A path inside the build folder, such as build_path("json"). */
 std::string build_path(const std::string &relative);
 
-/* A function of a shared library, which stays loaded; NULL if the library lacks it. */
-using Symbol = void (*)();
-Symbol library_symbol(const std::string &library, const char *name);
+/* A shared library, loaded until the end of the scope. */
+class Library
+{
+public:
+    explicit Library(const std::string &path);
+    ~Library();
+    Library(const Library &) = delete;
+    Library &operator=(const Library &) = delete;
+
+    using Symbol = void (*)();
+    Symbol symbol(const char *name) const; /* NULL if there is none */
+
+private:
+    void *module_;
+};
+#define LIBRARY_FUNCTION(library, name) reinterpret_cast<PFN_##name>((library).symbol(#name))
+
+#ifdef _WIN32
+bool under_wine();
+#endif
 
 } // namespace harness

@@ -47,12 +47,20 @@ uint32_t process_id()
     return static_cast<uint32_t>(getpid());
 }
 
-Symbol library_symbol(const std::string &library, const char *name)
+Library::Library(const std::string &path) : module_(dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL))
 {
-    void *module = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
-    if (!module)
+    if (!module_)
         throw std::runtime_error(dlerror());
-    return reinterpret_cast<Symbol>(dlsym(module, name));
+}
+
+Library::~Library()
+{
+    dlclose(module_);
+}
+
+Library::Symbol Library::symbol(const char *name) const
+{
+    return reinterpret_cast<Symbol>(dlsym(module_, name));
 }
 
 } // namespace harness
