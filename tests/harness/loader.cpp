@@ -4,6 +4,7 @@
 #include "harness/system.hpp"
 #ifdef _WIN32
 #include "harness/wine/chain.hpp"
+#include "harness/wine/registry.hpp"
 #endif
 
 #include <mutex>
@@ -19,6 +20,8 @@ PFN_vkGetInstanceProcAddr open_loader(const std::string &driver)
 #ifdef _WIN32
     if (under_wine() && !named)
         return wine::open_chain(driver);
+    if (under_wine())
+        wine::register_manifests(driver);
 #endif
     if (get_variable("VK_DRIVER_FILES").value_or("") != driver)
         set_variable("VK_DRIVER_FILES", driver.empty() ? std::nullopt : std::optional(driver));

@@ -40,7 +40,7 @@ foreach part : ['child', 'system', 'window']
 endforeach
 
 if windows
-  harness_sources += files('wine/terminators.cpp', 'wine/trampolines.cpp')
+  harness_sources += files('wine/registry.cpp', 'wine/terminators.cpp', 'wine/trampolines.cpp')
 endif
 
 harness = declare_dependency(
