@@ -1,0 +1,74 @@
+/* The functions that the layer intercepts, by the file that has them. hooks.c hands them out. */
+#pragma once
+
+#include "chain/vulkan.h"
+
+/* lifetime.c */
+VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateInstance(const VkInstanceCreateInfo *info,
+                                                      const VkAllocationCallbacks *allocator,
+                                                      VkInstance *handle);
+VKAPI_ATTR void VKAPI_CALL emulate_DestroyInstance(VkInstance handle,
+                                                   const VkAllocationCallbacks *allocator);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateDevice(VkPhysicalDevice physical_device,
+                                                    const VkDeviceCreateInfo *info,
+                                                    const VkAllocationCallbacks *allocator,
+                                                    VkDevice *handle);
+VKAPI_ATTR void VKAPI_CALL emulate_DestroyDevice(VkDevice handle,
+                                                 const VkAllocationCallbacks *allocator);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateFence(VkDevice handle, const VkFenceCreateInfo *info,
+                                                   const VkAllocationCallbacks *allocator,
+                                                   VkFence *fence);
+VKAPI_ATTR void VKAPI_CALL emulate_DestroyFence(VkDevice handle, VkFence fence,
+                                                const VkAllocationCallbacks *allocator);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_ResetFences(VkDevice handle, uint32_t count,
+                                                   const VkFence *fences);
+
+/* capabilities.c */
+VKAPI_ATTR VkResult VKAPI_CALL
+emulate_EnumerateDeviceExtensionProperties(VkPhysicalDevice physical_device, const char *layer,
+                                           uint32_t *count, VkExtensionProperties *properties);
+VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceExternalFenceProperties(
+    VkPhysicalDevice physical_device, const VkPhysicalDeviceExternalFenceInfo *info,
+    VkExternalFenceProperties *properties);
+VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceProperties2(
+    VkPhysicalDevice physical_device, VkPhysicalDeviceProperties2 *properties);
+VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceProperties2KHR(
+    VkPhysicalDevice physical_device, VkPhysicalDeviceProperties2 *properties);
+
+/* queue.c */
+VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueSubmit(VkQueue queue, uint32_t count,
+                                                   const VkSubmitInfo *batches, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueSubmit2(VkQueue queue, uint32_t count,
+                                                    const VkSubmitInfo2 *batches, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueSubmit2KHR(VkQueue queue, uint32_t count,
+                                                       const VkSubmitInfo2 *batches, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueBindSparse(VkQueue queue, uint32_t count,
+                                                       const VkBindSparseInfo *batches,
+                                                       VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_AcquireNextImageKHR(VkDevice handle,
+                                                           VkSwapchainKHR swapchain,
+                                                           uint64_t timeout, VkSemaphore semaphore,
+                                                           VkFence fence, uint32_t *index);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_AcquireNextImage2KHR(VkDevice handle,
+                                                            const VkAcquireNextImageInfoKHR *info,
+                                                            uint32_t *index);
+
+/* wait.c */
+VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitForFences(VkDevice handle, uint32_t count,
+                                                     const VkFence *fences, VkBool32 all,
+                                                     uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceStatus(VkDevice handle, VkFence fence);
+
+/* handles_posix.c or handles_win32.c */
+#ifdef _WIN32
+VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceWin32HandleKHR(
+    VkDevice handle, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *exported);
+VKAPI_ATTR VkResult VKAPI_CALL
+emulate_ImportFenceWin32HandleKHR(VkDevice handle, const VkImportFenceWin32HandleInfoKHR *info);
+#else
+VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceFdKHR(VkDevice handle,
+                                                     const VkFenceGetFdInfoKHR *info, int *fd);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportFenceFdKHR(VkDevice handle,
+                                                        const VkImportFenceFdInfoKHR *info);
+#endif

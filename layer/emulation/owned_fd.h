@@ -1,0 +1,27 @@
+/* An fd that the layer holds. A program may close every fd that it does not know, and the number
+ * may then come to mean another file, so each use first checks the inode. Zeroed, it holds none. */
+#pragma once
+
+#include "chain/vulkan.h"
+
+#include <stdbool.h>
+
+typedef struct OwnedFd {
+    bool held;
+    int number;
+    uint64_t device, inode;
+} OwnedFd;
+
+/* Takes over `fd`, and makes it close-on-exec. */
+OwnedFd owned_fd_adopt(int fd);
+
+/* -1 unless the fd is still the layer's. */
+int owned_fd_get(const OwnedFd *fd);
+
+/* A new close-on-exec fd for the caller. */
+VkResult owned_fd_duplicate(const OwnedFd *fd, int *duplicate);
+
+void owned_fd_close(OwnedFd *fd);
+
+/* The result for a call that could not make an fd, from errno. */
+VkResult owned_fd_error(void);
