@@ -31,3 +31,5 @@ scripted_driver_dep = declare_dependency(
                  '-DSCRIPTED_DRIVER_MANIFEST="@0@"'.format(scripted_driver_manifest)],
   dependencies: [vulkan_headers, windows ? [] : dependency('dl')],
 )
+
+suites += {'driver': {'sources': files('driver_test.cpp')}}
