@@ -203,6 +203,27 @@ inline VkDebugUtilsMessengerCreateInfoEXT messenger_info(const void *next = null
             nullptr};
 }
 
+/* Structures for the end of VkInstanceCreateInfo's pNext chain. They turn off the layer's duplicate
+ * limit, past which a repeated mistake would look like silence. */
+inline const void *unlimited_reports()
+{
+    /* VkLayerSettingEXT and VkLayerSettingsCreateInfoEXT, which older headers lack. */
+    static const VkBool32 off = VK_FALSE;
+    static const struct {
+        const char *layer = layer_name, *key = "enable_message_limit";
+        int32_t type = 0; /* VK_LAYER_SETTING_TYPE_BOOL32_EXT */
+        uint32_t count = 1;
+        const void *values = &off;
+    } setting;
+    static const struct {
+        int32_t type = 1000496000; /* VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT */
+        const void *next = nullptr;
+        uint32_t count = 1;
+        const void *settings = &setting;
+    } info;
+    return &info;
+}
+
 /* Feeds an instance's reports to the expectations. Destroy it before the instance. It fails the
  * test if the layer is not enabled, since silence would then prove nothing. */
 class Watch

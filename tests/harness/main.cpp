@@ -25,7 +25,8 @@ static void drop_user_variables()
 static void isolate(const TemporaryFolder &home)
 {
     drop_user_variables();
-    for (const char *name : {"FENCEWATCH_TEST_RULE_LOG", "FENCEWATCH_TEST_LOADER"}) {
+    for (const char *name :
+         {"FENCEWATCH_TEST_RULE_LOG", "FENCEWATCH_TEST_LOADER", "FENCEWATCH_TEST_MANIFESTS"}) {
         if (const auto path = get_variable(name))
             set_variable(name,
                          std::filesystem::absolute(std::filesystem::u8path(*path)).u8string());
@@ -36,7 +37,7 @@ static void isolate(const TemporaryFolder &home)
         set_variable(name, home.path());
     std::filesystem::current_path(std::filesystem::u8path(home.path()));
 
-    set_variable("VK_ADD_LAYER_PATH", build_path("json"));
+    set_variable("VK_ADD_LAYER_PATH", manifest_folder());
     set_variable("VK_LOADER_LAYERS_DISABLE", "~implicit~");
     set_variable("MESA_SHADER_CACHE_DISABLE", "true");
     /* For the Khronos layer, whose older versions do not know VK_EXT_layer_settings. */

@@ -52,4 +52,4 @@ harness = declare_dependency(
     override_options: test_options),
 )
 
-suites += {'harness': {'sources': files('harness_test.cpp')}}
+suites += {'harness': {'sources': files('harness_test.cpp', 'helper_test.cpp')}}

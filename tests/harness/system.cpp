@@ -91,4 +91,9 @@ std::string build_path(const std::string &relative)
     return BUILD_ROOT "/" + relative;
 }
 
+std::string manifest_folder()
+{
+    return get_variable("FENCEWATCH_TEST_MANIFESTS").value_or(build_path("json"));
+}
+
 } // namespace harness

@@ -104,6 +104,9 @@ uint32_t process_id();
 /* A path inside the build folder, such as build_path("json"). */
 std::string build_path(const std::string &relative);
 
+/* The layers' manifests: the build's, or those in the folder FENCEWATCH_TEST_MANIFESTS. */
+std::string manifest_folder();
+
 /* A shared library, loaded until the end of the scope. */
 class Library
 {

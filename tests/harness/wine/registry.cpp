@@ -35,8 +35,8 @@ void register_manifests(const std::string &driver)
     HKEY root = create_key(HKEY_CURRENT_USER, R"(Software\fencewatch-test-)" + unique_name());
     add_manifest(root, "Drivers",
                  driver.empty() ? R"(C:\windows\system32\winevulkan.json)" : driver);
-    add_manifest(root, "ExplicitLayers", build_path("json/VkLayer_fencewatch_validation.json"));
-    add_manifest(root, "ExplicitLayers", build_path("json/VkLayer_fencewatch_emulation.json"));
+    add_manifest(root, "ExplicitLayers", manifest_folder() + "/VkLayer_fencewatch_validation.json");
+    add_manifest(root, "ExplicitLayers", manifest_folder() + "/VkLayer_fencewatch_emulation.json");
     RegOverridePredefKey(HKEY_LOCAL_MACHINE, root);
     RegCloseKey(root);
 }

@@ -32,8 +32,8 @@ bool add_layer(InstanceChain &chain, const std::string &name)
     const std::string prefix = "VK_LAYER_FENCEWATCH_";
     if (name.rfind(prefix, 0) != 0)
         return false;
-    const Library &library = chain.libraries.emplace_back(
-        library_of(build_path("json/VkLayer_fencewatch_" + name.substr(prefix.size()) + ".json")));
+    const Library &library = chain.libraries.emplace_back(library_of(
+        manifest_folder() + "/VkLayer_fencewatch_" + name.substr(prefix.size()) + ".json"));
     name.copy(chain.layers.emplace_back().layerName, VK_MAX_EXTENSION_NAME_SIZE - 1);
 
     VkNegotiateLayerInterface &link = chain.links.emplace_back();
