@@ -1,0 +1,5 @@
+# scripts/demo compiles these by itself, since it must not need the tests' dependencies.
+if not windows
+  handoff = executable('handoff', 'handoff.c', 'renderer.c',
+                       dependencies: [vulkan_headers, dependency('vulkan')])
+endif

@@ -1,0 +1,30 @@
+/* The ordinary Vulkan part of the demo: a device that fills a frame with one colour. */
+#pragma once
+
+#include <vulkan/vulkan.h>
+
+enum {
+    FRAME_PIXELS = 1920 * 1080
+};
+
+typedef struct Renderer {
+    VkInstance instance;
+    VkPhysicalDevice physical_device;
+    VkDevice device;
+    VkQueue queue;
+    VkBuffer frame;
+    VkDeviceMemory memory;
+    const uint32_t *pixels;
+    VkCommandPool pool;
+} Renderer;
+
+/* Ends the program if the call fails. */
+#define CHECK(call) check_result(call, #call)
+void check_result(VkResult result, const char *call);
+
+/* With VK_KHR_external_fence_fd and VK_EXT_debug_utils. */
+Renderer renderer_create(void);
+void renderer_destroy(const Renderer *renderer);
+
+/* Submits the work; `done` signals when `pixels` can be read. */
+void renderer_draw(const Renderer *renderer, uint32_t colour, VkFence done);
