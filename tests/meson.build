@@ -34,6 +34,9 @@ suites = {}
 subdir('driver')
 subdir('harness')
 subdir('demo')
+if is_variable('validation_layer')
+  subdir('integration')
+endif
 subdir('validation')
 subdir('emulation')
 subdir('settings')

@@ -1,0 +1,19 @@
+# The built and the installed product, seen from outside.
+integration_environment = {
+  'BUILD_FOLDER': meson.project_build_root(),
+  'LAVAPIPE_MANIFEST': lavapipe_manifest,
+  'PYTHONDONTWRITEBYTECODE': '1',
+}
+layers = [validation_layer, emulation_layer]
+
+if find_program('objdump', native: true, required: not windows).found()
+  test('binaries', python, args: files('binaries_test.py'), depends: layers,
+       env: {'LIBRARIES': validation_layer.full_path() + '\n' + emulation_layer.full_path()})
+endif
+
+if not windows
+  foreach name : ['count', 'install', 'setup', 'tools']
+    test(name, python, args: files(name + '_test.py'), env: integration_environment,
+         depends: [layers, handoff], timeout: 600)
+  endforeach
+endif
