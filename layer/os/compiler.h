@@ -8,8 +8,10 @@
 #if defined(__GNUC__)
 /* Marks a function that legal programs rarely reach, to keep it out of the hooks' fast paths. */
 #define COLD __attribute__((cold, noinline))
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #else
 #define COLD __declspec(noinline)
+#define ALWAYS_INLINE __forceinline
 #endif
 
 #if defined(__MINGW32__) && !defined(__clang__)

@@ -1,0 +1,24 @@
+/* Where in the application the current Vulkan call came from. Thread-safe, and slow. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* An address inside the innermost call instruction that belongs to neither the loader nor a layer,
+ * or NULL. */
+const void *os_call_site(void);
+
+/* Writes "module+0xoffset", where the offset is what `addr2line -e module` takes. */
+void os_describe_site(const void *site, char *text, size_t capacity);
+
+/* For call_site.c, from the platform's file. */
+typedef struct OsModule {
+    char path[1024];
+    uintptr_t base;
+} OsModule;
+
+int os_return_addresses(void **addresses, int capacity);
+bool os_find_module(const void *address, OsModule *module);
+/* The address that the module's file gives to `module->base`. */
+uint64_t os_module_link_base(const OsModule *module);

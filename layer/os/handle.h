@@ -1,0 +1,52 @@
+/* The kernel objects behind fds and NT handles. A handle's number proves nothing, since programs
+ * duplicate, close and reuse them: only the kernel can say that two are the same. Thread-safe. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum OsObjectKind {
+    OS_OBJECT_CLOSED,
+    OS_OBJECT_FILE, /* a regular file or a directory */
+    OS_OBJECT_OTHER,
+} OsObjectKind;
+
+/* What a handle refers to at the moment. */
+typedef struct OsObject {
+    int64_t handle;
+    /* Objects with different marks differ. Equal marks prove nothing: sync files, DRM syncobjs and
+     * eventfds all have the same one. */
+    uint64_t mark;
+    OsObjectKind kind;
+} OsObject;
+
+/* Two duplicates of a handle, which children do not inherit. A program may close handles that it
+ * does not know and be given their numbers again; that both numbers still name one object is the
+ * evidence that they are still ours. The layout is part of the cross-process record. */
+typedef struct OsKept {
+    int64_t handles[2];
+    uint64_t mark;
+} OsKept;
+
+/* One system call on POSIX. */
+OsObject os_inspect(int64_t handle);
+
+/* How many OsKept the process can spare handles for. */
+uint64_t os_keep_allowance(void);
+
+/* False if the handle cannot be duplicated, or this system cannot compare objects. */
+bool os_keep(const OsObject *object, OsKept *kept);
+bool os_kept_is_intact(const OsKept *kept);
+bool os_kept_is(const OsKept *kept, const OsObject *object);
+/* Closes the duplicates, unless their numbers have become someone else's. */
+void os_release(const OsKept *kept);
+
+#ifdef _WIN32
+bool os_same_object(void *first, void *second);
+#else
+/* A close-on-exec duplicate with a high number, which leaves the program's own numbers as they
+ * would be without the layer. -1 on failure. */
+int os_duplicate_high(int fd);
+/* Whether `fd` here and `other_fd` in the process `pid` are one open file. */
+bool os_same_file_as_in(int fd, int pid, int other_fd);
+#endif

@@ -1,0 +1,132 @@
+#include "os/handle.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/kcmp.h>
+#include <linux/magic.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#ifndef F_DUPFD_QUERY
+#define F_DUPFD_QUERY 1027 /* Linux 6.10 */
+#endif
+
+typedef enum Sameness {
+    DIFFERENT,
+    SAME,
+    CANNOT_TELL
+} Sameness;
+
+static long compare_files(int fd, int pid, int other_fd)
+{
+    return syscall(SYS_kcmp, getpid(), pid, KCMP_FILE, (unsigned long)fd, (unsigned long)other_fd);
+}
+
+bool os_same_file_as_in(int fd, int pid, int other_fd)
+{
+    return compare_files(fd, pid, other_fd) == 0;
+}
+
+static Sameness compare(int64_t first, int64_t second)
+{
+    int same = fcntl((int)first, F_DUPFD_QUERY, (int)second);
+    if (same >= 0)
+        return same ? SAME : DIFFERENT;
+    long order = compare_files((int)first, getpid(), (int)second);
+    if (order >= 0)
+        return order == 0 ? SAME : DIFFERENT;
+    return errno == EBADF ? DIFFERENT : CANNOT_TELL;
+}
+
+/* Sync files live on the anonymous inode, which some kernels describe as a regular file. */
+static bool is_anonymous(int fd)
+{
+    struct statfs system;
+    return fstatfs(fd, &system) != 0 || system.f_type == ANON_INODE_FS_MAGIC;
+}
+
+OsObject os_inspect(int64_t handle)
+{
+    OsObject object = {.handle = handle, .kind = OS_OBJECT_OTHER};
+    struct stat status;
+    /* The C library's fstat() goes through a path look-up that costs as much again. */
+#if defined(__x86_64__) || defined(__aarch64__)
+    long result = syscall(SYS_fstat, (int)handle, &status);
+#else
+    long result = fstat((int)handle, &status);
+#endif
+    if (result != 0) {
+        if (errno == EBADF)
+            object.kind = OS_OBJECT_CLOSED;
+        return object;
+    }
+    object.mark = (uint64_t)status.st_ino ^ ((uint64_t)status.st_dev << 40);
+    if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && !is_anonymous((int)handle)))
+        object.kind = OS_OBJECT_FILE;
+    return object;
+}
+
+static uint64_t fd_limit(void)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 ? limit.rlim_cur : 0;
+}
+
+uint64_t os_keep_allowance(void)
+{
+    return fd_limit() / 16;
+}
+
+int os_duplicate_high(int fd)
+{
+    uint64_t half = fd_limit() / 2;
+    return fcntl(fd, F_DUPFD_CLOEXEC, half < 512 ? (int)half : 512);
+}
+
+static void close_both(const OsKept *kept)
+{
+    for (int i = 0; i < 2; i++) {
+        if (kept->handles[i] >= 0)
+            close((int)kept->handles[i]);
+    }
+}
+
+bool os_keep(const OsObject *object, OsKept *kept)
+{
+    int fd = (int)object->handle;
+    *kept = (OsKept){{os_duplicate_high(fd), os_duplicate_high(fd)}, object->mark};
+    if (compare(kept->handles[0], kept->handles[1]) == SAME)
+        return true;
+    close_both(kept);
+    return false;
+}
+
+static bool looks_ours(const OsKept *kept)
+{
+    for (int i = 0; i < 2; i++) {
+        if (fcntl((int)kept->handles[i], F_GETFD) != FD_CLOEXEC ||
+            os_inspect(kept->handles[i]).mark != kept->mark)
+            return false;
+    }
+    return true;
+}
+
+bool os_kept_is_intact(const OsKept *kept)
+{
+    return looks_ours(kept) && compare(kept->handles[0], kept->handles[1]) == SAME;
+}
+
+bool os_kept_is(const OsKept *kept, const OsObject *object)
+{
+    return compare(kept->handles[0], object->handle) == SAME && os_kept_is_intact(kept);
+}
+
+void os_release(const OsKept *kept)
+{
+    /* A sandbox entered since os_keep() may forbid the comparison. */
+    if (looks_ours(kept) && compare(kept->handles[0], kept->handles[1]) != DIFFERENT)
+        close_both(kept);
+}

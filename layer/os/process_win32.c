@@ -1,0 +1,48 @@
+#include "os/process.h"
+
+#include "os/utf16.h"
+#include "os/wide_win32.h"
+
+#include <stdlib.h>
+#include <wchar.h>
+#include <windows.h>
+
+uint64_t os_process_id(void)
+{
+    return GetCurrentProcessId();
+}
+
+uint64_t os_thread_id(void)
+{
+    return GetCurrentThreadId();
+}
+
+void os_process_name(char *name, size_t capacity)
+{
+    wchar_t path[2 * MAX_PATH] = {0};
+    GetModuleFileNameW(NULL, path, ARRAYSIZE(path) - 1);
+    const wchar_t *separator = wcsrchr(path, L'\\');
+    const wchar_t *file = separator ? separator + 1 : path;
+    utf16_to_utf8((const uint16_t *)file, wcslen(file), name, capacity);
+}
+
+void os_sleep_millisecond(void)
+{
+    Sleep(1);
+}
+
+void os_debug_break(void)
+{
+    if (IsDebuggerPresent())
+        DebugBreak();
+}
+
+void os_debug_output(const char *text)
+{
+    wchar_t *wide = wide_from_utf8(text);
+    if (wide)
+        OutputDebugStringW(wide);
+    else
+        OutputDebugStringA(text);
+    free(wide);
+}
