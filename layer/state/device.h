@@ -1,0 +1,64 @@
+/* A device, with its queues and fences. Thread-safe. */
+#pragma once
+
+#include "state/fence_table.h"
+#include "state/instance.h"
+#include "state/queue.h"
+
+typedef struct Device {
+    ChainDevice chain;
+    Capabilities capabilities;
+    DebugName name;
+    bool uses_witnesses;
+    /* Whether a binary semaphore's signal can reach the host by another way than its own queue. */
+    bool binary_semaphores_visible;
+    /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
+    bool queues_unordered;
+    _Atomic bool lost;
+    /* A fence could not be recorded, so an unknown handle may be a live one. */
+    _Atomic bool has_untracked_fences;
+    FenceTable fences;
+    uint32_t queue_count;
+    Queue queues[];
+} Device;
+
+/* Before the chain creates the device. NULL when out of memory. */
+Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info);
+/* Once the chain has. */
+void device_start(Device *device, VkPhysicalDevice physical_device);
+/* Destroys the layer's own Vulkan objects, before the chain destroys the device. */
+void device_stop(Device *device);
+void device_free(Device *device);
+
+static inline Device *device_from(VkDevice handle)
+{
+    return (Device *)chain_device(handle);
+}
+
+static inline Instance *device_instance(const Device *device)
+{
+    return (Instance *)device->chain.instance;
+}
+
+COLD Queue *device_claim_queue(Device *device, VkQueue handle);
+
+/* NULL only for more queues than the device was created with. */
+static inline Queue *device_queue(Device *device, VkQueue handle)
+{
+    for (uint32_t i = 0; i < device->queue_count; i++) {
+        if (LOAD(device->queues[i].handle) == handle)
+            return &device->queues[i];
+    }
+    return device_claim_queue(device, handle);
+}
+
+/* Every result from the driver passes through here. */
+static inline VkResult device_note_result(Device *device, VkResult result)
+{
+    if (result == VK_ERROR_DEVICE_LOST)
+        STORE(device->lost, true);
+    return result;
+}
+
+/* The other device of this process that `fence` belongs to, or VK_NULL_HANDLE. */
+VkDevice device_owning(VkFence fence);

@@ -1,0 +1,46 @@
+#include "state/history.h"
+
+#include "os/call_site.h"
+
+void history_note_site(History *history, size_t position)
+{
+    STORE(history->sites[position], os_call_site());
+}
+
+void history_add_landmark(History *history, Event event)
+{
+    history_add(history, event);
+    history_put(history, HISTORY_LANDMARK, event);
+    STORE(history->landmark, LOAD(history->count));
+}
+
+static PastEvent read_event(const History *history, size_t position, uint32_t omitted)
+{
+    uint64_t bits = LOAD(history->events[position]);
+    return (PastEvent){
+        .event = {.command = (Command)(bits & 0xff),
+                  .types = (bits >> 8) & 0xff,
+                  .flags = (bits >> 16) & 0xff,
+                  .detail = (uint32_t)(bits >> 32)},
+        .site = history->sites ? LOAD(history->sites[position]) : NULL,
+        .omitted = omitted,
+    };
+}
+
+size_t history_read(const History *history, PastEvent events[HISTORY_SIZE])
+{
+    uint32_t count = LOAD(history->count);
+    uint32_t landmark = LOAD(history->landmark);
+    uint32_t first = count > HISTORY_RECENT ? count - HISTORY_RECENT : 0;
+
+    size_t size = 0;
+    uint32_t omitted = first;
+    events[size++] = read_event(history, HISTORY_CREATION, 0);
+    if (landmark != 0 && landmark <= first) {
+        events[size++] = read_event(history, HISTORY_LANDMARK, landmark - 1);
+        omitted = first - landmark;
+    }
+    for (uint32_t i = first; i < count; i++)
+        events[size++] = read_event(history, i % HISTORY_RECENT, i == first ? omitted : 0);
+    return size;
+}

@@ -1,0 +1,74 @@
+/* What happened to a fence lately, kept as numbers and put into words only for a report. Any thread
+ * may add or read without a lock; of two events added at the same instant, one may be lost. */
+#pragma once
+
+#include "os/compiler.h"
+#include "state/command.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    EVENT_SIGNALED = 1,          /* created signaled */
+    EVENT_TEMPORARY = 2,         /* imported temporarily */
+    EVENT_DROPPED_TEMPORARY = 4, /* the permanent payload came back */
+    EVENT_BY_NAME = 8,
+};
+
+typedef struct Event {
+    Command command;
+    uint32_t types;  /* handle types */
+    uint32_t flags;  /* EVENT_... */
+    uint32_t detail; /* a queue's index, an fd, or a Windows handle */
+} Event;
+
+/* After the ring of recent events come two that outlast it. */
+enum {
+    HISTORY_RECENT = 8,
+    HISTORY_CREATION = HISTORY_RECENT,
+    HISTORY_LANDMARK, /* the latest import or export by reference that outlasts a reset */
+    HISTORY_SIZE,
+};
+
+typedef struct History {
+    _Atomic(const void *) *sites; /* one for each event; NULL unless backtraces are on */
+    _Atomic uint32_t count;       /* events since creation */
+    _Atomic uint32_t landmark;    /* `count` just after the landmark, or 0 */
+    _Atomic uint64_t events[HISTORY_SIZE];
+} History;
+
+typedef struct PastEvent {
+    Event event;
+    const void *site;
+    uint32_t omitted; /* how many forgotten events came just before this one */
+} PastEvent;
+
+COLD void history_note_site(History *history, size_t position);
+
+static inline void history_put(History *history, size_t position, Event event)
+{
+    STORE(history->events[position], (uint64_t)event.detail << 32 | event.flags << 16 |
+                                         (event.types & 0xff) << 8 | (uint32_t)event.command);
+    if (history->sites)
+        history_note_site(history, position);
+}
+
+static inline void history_start(History *history, Event creation)
+{
+    STORE(history->count, 0);
+    STORE(history->landmark, 0);
+    history_put(history, HISTORY_CREATION, creation);
+}
+
+static inline void history_add(History *history, Event event)
+{
+    uint32_t count = LOAD(history->count);
+    history_put(history, count % HISTORY_RECENT, event);
+    STORE(history->count, count + 1);
+}
+
+void history_add_landmark(History *history, Event event);
+
+/* Oldest first. Returns how many there are. */
+size_t history_read(const History *history, PastEvent events[HISTORY_SIZE]);

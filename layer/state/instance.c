@@ -1,0 +1,108 @@
+#include "state/instance.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
+{
+    instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
+    instance->has_capabilities_extension =
+        chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
+                            VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME);
+
+    ChainInstance *chain = &instance->chain;
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties2);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties2KHR);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceExternalFenceProperties);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceExternalFencePropertiesKHR);
+    CHAIN_LOAD_INSTANCE(chain, CreateDebugUtilsMessengerEXT);
+    CHAIN_LOAD_INSTANCE(chain, DestroyDebugUtilsMessengerEXT);
+    CHAIN_LOAD_INSTANCE(chain, CreateDebugReportCallbackEXT);
+    CHAIN_LOAD_INSTANCE(chain, DestroyDebugReportCallbackEXT);
+
+    /* The loader has these whether or not their extension is enabled. */
+    if (!instance->has_capabilities_extension ||
+        !chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
+                             VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME))
+        chain->next.GetPhysicalDeviceProperties2KHR = NULL;
+}
+
+void instance_forget_physical_devices(Instance *instance)
+{
+    for (PhysicalDevice *known = LOAD(instance->physical_devices), *next; known; known = next) {
+        next = known->next;
+        free(known);
+    }
+}
+
+static void query_identity(PFN_vkGetPhysicalDeviceProperties2 query, VkPhysicalDevice handle,
+                           DeviceIdentity *identity)
+{
+    VkPhysicalDeviceIDProperties ids = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES};
+    VkPhysicalDeviceProperties2 properties = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, .pNext = &ids};
+    query(handle, &properties);
+    memcpy(identity->device_uuid, ids.deviceUUID, VK_UUID_SIZE);
+    memcpy(identity->driver_uuid, ids.driverUUID, VK_UUID_SIZE);
+
+    /* The loader answers with zeros for a driver that cannot. */
+    static const uint8_t zeros[VK_UUID_SIZE];
+    identity->known = memcmp(ids.deviceUUID, zeros, VK_UUID_SIZE) != 0 ||
+                      memcmp(ids.driverUUID, zeros, VK_UUID_SIZE) != 0;
+}
+
+static void query_types(PFN_vkGetPhysicalDeviceExternalFenceProperties query,
+                        VkPhysicalDevice handle, Capabilities *capabilities)
+{
+    for (unsigned i = 0; i < TYPE_COUNT; i++) {
+        const VkPhysicalDeviceExternalFenceInfo info = {
+            .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO,
+            .handleType = (VkExternalFenceHandleTypeFlagBits)(1U << i)};
+        capabilities->types[i].sType = VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES;
+        query(handle, &info, &capabilities->types[i]);
+    }
+    capabilities->known = true;
+}
+
+/* Uses only the commands that the application's own version and extensions allow. */
+static Capabilities query_capabilities(const Instance *instance, VkPhysicalDevice handle)
+{
+    const InstanceDispatch *next = &instance->chain.next;
+    Capabilities capabilities = {0};
+    VkPhysicalDeviceProperties properties = {0};
+    next->GetPhysicalDeviceProperties(handle, &properties);
+    memcpy(capabilities.identity.name, properties.deviceName,
+           sizeof capabilities.identity.name - 1);
+
+    bool core =
+        instance->api_version >= VK_API_VERSION_1_1 && properties.apiVersion >= VK_API_VERSION_1_1;
+    if (!core && !instance->has_capabilities_extension)
+        return capabilities;
+    PFN_vkGetPhysicalDeviceProperties2 identity =
+        core ? next->GetPhysicalDeviceProperties2 : next->GetPhysicalDeviceProperties2KHR;
+    PFN_vkGetPhysicalDeviceExternalFenceProperties types =
+        core ? next->GetPhysicalDeviceExternalFenceProperties
+             : next->GetPhysicalDeviceExternalFencePropertiesKHR;
+    if (identity)
+        query_identity(identity, handle, &capabilities.identity);
+    if (types)
+        query_types(types, handle, &capabilities);
+    return capabilities;
+}
+
+Capabilities instance_capabilities(Instance *instance, VkPhysicalDevice handle)
+{
+    for (PhysicalDevice *known = LOAD(instance->physical_devices); known; known = known->next) {
+        if (known->handle == handle)
+            return known->capabilities;
+    }
+    Capabilities capabilities = query_capabilities(instance, handle);
+    PhysicalDevice *added = malloc(sizeof *added);
+    if (added) {
+        *added = (PhysicalDevice){LOAD(instance->physical_devices), handle, capabilities};
+        while (!atomic_compare_exchange_weak(&instance->physical_devices, &added->next, added))
+            continue;
+    }
+    return capabilities;
+}

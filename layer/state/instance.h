@@ -1,0 +1,41 @@
+/* An instance, and what its physical devices can do. Thread-safe. */
+#pragma once
+
+#include "chain/chain.h"
+#include "settings/settings.h"
+#include "state/handle_type.h"
+#include "state/record.h"
+
+/* Asked of the driver once, when the first device is made from it. */
+typedef struct Capabilities {
+    bool known; /* whether the instance can ask for `types` at all */
+    VkExternalFenceProperties types[TYPE_COUNT];
+    DeviceIdentity identity;
+} Capabilities;
+
+typedef struct PhysicalDevice {
+    struct PhysicalDevice *next;
+    VkPhysicalDevice handle;
+    Capabilities capabilities;
+} PhysicalDevice;
+
+typedef struct Instance {
+    ChainInstance chain;
+    struct Reporter *reporter;
+    const ValidationSettings *settings; /* the reporter's */
+    uint32_t api_version;
+    bool has_capabilities_extension;
+    _Atomic(PhysicalDevice *) physical_devices;
+} Instance;
+
+/* Takes a VkInstance or a VkPhysicalDevice. */
+static inline Instance *instance_from(const void *dispatchable)
+{
+    return (Instance *)chain_instance(dispatchable);
+}
+
+/* Once the chain has created the instance. */
+void instance_start(Instance *instance, const VkInstanceCreateInfo *info);
+void instance_forget_physical_devices(Instance *instance);
+
+Capabilities instance_capabilities(Instance *instance, VkPhysicalDevice handle);

@@ -1,0 +1,200 @@
+#include "state/payload.h"
+
+#include "os/board.h"
+#include "os/compiler.h"
+#include "os/mutex.h"
+#include "os/process.h"
+#include "state/handle_type.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Everything in this file is guarded by OS_LOCK_PAYLOADS. */
+
+struct Payload {
+    size_t references;
+    NameKey name;
+};
+
+typedef struct Export {
+    Payload *payload; /* NULL: unused */
+    bool published;
+    Record record;
+} Export;
+
+/* An export's place here is also its place in the board file. */
+static Export exports[RECORDS_PER_PROCESS];
+static Export *by_age[RECORDS_PER_PROCESS]; /* oldest first */
+static size_t export_count;
+static uint64_t last_serial;
+
+static size_t board_offset(const Export *export)
+{
+    return (size_t)(export - exports) * sizeof(Record);
+}
+
+static bool keeps_handles(const Record *record)
+{
+    return record->origin.type != TYPE_KMT;
+}
+
+static void forget(size_t age)
+{
+    Export *export = by_age[age];
+    if (export->published)
+        os_board_amend(board_offset(export), &(Record){0}, sizeof(Record));
+    if (keeps_handles(&export->record))
+        os_release(&export->record.kept);
+    export->payload = NULL;
+    export_count--;
+    memmove(&by_age[age], &by_age[age + 1], (export_count - age) * sizeof(Export *));
+}
+
+Payload *payload_create(NameKey name)
+{
+    Payload *payload = malloc(sizeof *payload);
+    if (payload)
+        *payload = (Payload){.references = 1, .name = name};
+    return payload;
+}
+
+void payload_release(Payload *payload)
+{
+    if (!payload)
+        return;
+    os_global_lock(OS_LOCK_PAYLOADS);
+    if (--payload->references == 0) {
+        for (size_t age = export_count; age-- > 0;) {
+            if (by_age[age]->payload == payload)
+                forget(age);
+        }
+        free(payload);
+    }
+    os_global_unlock(OS_LOCK_PAYLOADS);
+}
+
+static bool refers_to(const Export *export, const Claim *claim, size_t *comparisons)
+{
+    RecordMatch match = record_match(&export->record, claim);
+    if (match != RECORD_NEEDS_KERNEL || *comparisons == 0)
+        return match == RECORD_MATCHES;
+    --*comparisons;
+    return os_kept_is(&export->record.kept, &claim->object);
+}
+
+/* Drivers that hand out the same object or value each time need only one record. */
+static bool is_recorded(const Payload *payload, const Claim *exported)
+{
+    for (size_t age = export_count; age-- > 0;) {
+        const Export *export = by_age[age];
+        if (export->payload == payload && export->record.origin.type == exported->type)
+            return refers_to(export, exported, &(size_t){1});
+    }
+    return false;
+}
+
+/* A payload that is exported over and over pushes out its own records, not the others'. */
+static Export *make_room(const Payload *payload)
+{
+    if (export_count == RECORDS_PER_PROCESS ||
+        (export_count > 0 && export_count >= os_keep_allowance())) {
+        size_t age = 0;
+        while (age < export_count && by_age[age]->payload != payload)
+            age++;
+        forget(age < export_count ? age : 0);
+    }
+    Export *unused = exports;
+    while (unused->payload)
+        unused++;
+    return unused;
+}
+
+static void add_export(Payload *payload, const OsObject *object, const Origin *origin, bool publish)
+{
+    Export *export = make_room(payload);
+    Record *record = &export->record;
+    *record = (Record){.serial = ++last_serial, .value = object->handle, .origin = *origin};
+    if (keeps_handles(record) && !os_keep(object, &record->kept))
+        return;
+    if (origin->type == TYPE_NT)
+        record->name = payload->name;
+    record->origin.process_id = os_process_id();
+    os_process_name(record->origin.process_name, sizeof record->origin.process_name);
+    record_seal(record);
+
+    export->payload = payload;
+    export->published = publish;
+    by_age[export_count++] = export;
+    if (publish)
+        os_board_post(board_offset(export), record, sizeof *record);
+}
+
+void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
+                         bool publish)
+{
+    const Claim exported = {.type = origin->type, .object = os_inspect(value)};
+    os_global_lock(OS_LOCK_PAYLOADS);
+    Payload *payload = LOAD(*holder);
+    if (!payload) {
+        payload = payload_create((NameKey){{0}});
+        STORE(*holder, payload);
+    }
+    if (payload && !is_recorded(payload, &exported))
+        add_export(payload, &exported.object, origin, publish);
+    os_global_unlock(OS_LOCK_PAYLOADS);
+}
+
+static bool is_kept_number(const Claim *claim)
+{
+    if (claim->type == TYPE_KMT || claim->object.kind == OS_OBJECT_CLOSED)
+        return false;
+    for (size_t age = 0; age < export_count; age++) {
+        const Record *record = &by_age[age]->record;
+        const int64_t *kept = record->kept.handles;
+        if (keeps_handles(record) &&
+            (kept[0] == claim->object.handle || kept[1] == claim->object.handle) &&
+            os_kept_is_intact(&record->kept))
+            return true;
+    }
+    return false;
+}
+
+/* The newest match. One of the claimed type wins, since a number can be a KMT value and an NT
+ * handle at once. */
+static Export *find_export(const Claim *claim, size_t comparisons)
+{
+    Export *other_type = NULL;
+    for (size_t age = export_count; age-- > 0;) {
+        Export *export = by_age[age];
+        if (!refers_to(export, claim, &comparisons))
+            continue;
+        if (export->record.origin.type == claim->type)
+            return export;
+        other_type = export;
+    }
+    return other_type;
+}
+
+void payload_find_source(const Claim *claim, size_t comparisons, Source *source)
+{
+    os_global_lock(OS_LOCK_PAYLOADS);
+    source->stale_number = is_kept_number(claim);
+    const Export *export = source->stale_number ? NULL : find_export(claim, comparisons);
+    source->known = export != NULL;
+    source->in_other_process = false;
+    source->payload = NULL;
+    if (export) {
+        source->origin = export->record.origin;
+        source->payload = export->payload;
+        source->payload->references++;
+    }
+    os_global_unlock(OS_LOCK_PAYLOADS);
+}
+
+void payload_tidy(void)
+{
+    os_global_lock(OS_LOCK_PAYLOADS);
+    if (export_count == 0)
+        os_board_withdraw();
+    os_global_unlock(OS_LOCK_PAYLOADS);
+}

@@ -1,0 +1,36 @@
+/* Payloads that are shared by reference, and the handles that this process exported for them. There
+ * is one set for the whole process, since the usual mistake spans two instances. Thread-safe. */
+#pragma once
+
+#include "state/record.h"
+
+/* Reference-counted: each fence that holds the payload counts once. A private payload needs none of
+ * this, and NULL stands for it. */
+typedef struct Payload Payload;
+
+/* `name` is what its NT handles will be called. NULL when out of memory. */
+Payload *payload_create(NameKey name);
+
+/* With the last reference go the records of its handles, and the duplicates kept for them. */
+void payload_release(Payload *payload);
+
+/* Remembers that `value` refers to the payload in `*holder`, which is created if it is NULL. The
+ * records are bounded in number: the oldest gives way. `publish` shows it to other processes. */
+void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
+                         bool publish);
+
+/* What could be found out about a claim. */
+typedef struct Source {
+    bool known;
+    bool in_other_process;
+    /* The claim's number is one of the layer's duplicates, so the application's own is closed. */
+    bool stale_number;
+    Payload *payload; /* a reference for the caller, if this process exported it */
+    Origin origin;    /* if known */
+} Source;
+
+/* Searches this process's records, asking the kernel at most `comparisons` times. */
+void payload_find_source(const Claim *claim, size_t comparisons, Source *source);
+
+/* Gives up the board file if nothing is on it. The library may be unloaded afterwards. */
+void payload_tidy(void);

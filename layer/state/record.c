@@ -1,0 +1,44 @@
+#include "state/record.h"
+
+#include "os/hash.h"
+#include "state/handle_type.h"
+
+#include <string.h>
+
+static uint32_t checksum(const Record *record)
+{
+    const size_t start = offsetof(Record, version);
+    return XXH32((const char *)record + start, sizeof *record - start, 0);
+}
+
+void record_seal(Record *record)
+{
+    record->version = RECORD_VERSION;
+    record->checksum = checksum(record);
+}
+
+bool record_is_sound(const Record *record)
+{
+    const Origin *origin = &record->origin;
+    return record->version == RECORD_VERSION && record->checksum == checksum(record) &&
+           type_is_one_of(origin->type, TYPES_BY_REFERENCE) && origin->export_types <= TYPES_ALL &&
+           memchr(origin->process_name, '\0', sizeof origin->process_name) &&
+           memchr(origin->device.name, '\0', sizeof origin->device.name);
+}
+
+RecordMatch record_match(const Record *record, const Claim *claim)
+{
+    const OsObject *object = &claim->object;
+    bool is_open = object->kind != OS_OBJECT_CLOSED;
+    if (name_keys_match(record->name, claim->name))
+        return RECORD_MATCHES;
+    /* A KMT value can also be the number of an unrelated NT handle. */
+    if (record->origin.type == TYPE_KMT)
+        return record->value == object->handle && (claim->type == TYPE_KMT || !is_open)
+                   ? RECORD_MATCHES
+                   : RECORD_DIFFERS;
+    /* Windows ignores the two low bits of an NT handle, and KMT values use them. */
+    if (claim->type == TYPE_KMT && object->handle % 4 != 0)
+        return RECORD_DIFFERS;
+    return is_open && record->kept.mark == object->mark ? RECORD_NEEDS_KERNEL : RECORD_DIFFERS;
+}

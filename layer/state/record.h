@@ -1,0 +1,62 @@
+/* What is remembered about one exported handle. A process's file on the board is an array of these,
+ * with no padding and the same layout in 32-bit and 64-bit builds. */
+#pragma once
+
+#include "chain/vulkan.h"
+#include "os/handle.h"
+#include "state/name.h"
+
+enum {
+    RECORD_VERSION = 1,
+    RECORDS_PER_PROCESS = 256,
+};
+
+typedef struct DeviceIdentity {
+    uint8_t device_uuid[VK_UUID_SIZE];
+    uint8_t driver_uuid[VK_UUID_SIZE];
+    uint32_t known; /* 0: the UUIDs could not be asked for */
+    char name[68];
+} DeviceIdentity;
+
+/* Where a handle came from. */
+typedef struct Origin {
+    uint32_t type;
+    uint32_t export_types; /* the payload's; all types if unknown */
+    uint64_t fence;
+    uint64_t process_id;
+    char process_name[64];
+    DeviceIdentity device;
+} Origin;
+
+typedef struct Record {
+    uint32_t checksum; /* of everything after it */
+    uint32_t version;
+    uint64_t serial; /* tells apart records that follow each other in one place */
+    int64_t value;   /* the handle as exported; evidence only for a KMT value */
+    OsKept kept;     /* zero for a KMT value */
+    NameKey name;
+    Origin origin;
+} Record;
+
+_Static_assert(sizeof(Record) == 256, "the layout is shared between processes");
+
+/* A handle or a name that the application wants to import. */
+typedef struct Claim {
+    uint32_t type;   /* what the application says that it is */
+    OsObject object; /* its kind is OS_OBJECT_CLOSED for a name, too */
+    NameKey name;
+} Claim;
+
+/* Sets the version and the checksum. */
+void record_seal(Record *record);
+
+/* Whether bytes read from a file are a record that can be used, strings included. */
+bool record_is_sound(const Record *record);
+
+typedef enum RecordMatch {
+    RECORD_DIFFERS,
+    RECORD_MATCHES,      /* by name or KMT value */
+    RECORD_NEEDS_KERNEL, /* if the record's kept handles are the claim's object */
+} RecordMatch;
+
+RecordMatch record_match(const Record *record, const Claim *claim);

@@ -1,0 +1,163 @@
+#include "state/transitions.h"
+
+typedef struct SlotContents {
+    Payload *payload;
+    uint32_t export_types;
+    uint32_t route;
+    Signal signal;
+    bool shared;
+} SlotContents;
+
+static void release_payload(Slot *slot)
+{
+    /* The exchange keeps two racing threads from releasing one reference twice. */
+    if (LOAD(slot->payload))
+        payload_release(atomic_exchange(&slot->payload, NULL));
+}
+
+static void fill_slot(Fence *fence, bool temporary, SlotContents contents)
+{
+    Slot *slot = &fence->slots[temporary];
+    release_payload(slot);
+    STORE(slot->payload, contents.payload);
+    STORE(slot->export_types, (uint8_t)(contents.export_types & TYPES_ALL));
+    STORE(slot->route, (uint8_t)contents.route);
+    STORE(slot->signal, (uint8_t)contents.signal);
+    STORE(slot->shared, contents.shared);
+    if (temporary)
+        STORE(fence->has_temporary, true);
+    else
+        fence_drop_temporary(fence);
+}
+
+uint32_t fence_drop_temporary(Fence *fence)
+{
+    STORE(fence->has_temporary, false);
+    release_payload(&fence->slots[1]);
+    return EVENT_DROPPED_TEMPORARY;
+}
+
+void fence_created(Device *device, VkFence handle, const FenceCreation *creation)
+{
+    Fence *fence = fence_table_add(&device->fences, handle);
+    if (!fence) {
+        STORE(device->has_untracked_fences, true);
+        return;
+    }
+    if (LOAD(fence->name))
+        debug_name_set(&fence->name, NULL);
+    fence->has_allocator = creation->has_allocator;
+    STORE(fence->exported_nt_handle, false);
+    STORE(fence->operation, OPERATION_NONE);
+    fill_slot(fence, false,
+              (SlotContents){
+                  .payload = creation->name ? payload_create(name_key(creation->name)) : NULL,
+                  .export_types = creation->export_types,
+                  .route = ROUTE_CREATED,
+                  .signal = creation->signal,
+              });
+    history_start(&fence->history,
+                  (Event){.command = creation->command,
+                          .types = creation->export_types & TYPES_ALL,
+                          .flags = creation->signal == SIGNAL_GIVEN ? EVENT_SIGNALED : 0});
+}
+
+void fence_destroyed(Device *device, Fence *fence)
+{
+    fence_drop_operation(device, fence);
+    release_payload(&fence->slots[0]);
+    release_payload(&fence->slots[1]);
+    history_add(&fence->history, (Event){.command = COMMAND_DESTROY_FENCE});
+    fence_table_remove(&device->fences, fence);
+}
+
+void fence_undo_signal(Fence *fence, SignalUndo undo)
+{
+    STORE(fence->operation, undo.operation);
+    STORE(fence_slot(fence)->signal, undo.signal);
+}
+
+void fence_became_unknown(Device *device, Fence *fence)
+{
+    fence_drop_operation(device, fence);
+    STORE(fence_slot(fence)->signal, SIGNAL_UNKNOWN);
+}
+
+void fence_acquired(Device *device, Fence *fence, Command command, bool with_semaphore)
+{
+    fence_drop_operation(device, fence);
+    fill_slot(
+        fence, true,
+        (SlotContents){.export_types = TYPES_ALL, .route = ROUTE_ACQUIRED, .signal = SIGNAL_GIVEN});
+    STORE(fence->operation, operation_make(OPERATION_ACQUIRE, with_semaphore, 0, 0));
+    history_add(&fence->history, (Event){.command = command});
+}
+
+/* The pending signal leaves with the copy, and the fence acts as if reset. */
+static void exported_copy(Device *device, Fence *fence, Event event)
+{
+    Slot *permanent = &fence->slots[0];
+    Signal signal = SIGNAL_NONE;
+    fence_drop_operation(device, fence);
+    if (LOAD(fence->has_temporary)) {
+        event.flags = fence_drop_temporary(fence);
+        /* Drivers differ on whether the restored payload is reset as well. */
+        if (LOAD(permanent->signal) != SIGNAL_NONE)
+            signal = SIGNAL_UNKNOWN;
+    }
+    STORE(permanent->signal, (uint8_t)signal);
+    history_add(&fence->history, event);
+}
+
+static void add_sharing_event(Fence *fence, Event event)
+{
+    if (LOAD(fence->has_temporary))
+        history_add(&fence->history, event);
+    else
+        history_add_landmark(&fence->history, event);
+}
+
+void fence_exported(Device *device, Fence *fence, Command command, uint32_t type, int64_t value)
+{
+    const Event event = {.command = command, .types = type, .detail = (uint32_t)value};
+    if (type & TYPES_BY_COPY) {
+        exported_copy(device, fence, event);
+        return;
+    }
+    Slot *slot = fence_slot(fence);
+    STORE(slot->shared, true);
+    fence_made_observable(device, LOAD(fence->operation));
+    if (type == TYPE_NT)
+        STORE(fence->exported_nt_handle, true);
+    add_sharing_event(fence, event);
+
+    const Origin origin = {.type = type,
+                           .export_types = LOAD(slot->export_types),
+                           .fence = LOAD(fence->handle),
+                           .device = device->capabilities.identity};
+    payload_note_export(&slot->payload, value, &origin,
+                        device_instance(device)->settings->share_across_processes);
+}
+
+void fence_imported(Device *device, Fence *fence, Event import, Source *source)
+{
+    bool temporary = (import.flags & EVENT_TEMPORARY) != 0;
+    /* A driver that took a type that is none has given the fence who knows what. */
+    bool by_reference = import.types != TYPE_SYNC_FD;
+    bool known = source->known && source->origin.type == import.types;
+    fence_drop_operation(device, fence);
+    fill_slot(fence, temporary,
+              (SlotContents){
+                  .payload = source->payload,
+                  .export_types = known ? source->origin.export_types : TYPES_ALL,
+                  .route = type_is_one_of(import.types, TYPES_ALL) ? import.types : ROUTE_CREATED,
+                  /* A sync fd stands for a signal that has come or is on its way. */
+                  .signal = by_reference ? SIGNAL_UNKNOWN : SIGNAL_GIVEN,
+                  .shared = by_reference,
+              });
+    source->payload = NULL;
+    /* A permanent import is as a new fence. */
+    if (!temporary)
+        STORE(fence->exported_nt_handle, false);
+    add_sharing_event(fence, import);
+}
