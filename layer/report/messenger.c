@@ -1,0 +1,194 @@
+#include "report/messenger.h"
+
+#include "os/mutex.h"
+#include "os/process.h"
+#include "settings/message_id.h"
+
+#include <stdlib.h>
+
+enum {
+    REMOVAL_PATIENCE_MS = 1000
+};
+
+/* The lists and counts are guarded by OS_LOCK_REPORTERS. The rest never changes. */
+struct Messenger {
+    Messenger *next;
+    uint64_t serial;
+    unsigned users; /* the list, and each call under way */
+    VkStructureType kind;
+    uint64_t handle;
+    bool takes_errors, takes_warnings;
+    PFN_vkDebugUtilsMessengerCallbackEXT utils_callback;
+    PFN_vkDebugReportCallbackEXT legacy_callback;
+    void *user_data;
+};
+
+static Messenger from_utils(const VkDebugUtilsMessengerCreateInfoEXT *info)
+{
+    bool wanted =
+        info->pfnUserCallback && info->messageType & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
+    VkDebugUtilsMessageSeverityFlagsEXT severities = wanted ? info->messageSeverity : 0;
+    return (Messenger){
+        .takes_errors = (severities & VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT) != 0,
+        .takes_warnings = (severities & VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT) != 0,
+        .utils_callback = info->pfnUserCallback,
+        .user_data = info->pUserData,
+    };
+}
+
+static Messenger from_legacy(const VkDebugReportCallbackCreateInfoEXT *info)
+{
+    VkDebugReportFlagsEXT flags = info->pfnCallback ? info->flags : 0;
+    return (Messenger){
+        .takes_errors = (flags & VK_DEBUG_REPORT_ERROR_BIT_EXT) != 0,
+        .takes_warnings = (flags & VK_DEBUG_REPORT_WARNING_BIT_EXT) != 0,
+        .legacy_callback = info->pfnCallback,
+        .user_data = info->pUserData,
+    };
+}
+
+bool messengers_add(Messengers *messengers, VkStructureType kind, const void *info, uint64_t handle)
+{
+    Messenger *messenger = malloc(sizeof *messenger);
+    if (!messenger)
+        return false;
+    *messenger = kind == MESSENGER_UTILS ? from_utils(info) : from_legacy(info);
+    messenger->kind = kind;
+    messenger->handle = handle;
+    messenger->users = 1;
+
+    os_global_lock(OS_LOCK_REPORTERS);
+    messenger->serial = ++messengers->last_serial;
+    Messenger **link = &messengers->first;
+    while (*link)
+        link = &(*link)->next;
+    *link = messenger;
+    os_global_unlock(OS_LOCK_REPORTERS);
+    return true;
+}
+
+static void drop_user(Messenger *messenger)
+{
+    if (--messenger->users == 0)
+        free(messenger);
+}
+
+void messengers_remove(Messengers *messengers, VkStructureType kind, uint64_t handle)
+{
+    os_global_lock(OS_LOCK_REPORTERS);
+    Messenger **link = &messengers->first;
+    while (*link && ((*link)->kind != kind || (*link)->handle != handle))
+        link = &(*link)->next;
+    Messenger *messenger = handle ? *link : NULL;
+    if (messenger) {
+        *link = messenger->next;
+        /* The application may free the callback's data next. The limit is for a callback that
+         * waits on this thread, or is this thread. */
+        for (int i = 0; i < REMOVAL_PATIENCE_MS && messenger->users > 1; i++) {
+            os_global_unlock(OS_LOCK_REPORTERS);
+            os_sleep_millisecond();
+            os_global_lock(OS_LOCK_REPORTERS);
+        }
+        drop_user(messenger);
+    }
+    os_global_unlock(OS_LOCK_REPORTERS);
+}
+
+void messengers_clear(Messengers *messengers)
+{
+    os_global_lock(OS_LOCK_REPORTERS);
+    while (messengers->first) {
+        Messenger *messenger = messengers->first;
+        messengers->first = messenger->next;
+        drop_user(messenger);
+    }
+    os_global_unlock(OS_LOCK_REPORTERS);
+}
+
+static bool takes(const Messenger *messenger, const Report *report)
+{
+    return report->rule->is_error ? messenger->takes_errors : messenger->takes_warnings;
+}
+
+/* Programs often chain to vkCreateInstance the very messenger that they then create. */
+static bool is_superseded(const Messenger *chained, const Report *report)
+{
+    for (const Messenger *later = chained->next; later && !chained->handle; later = later->next) {
+        if (later->handle && takes(later, report) && later->user_data == chained->user_data &&
+            later->utils_callback == chained->utils_callback &&
+            later->legacy_callback == chained->legacy_callback)
+            return true;
+    }
+    return false;
+}
+
+static VkBool32 call_utils(const Messenger *messenger, const Report *report, const char *message)
+{
+    VkDebugUtilsObjectNameInfoEXT objects[REPORT_MAX_OBJECTS];
+    for (size_t i = 0; i < report->object_count; i++) {
+        const ReportObject *object = &report->objects[i];
+        objects[i] = (VkDebugUtilsObjectNameInfoEXT){
+            .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+            .objectType = object->type,
+            .objectHandle = object->handle,
+            .pObjectName = object->name[0] ? object->name : NULL,
+        };
+    }
+    const VkDebugUtilsMessengerCallbackDataEXT data = {
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
+        .pMessageIdName = report->rule->id,
+        .messageIdNumber = (int32_t)message_id_number(report->rule->id),
+        .pMessage = message,
+        .queueLabelCount = report->label_count,
+        .pQueueLabels = report->labels,
+        .objectCount = (uint32_t)report->object_count,
+        .pObjects = report->object_count ? objects : NULL,
+    };
+    return messenger->utils_callback(
+        report->rule->is_error ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
+                               : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+        VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data, messenger->user_data);
+}
+
+static VkBool32 call_legacy(const Messenger *messenger, const Report *report, const char *message)
+{
+    /* The two enumerations agree on the object types of Vulkan 1.0. */
+    bool has_object = report->object_count > 0;
+    VkObjectType type = has_object ? report->objects[0].type : VK_OBJECT_TYPE_UNKNOWN;
+    return messenger->legacy_callback(
+        report->rule->is_error ? VK_DEBUG_REPORT_ERROR_BIT_EXT : VK_DEBUG_REPORT_WARNING_BIT_EXT,
+        (VkDebugReportObjectTypeEXT)type, has_object ? report->objects[0].handle : 0, 0,
+        (int32_t)message_id_number(report->rule->id), "Fencewatch", message, messenger->user_data);
+}
+
+static Messenger *next_recipient(const Messengers *messengers, const Report *report, uint64_t after,
+                                 uint64_t last)
+{
+    for (Messenger *next = messengers->first; next && next->serial <= last; next = next->next) {
+        if (next->serial > after && takes(next, report) && !is_superseded(next, report))
+            return next;
+    }
+    return NULL;
+}
+
+Delivery messengers_deliver(Messengers *messengers, const Report *report, const char *message)
+{
+    Delivery delivery = {0};
+    os_global_lock(OS_LOCK_REPORTERS);
+    const uint64_t last = messengers->last_serial;
+    Messenger *messenger = next_recipient(messengers, report, 0, last);
+    while (messenger) {
+        messenger->users++;
+        os_global_unlock(OS_LOCK_REPORTERS);
+        delivery.received = true;
+        if (messenger->kind == MESSENGER_UTILS ? call_utils(messenger, report, message)
+                                               : call_legacy(messenger, report, message))
+            delivery.skip = true;
+        os_global_lock(OS_LOCK_REPORTERS);
+        uint64_t serial = messenger->serial;
+        drop_user(messenger);
+        messenger = next_recipient(messengers, report, serial, last);
+    }
+    os_global_unlock(OS_LOCK_REPORTERS);
+    return delivery;
+}

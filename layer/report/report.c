@@ -1,0 +1,147 @@
+#include "report/report.h"
+
+#include "os/call_site.h"
+#include "os/process.h"
+#include "settings/message_id.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static const char *type_name(VkObjectType type)
+{
+    switch (type) {
+    case VK_OBJECT_TYPE_FENCE:
+        return "VkFence";
+    case VK_OBJECT_TYPE_QUEUE:
+        return "VkQueue";
+    default:
+        return "VkDevice";
+    }
+}
+
+ObjectText report_object_text(const ReportObject *object)
+{
+    ObjectText shown;
+    bool named = object->name[0] != '\0';
+    (void)snprintf(shown.text, sizeof shown.text, "%s 0x%" PRIx64 "%s%s%s", type_name(object->type),
+                   object->handle, named ? " \"" : "", printable(object->name).text,
+                   named ? "\"" : "");
+    return shown;
+}
+
+typedef struct SiteText {
+    char text[1056];
+} SiteText;
+
+static SiteText site_text(const void *site)
+{
+    SiteText shown = {""};
+    if (site)
+        os_describe_site(site, shown.text, sizeof shown.text);
+    return shown;
+}
+
+static void write_history(const Report *report, Text *message)
+{
+    if (report->event_count > 0)
+        text_add(message, "\nHistory, oldest first:");
+    for (size_t i = 0; i < report->event_count; i++) {
+        const ReportStep *event = &report->history[i];
+        if (event->omitted)
+            text_add(message, "\n  (%" PRIu32 " more)", event->omitted);
+        text_add(message, "\n  %-*s %s", 19, event->call, event->detail);
+        if (event->site)
+            text_add(message, "\n      at %s", printable(site_text(event->site).text).text);
+    }
+}
+
+void report_write_message(const Report *report, Text *message)
+{
+    const ReportRule *rule = report->rule;
+    text_add(message, "%s (0x%08" PRIx32 ")\n", rule->id, message_id_number(rule->id));
+    text_add(message, "%s(): %s", report->call, report->problem);
+    text_add(message, "\n%s", report->advice ? report->advice : rule->fix);
+    if (report->site)
+        text_add(message, "\nCalled at %s", printable(site_text(report->site).text).text);
+    write_history(report, message);
+    if (rule->specification)
+        text_add(message, "\nThe Vulkan spec states: %s", rule->specification);
+    else
+        text_add(message, "\nThe rule, in short: %s", rule->summary);
+    if (rule->url)
+        text_add(message, " (%s)", rule->url);
+}
+
+/* `start` is the punctuation that comes before the key. */
+static void write_field(Text *line, const char *start, const char *key, const char *value)
+{
+    text_add(line, "%s\"%s\":", start, key);
+    text_add_json(line, value && value[0] ? value : NULL);
+}
+
+static void write_process(Text *line)
+{
+    char name[128];
+    os_process_name(name, sizeof name);
+    text_add(line, ",\"process\":{\"id\":%" PRIu64 ",\"name\":", os_process_id());
+    text_add_json(line, name);
+    text_add(line, "}");
+}
+
+static void write_objects(const Report *report, size_t count, Text *line)
+{
+    text_add(line, ",\"objects\":[");
+    for (size_t i = 0; i < count; i++) {
+        const ReportObject *object = &report->objects[i];
+        write_field(line, i ? ",{" : "{", "type", type_name(object->type));
+        text_add(line, ",\"handle\":\"0x%" PRIx64 "\"", object->handle);
+        write_field(line, ",", "name", object->name);
+        text_add(line, "}");
+    }
+    text_add(line, "]");
+}
+
+static void write_events(const Report *report, size_t count, Text *line)
+{
+    text_add(line, ",\"history\":[");
+    for (size_t i = 0; i < count; i++) {
+        const ReportStep *event = &report->history[i];
+        write_field(line, i ? ",{" : "{", "call", event->call);
+        write_field(line, ",", "detail", event->detail);
+        write_field(line, ",", "site", site_text(event->site).text);
+        text_add(line, "}");
+    }
+    text_add(line, "]");
+}
+
+static void write_record(const Report *report, const char *message, bool whole, Text *line)
+{
+    const ReportRule *rule = report->rule;
+    text_add(line, "{\"format_version\":%d", REPORT_FORMAT_VERSION);
+    write_field(line, ",", "id", rule->id);
+    text_add(line, ",\"id_number\":%" PRIu32, message_id_number(rule->id));
+    write_field(line, ",", "severity", rule->is_error ? "error" : "warning");
+    write_field(line, ",", "call", report->call);
+    write_field(line, ",", "message", message);
+    write_objects(report, whole ? report->object_count : 0, line);
+    write_events(report, whole ? report->event_count : 0, line);
+    write_field(line, ",", "site", site_text(whole ? report->site : NULL).text);
+    write_process(line);
+    text_add(line, ",\"thread\":%" PRIu64 "}\n", os_thread_id());
+}
+
+void report_write_json(const Report *report, const char *message, Text *line)
+{
+    write_record(report, message, true, line);
+    if (line->cut) {
+        text_free(line);
+        write_record(report, report->rule->summary, false, line);
+    }
+}
+
+void report_write_loaded(Text *line)
+{
+    text_add(line, "{\"format_version\":%d,\"event\":\"loaded\"", REPORT_FORMAT_VERSION);
+    write_process(line);
+    text_add(line, "}\n");
+}

@@ -1,0 +1,66 @@
+/* One report, and its two written forms. */
+#pragma once
+
+#include "chain/vulkan.h"
+#include "report/text.h"
+
+enum {
+    REPORT_FORMAT_VERSION = 1, /* of the JSON records */
+    REPORT_MAX_OBJECTS = 4,
+    REPORT_MAX_EVENTS = 12,
+    REPORT_NAME_SIZE = 1024,
+};
+
+typedef struct ReportObject {
+    VkObjectType type;
+    uint64_t handle;
+    char name[REPORT_NAME_SIZE]; /* any bytes; "" if it has none */
+} ReportObject;
+
+typedef struct ReportStep {
+    const char *call;
+    char detail[512];
+    const void *site;
+    uint32_t omitted; /* how many forgotten events came just before this one */
+} ReportStep;
+
+/* What the catalog says of a rule. */
+typedef struct ReportRule {
+    const char *id;
+    bool is_error; /* or a warning */
+    const char *summary;
+    const char *fix;
+    const char *specification; /* the registry's text, or NULL */
+    const char *url;           /* or NULL */
+} ReportRule;
+
+/* Its strings are fit to print, except the objects' names. */
+typedef struct Report {
+    const ReportRule *rule;
+    const char *call;
+    const char *problem;
+    const char *advice; /* what to do in this case, or NULL for the rule's usual fix */
+    const void *site;
+    size_t object_count;
+    ReportObject objects[REPORT_MAX_OBJECTS]; /* the most important first */
+    size_t event_count;
+    ReportStep history[REPORT_MAX_EVENTS];
+    uint32_t label_count;
+    const VkDebugUtilsLabelEXT *labels;
+} Report;
+
+typedef struct ObjectText {
+    char text[448];
+} ObjectText;
+
+/* VkFence 0x55d0 "frame 2" */
+ObjectText report_object_text(const ReportObject *object);
+
+/* The message, without a last newline. */
+void report_write_message(const Report *report, Text *message);
+
+/* One line, with its newline. If memory is short, it has the essentials only. */
+void report_write_json(const Report *report, const char *message, Text *line);
+
+/* The line that tells the launcher that the layer runs in this process. */
+void report_write_loaded(Text *line);

@@ -1,0 +1,226 @@
+#include "report/reporter.h"
+
+#include "chain/chain.h"
+#include "os/environment.h"
+#include "os/mutex.h"
+#include "os/process.h"
+#include "report/log.h"
+#include "settings/message_id.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    MAX_RULES = 256
+};
+
+/* The list, `references` and `tallies` are guarded by OS_LOCK_REPORTERS. */
+struct Reporter {
+    Reporter *older;
+    unsigned references;
+    ValidationSettings settings;
+    Messengers messengers;
+    Log text_log, json_log, launcher_log;
+    struct {
+        const ReportRule *rule;
+        uint64_t count;
+    } tallies[MAX_RULES];
+};
+
+static Reporter *newest;
+
+static void note_fault(void *has_faults, const char *text)
+{
+    (void)text;
+    *(bool *)has_faults = true;
+}
+
+static bool add_chained_messengers(Reporter *reporter, const VkInstanceCreateInfo *info)
+{
+    const VkBaseInStructure *next = info->pNext;
+    for (int i = 0; next && i < CHAIN_MAX_STRUCTURES; i++, next = next->pNext) {
+        if ((next->sType == MESSENGER_UTILS || next->sType == MESSENGER_LEGACY) &&
+            !messengers_add(&reporter->messengers, next->sType, next, 0))
+            return false;
+    }
+    return true;
+}
+
+Reporter *reporter_create(const VkInstanceCreateInfo *info, bool *settings_have_faults)
+{
+    Reporter *reporter = calloc(1, sizeof *reporter);
+    if (!reporter)
+        return NULL;
+    ValidationSettings *settings = &reporter->settings;
+    *settings_have_faults = false;
+    validation_settings_load(settings, info, note_fault, settings_have_faults);
+
+    char *launcher = os_getenv("FENCEWATCH_LAUNCHER_LOG");
+    log_open(&reporter->text_log,
+             settings->debug_action & DEBUG_ACTION_LOG ? settings->log_filename : NULL);
+    log_open(&reporter->json_log, settings->json_filename);
+    log_open(&reporter->launcher_log, launcher);
+    free(launcher);
+
+    os_global_lock(OS_LOCK_REPORTERS);
+    reporter->references = 1;
+    reporter->older = newest;
+    newest = reporter;
+    os_global_unlock(OS_LOCK_REPORTERS);
+    if (add_chained_messengers(reporter, info))
+        return reporter;
+    reporter_release(reporter);
+    return NULL;
+}
+
+Reporter *reporter_acquire_any(void)
+{
+    os_global_lock(OS_LOCK_REPORTERS);
+    Reporter *reporter = newest;
+    if (reporter)
+        reporter->references++;
+    os_global_unlock(OS_LOCK_REPORTERS);
+    return reporter;
+}
+
+void reporter_release(Reporter *reporter)
+{
+    os_global_lock(OS_LOCK_REPORTERS);
+    bool is_last = --reporter->references == 0;
+    if (is_last) {
+        Reporter **link = &newest;
+        while (*link != reporter)
+            link = &(*link)->older;
+        *link = reporter->older;
+    }
+    os_global_unlock(OS_LOCK_REPORTERS);
+    if (!is_last)
+        return;
+    messengers_clear(&reporter->messengers);
+    log_close(&reporter->text_log);
+    log_close(&reporter->json_log);
+    log_close(&reporter->launcher_log);
+    validation_settings_free(&reporter->settings);
+    free(reporter);
+}
+
+const ValidationSettings *reporter_settings(const Reporter *reporter)
+{
+    return &reporter->settings;
+}
+
+Messengers *reporter_messengers(Reporter *reporter)
+{
+    return &reporter->messengers;
+}
+
+void reporter_announce(Reporter *reporter)
+{
+    if (reporter->launcher_log.kind == LOG_NONE)
+        return;
+    Text line;
+    text_init(&line);
+    report_write_loaded(&line);
+    log_write(&reporter->launcher_log, &line);
+    text_free(&line);
+}
+
+static bool is_filtered(const ValidationSettings *settings, const ReportRule *rule)
+{
+    uint32_t number = message_id_number(rule->id);
+    for (size_t i = 0; i < settings->message_id_filter.count; i++) {
+        if (settings->message_id_filter.ids[i] == number)
+            return true;
+    }
+    return false;
+}
+
+/* How many times the rule has now been reported. */
+static uint64_t tally(Reporter *reporter, const ReportRule *rule)
+{
+    os_global_lock(OS_LOCK_REPORTERS);
+    size_t i = 0;
+    while (i < MAX_RULES - 1 && reporter->tallies[i].rule && reporter->tallies[i].rule != rule)
+        i++;
+    reporter->tallies[i].rule = rule;
+    uint64_t count = ++reporter->tallies[i].count;
+    os_global_unlock(OS_LOCK_REPORTERS);
+    return count;
+}
+
+static bool is_flagged(const ValidationSettings *settings, const ReportRule *rule)
+{
+    return (settings->report_flags & (rule->is_error ? REPORT_FLAG_ERROR : REPORT_FLAG_WARN)) != 0;
+}
+
+static void write_json(Log *log, const Report *report, const Text *message)
+{
+    if (log->kind == LOG_NONE)
+        return;
+    Text line;
+    text_init(&line);
+    report_write_json(report, message->data, &line);
+    log_write(log, &line);
+    text_free(&line);
+}
+
+static void write_text(Log *log, bool to_debugger, const Report *report, const Text *message)
+{
+    const char *severity = report->rule->is_error ? "error" : "warning";
+    Text record;
+    text_init(&record);
+    text_add(&record, "Fencewatch %s: %s\n\n", severity, message->data);
+    if (record.cut) {
+        text_free(&record);
+        text_add(&record, "Fencewatch %s: %s in %s()\n\n", severity, report->rule->id,
+                 report->call);
+    }
+    log_write(log, &record);
+    if (to_debugger)
+        os_debug_output(record.data);
+    text_free(&record);
+}
+
+/* The logs come first, since a callback may well end the process. */
+static bool publish(Reporter *reporter, const Report *report, const Text *message)
+{
+    bool flagged = is_flagged(&reporter->settings, report->rule);
+    uint32_t actions = flagged ? reporter->settings.debug_action : 0;
+    bool to_debugger = (actions & DEBUG_ACTION_DEBUG_OUTPUT) != 0;
+    if (flagged) {
+        write_json(&reporter->json_log, report, message);
+        write_text(&reporter->text_log, to_debugger, report, message);
+    }
+    Delivery delivery = messengers_deliver(&reporter->messengers, report, message->data);
+    if (!delivery.received && actions & DEBUG_ACTION_LOG && reporter->text_log.kind == LOG_NONE)
+        write_text(&(Log){.kind = LOG_STDERR}, !to_debugger, report, message);
+    if (actions & DEBUG_ACTION_BREAK)
+        os_debug_break();
+    return delivery.skip;
+}
+
+bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
+{
+    const ValidationSettings *settings = &reporter->settings;
+    const ReportRule *rule = report->rule;
+    if (is_filtered(settings, rule))
+        return false;
+    uint32_t limit =
+        settings->enable_message_limit && !unlimited ? settings->duplicate_message_limit : 0;
+    uint64_t count = limit ? tally(reporter, rule) : 0;
+    bool skip = rule->is_error && settings->debug_action & DEBUG_ACTION_FAIL;
+
+    Text message;
+    text_init(&message);
+    report_write_message(report, &message);
+    write_json(&reporter->launcher_log, report, &message);
+    if (limit && count == limit)
+        text_add(&message,
+                 "\nThis rule has reached duplicate_message_limit (%" PRIu32
+                 "), and will not be reported again.",
+                 limit);
+    if (count <= limit && publish(reporter, report, &message))
+        skip = true;
+    text_free(&message);
+    return skip;
+}
