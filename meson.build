@@ -11,6 +11,7 @@ windows = host_machine.system() == 'windows'
 os_suffix = windows ? '_win32.c' : '_posix.c'
 
 subdir('scripts')
+subdir('vuids')
 subdir('layer')
 subdir('json')
 subdir('include')

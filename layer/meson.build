@@ -51,3 +51,45 @@ utf16_sources = files('os/utf16.c')
 
 subdir('settings')
 subdir('emulation')
+
+validation_sources = files(
+  'hooks/debug.c',
+  'hooks/external.c',
+  'hooks/fence.c',
+  'hooks/instance.c',
+  'hooks/queue.c',
+  'hooks/swapchain.c',
+  'hooks/table.c',
+  'report/log.c',
+  'report/messenger.c',
+  'report/report.c',
+  'report/reporter.c',
+  'report/text.c',
+  'state/command.c',
+  'state/debug_name.c',
+  'state/device.c',
+  'state/fence_table.c',
+  'state/handle_type.c',
+  'state/history.c',
+  'state/instance.c',
+  'state/name.c',
+  'state/payload.c',
+  'state/peers.c',
+  'state/progress.c',
+  'state/record.c',
+  'state/transitions.c',
+  'state/witness.c',
+  'os/board' + os_suffix,
+  'os/call_site.c',
+  'os/call_site' + os_suffix,
+  'os/handle' + os_suffix,
+  'os/output' + os_suffix,
+  'os/process' + os_suffix,
+)
+
+validation_layer = shared_library(
+  'VkLayer_fencewatch_validation',
+  validation_sources, check_sources, chain_sources, settings_sources,
+  dependencies: layer_base,
+  kwargs: layer_library,
+)

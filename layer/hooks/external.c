@@ -1,0 +1,128 @@
+/* Export and import. */
+#include "hooks/hooks.h"
+#include "state/peers.h"
+#include "state/transitions.h"
+#include "vuids/export.h"
+#include "vuids/import.h"
+
+/* Sync fds are imported every frame, so only a few comparisons are spent on finding that one is
+ * really an opaque fd. If the driver refuses it, all records are searched. */
+enum {
+    SYNC_FD_COMPARISONS = 4
+};
+
+static VkResult import_below(const Device *device, const void *info);
+
+static void record_export(const Call *call, uint32_t type, int64_t value)
+{
+    if (call->fence && type_is_one_of(type, TYPES_ALL))
+        fence_exported(call->device, call->fence, call->command, type, value);
+}
+
+static void find_source(const Device *device, const Claim *claim, Source *source)
+{
+    bool by_copy = (claim->type & TYPES_BY_COPY) != 0;
+    payload_find_source(claim, by_copy ? SYNC_FD_COMPARISONS : RECORDS_PER_PROCESS, source);
+    if (!source->known && !source->stale_number && !by_copy &&
+        device_instance(device)->settings->share_across_processes)
+        source->known = source->in_other_process = peers_find(claim, &source->origin);
+}
+
+static void record_import(const Call *call, const Import *import, Source *source)
+{
+    const Event event = {
+        .command = call->command,
+        .types = import->type,
+        .flags = (import->flags & VK_FENCE_IMPORT_TEMPORARY_BIT ? EVENT_TEMPORARY : 0) |
+                 (import->name ? EVENT_BY_NAME : 0),
+        .detail = (uint32_t)import->value,
+    };
+    fence_imported(call->device, call->fence, event, source);
+}
+
+static VkResult import_payload(Call *call, const void *info, const Import *import)
+{
+    Source source = {0};
+    Claim claim = {.type = import->type};
+    bool well_formed = check_import(call, import);
+    if (well_formed) {
+        /* Now, since a successful import takes an fd away. */
+        claim.name = name_key(import->name);
+        claim.object = os_inspect(import->value);
+        find_source(call->device, &claim, &source);
+        check_import_source(call, import, &claim, &source);
+    }
+
+    VkResult result = call->skip ? SKIPPED : import_below(call->device, info);
+    if (result == VK_SUCCESS && call->fence) {
+        record_import(call, import, &source);
+    } else if (result == VK_ERROR_INVALID_EXTERNAL_HANDLE && !call->reported) {
+        if (!source.known)
+            payload_find_source(&claim, RECORDS_PER_PROCESS, &source);
+        check_import_refusal(call, import, &source);
+    }
+    payload_release(source.payload);
+    return device_note_result(call->device, result);
+}
+
+#ifdef _WIN32
+
+static VkResult import_below(const Device *device, const void *info)
+{
+    return device->chain.next.ImportFenceWin32HandleKHR(device->chain.handle, info);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceWin32HandleKHR(VkDevice device,
+                                                           const VkFenceGetWin32HandleInfoKHR *info,
+                                                           HANDLE *out)
+{
+    Call call;
+    if (!check_device(&call, COMMAND_GET_WIN32, device) || !check_export(&call, info, out))
+        return SKIPPED;
+    VkResult result = call.device->chain.next.GetFenceWin32HandleKHR(device, info, out);
+    if (result == VK_SUCCESS)
+        record_export(&call, (uint32_t)info->handleType, (intptr_t)*out);
+    return device_note_result(call.device, result);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL
+hook_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleInfoKHR *info)
+{
+    Call call;
+    if (!check_device(&call, COMMAND_IMPORT_WIN32, device) || !check_import_structure(&call, info))
+        return SKIPPED;
+    const Import import = {info->fence, info->flags, (uint32_t)info->handleType,
+                           (intptr_t)info->handle, (const uint16_t *)info->name};
+    return import_payload(&call, info, &import);
+}
+
+#else
+
+static VkResult import_below(const Device *device, const void *info)
+{
+    return device->chain.next.ImportFenceFdKHR(device->chain.handle, info);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceFdKHR(VkDevice device, const VkFenceGetFdInfoKHR *info,
+                                                  int *out)
+{
+    Call call;
+    if (!check_device(&call, COMMAND_GET_FD, device) || !check_export(&call, info, out))
+        return SKIPPED;
+    VkResult result = call.device->chain.next.GetFenceFdKHR(device, info, out);
+    if (result == VK_SUCCESS)
+        record_export(&call, (uint32_t)info->handleType, *out);
+    return device_note_result(call.device, result);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_ImportFenceFdKHR(VkDevice device,
+                                                     const VkImportFenceFdInfoKHR *info)
+{
+    Call call;
+    if (!check_device(&call, COMMAND_IMPORT_FD, device) || !check_import_structure(&call, info))
+        return SKIPPED;
+    const Import import = {info->fence, info->flags, (uint32_t)info->handleType, info->fd, NULL};
+    return import_payload(&call, info, &import);
+}
+
+#endif

@@ -1,0 +1,152 @@
+#include "vuids/export.h"
+
+#include "state/progress.h"
+#include "vuids/story.h"
+
+#include <string.h>
+
+typedef struct ExportRules {
+    StructureRules info;
+    uint32_t family;
+    const char *family_name;
+    const char *out_field;
+    /* The ids. */
+    const char *out, *valid_type, *in_family, *created_exportable, *exportable_import, *has_signal;
+} ExportRules;
+
+static const ExportRules fd_rules = {
+    .info =
+        {
+            .field = "pGetFdInfo",
+            STRUCTURE_TYPE(VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR),
+            .pointer = "VUID-vkGetFenceFdKHR-pGetFdInfo-parameter",
+            .s_type = "VUID-VkFenceGetFdInfoKHR-sType-sType",
+            .no_next = "VUID-VkFenceGetFdInfoKHR-pNext-pNext",
+        },
+    .family = TYPES_FD,
+    .family_name = "a file descriptor",
+    .out_field = "pFd",
+    .out = "VUID-vkGetFenceFdKHR-pFd-parameter",
+    .valid_type = "VUID-VkFenceGetFdInfoKHR-handleType-parameter",
+    .in_family = "VUID-VkFenceGetFdInfoKHR-handleType-01456",
+    .created_exportable = "VUID-VkFenceGetFdInfoKHR-handleType-01453",
+    .exportable_import = "VUID-VkFenceGetFdInfoKHR-fence-01455",
+    .has_signal = "VUID-VkFenceGetFdInfoKHR-handleType-01454",
+};
+
+static const ExportRules win32_rules = {
+    .info =
+        {
+            .field = "pGetWin32HandleInfo",
+            STRUCTURE_TYPE(VK_STRUCTURE_TYPE_FENCE_GET_WIN32_HANDLE_INFO_KHR),
+            .pointer = "VUID-vkGetFenceWin32HandleKHR-pGetWin32HandleInfo-parameter",
+            .s_type = "VUID-VkFenceGetWin32HandleInfoKHR-sType-sType",
+            .no_next = "VUID-VkFenceGetWin32HandleInfoKHR-pNext-pNext",
+        },
+    .family = TYPES_WIN32,
+    .family_name = "an NT handle or a global share handle",
+    .out_field = "pHandle",
+    .out = "VUID-vkGetFenceWin32HandleKHR-pHandle-parameter",
+    .valid_type = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-parameter",
+    .in_family = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01452",
+    .created_exportable = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01448",
+    .exportable_import = "VUID-VkFenceGetWin32HandleInfoKHR-fence-01450",
+    .has_signal = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01451",
+};
+
+/* The checks of the fence return whether it passed: after one report, the rest would be noise. */
+
+static bool check_route(Call *call, const ExportRules *rules, uint32_t type)
+{
+    uint32_t route = LOAD(fence_slot(call->fence)->route);
+    if (route == ROUTE_ACQUIRED) {
+        fence_violation(call, rules->exportable_import,
+                        "holds the temporary payload of a swapchain acquire, which cannot be "
+                        "exported.\nWait for the fence and reset it, or acquire with a semaphore "
+                        "and export the fence of a submit that waits for that.");
+        return false;
+    }
+    const Capabilities *capabilities = &call->device->capabilities;
+    uint32_t allowed = capabilities->types[type_index(type)].exportFromImportedHandleTypes;
+    if (route == ROUTE_CREATED || !capabilities->known || route & allowed)
+        return true;
+    fence_violation(call, rules->exportable_import,
+                    "holds a payload that was imported as %s, but this device's "
+                    "exportFromImportedHandleTypes for %s is %s.",
+                    type_names(route).text, type_names(type).text, type_names(allowed).text);
+    return false;
+}
+
+static bool check_export_types(Call *call, const ExportRules *rules, uint32_t type)
+{
+    Slot *slot = fence_slot(call->fence);
+    uint32_t types = LOAD(slot->export_types);
+    if (types & type)
+        return true;
+    fence_violation(call, rules->created_exportable,
+                    "cannot be exported as %s (%s->handleType): %s created with %s%s.",
+                    type_names(type).text, rules->info.field,
+                    LOAD(slot->route) == ROUTE_CREATED
+                        ? "it was"
+                        : "export types follow the payload, and the one that it imported was",
+                    types ? "VkExportFenceCreateInfo::handleTypes " : "no export types",
+                    types ? type_names(types).text : "");
+    return false;
+}
+
+static void check_has_signal(Call *call, const ExportRules *rules)
+{
+    Slot *slot = fence_slot(call->fence);
+    /* Anyone who shares the payload may have a signal pending on it. */
+    if (LOAD(slot->signal) != SIGNAL_NONE || LOAD(slot->shared) ||
+        !progress_status_is(call->device, call->fence, VK_NOT_READY))
+        return;
+    Command last = story_last_event(call->fence).command;
+    const char *advice = "";
+    if (last == COMMAND_GET_FD)
+        advice = "\nExporting a sync fd resets the fence, and one was already exported: dup() that "
+                 "fd, or submit again first.";
+    else if (last == COMMAND_RESET)
+        advice = "\nIt has been reset: export before the reset, or submit again first.";
+    fence_violation(call, rules->has_signal, "is unsignaled and has no signal pending.%s", advice);
+}
+
+static void check_first_nt_handle(Call *call)
+{
+    if (LOAD(call->fence->exported_nt_handle))
+        fence_violation(call, "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01449",
+                        "has already been exported as OPAQUE_WIN32, and a fence gives only one NT "
+                        "handle.");
+}
+
+static void check_members(Call *call, const ExportRules *rules, VkFence handle, uint32_t type)
+{
+    Fence *fence = check_fence(call, handle, 0);
+    if (!check_handle_type(call, rules->valid_type, rules->info.field, type))
+        return;
+
+    bool in_family = (type & rules->family) != 0;
+    if (!in_family)
+        violation(call, rules->in_family, "%s->handleType is %s, which is not %s.",
+                  rules->info.field, type_names(type).text, rules->family_name);
+    if (!fence ||
+        (in_family && (!check_route(call, rules, type) || !check_export_types(call, rules, type))))
+        return;
+    /* No Windows type is a copy, so there this rule arises only together with the one above. */
+    if (type & TYPES_BY_COPY)
+        check_has_signal(call, rules);
+    else if (in_family && type == TYPE_NT)
+        check_first_nt_handle(call);
+}
+
+bool check_export(Call *call, const void *info, const void *out)
+{
+    const ExportRules *rules = call->command == COMMAND_GET_FD ? &fd_rules : &win32_rules;
+    check_pointer(call, rules->out, rules->out_field, out);
+    if (check_structure(call, &rules->info, info)) {
+        VkFenceGetFdInfoKHR request;
+        memcpy(&request, info, sizeof request);
+        check_members(call, rules, request.fence, (uint32_t)request.handleType);
+    }
+    return !call->skip;
+}

@@ -1,0 +1,26 @@
+/* VkImportFenceFdInfoKHR and VkImportFenceWin32HandleInfoKHR, and their commands. */
+#pragma once
+
+#include "vuids/parameters.h"
+
+/* What either structure says. */
+typedef struct Import {
+    VkFence fence;
+    uint32_t flags;
+    uint32_t type;
+    int64_t value;        /* fd or handle */
+    const uint16_t *name; /* or NULL */
+} Import;
+
+/* Whether the structure's members can be read. */
+bool check_import_structure(Call *call, const void *info);
+
+/* Everything but the handle or name itself. Returns whether that is worth checking. */
+bool check_import(Call *call, const Import *import);
+
+/* What is certain of the handle or name before the driver has seen it. */
+void check_import_source(Call *call, const Import *import, const Claim *claim,
+                         const Source *source);
+
+/* The driver has answered VK_ERROR_INVALID_EXTERNAL_HANDLE, and the layer has said nothing yet. */
+void check_import_refusal(Call *call, const Import *import, const Source *source);

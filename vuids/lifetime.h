@@ -1,0 +1,46 @@
+/* The rules on when a fence may be used, reset and destroyed. They apply to the call's fence, of
+ * which the layer has a record. */
+#pragma once
+
+#include "state/progress.h"
+#include "vuids/parameters.h"
+
+COLD bool report_if_unfinished(Call *call);
+COLD void report_if_signaled(Call *call);
+
+/* "Must not be associated with any queue command that has not yet completed execution." Returns
+ * false if it reported. */
+static inline bool check_finished(Call *call)
+{
+    return progress_was_seen(call->device, call->fence) || !report_if_unfinished(call);
+}
+
+/* The fence is about to be given a signal operation. */
+static inline void check_ready_to_signal(Call *call)
+{
+    if (check_finished(call) && LOAD(fence_slot(call->fence)->signal) != SIGNAL_NONE)
+        report_if_signaled(call);
+}
+
+void check_destroy(Call *call, const VkAllocationCallbacks *allocator);
+
+/* The fence is still alive at vkDestroyDevice. */
+void report_leak(Call *call);
+
+COLD bool report_bad_array(Call *call, uint32_t count);
+
+/* The array of vkResetFences or vkWaitForFences. */
+static inline bool check_fence_array(Call *call, uint32_t count, const VkFence *fences)
+{
+    return (count > 0 && fences) || report_bad_array(call, count);
+}
+
+COLD void report_missing_batches(Call *call);
+
+/* The array of a submit or a sparse binding, which the layer reads for its semaphores. */
+static inline bool check_batches(Call *call, uint32_t count, const void *batches)
+{
+    if (count > 0 && !batches)
+        report_missing_batches(call);
+    return count == 0 || batches;
+}

@@ -1,0 +1,28 @@
+generate_catalog = [python, '-B', files('../scripts/generate_catalog.py'), '@INPUT@',
+                    vulkan_registry / 'validusage.json', staged_include / 'vulkan/vulkan_core.h',
+                    '@OUTPUT@']
+catalog_arguments = {
+  'input': 'catalog.json',
+  'command': generate_catalog,
+  'depend_files': files('../scripts/catalog.py'),
+}
+
+rules_json = custom_target('rules_json', output: 'rules.json', kwargs: catalog_arguments,
+                           install: true, install_dir: get_option('datadir') / 'fencewatch')
+
+check_sources = [
+  custom_target('catalog', output: 'catalog.c', kwargs: catalog_arguments),
+  files(
+    'commands.c',
+    'create.c',
+    'export.c',
+    'import.c',
+    'import_source.c',
+    'lifetime.c',
+    'parameters.c',
+    'present.c',
+    'properties.c',
+    'story.c',
+    'violation.c',
+  ),
+]

@@ -1,0 +1,36 @@
+#include "vuids/present.h"
+
+#include "vuids/commands.h"
+#include "vuids/lifetime.h"
+
+#include <inttypes.h>
+
+const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)
+{
+    if (!check_pointer(call, "VUID-vkQueuePresentKHR-pPresentInfo-parameter", "pPresentInfo", info))
+        return NULL;
+    check_chain_ends(call, "VUID-VkPresentInfoKHR-pNext-pNext", "pPresentInfo", info->pNext);
+    const PresentFences *fences =
+        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+    if (!fences)
+        return NULL;
+
+    if (fences->swapchainCount != info->swapchainCount)
+        violation(call, "VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-07757",
+                  "VkSwapchainPresentFenceInfoKHR::swapchainCount is %" PRIu32
+                  ", but pPresentInfo->swapchainCount is %" PRIu32 ".",
+                  fences->swapchainCount, info->swapchainCount);
+    else if (fences->swapchainCount == 0)
+        violation(call, "VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength",
+                  "VkSwapchainPresentFenceInfoKHR::swapchainCount is 0.");
+    const CommandRules *rules = &command_rules[COMMAND_PRESENT];
+    if (fences->swapchainCount == 0 ||
+        !check_pointer(call, rules->valid, rules->field, fences->pFences))
+        return NULL;
+
+    for (uint32_t i = 0; i < fences->swapchainCount; i++) {
+        if (fences->pFences[i] && check_fence(call, fences->pFences[i], i))
+            check_ready_to_signal(call);
+    }
+    return fences;
+}

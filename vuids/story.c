@@ -1,0 +1,139 @@
+#include "vuids/story.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+_Static_assert((int)REPORT_NAME_SIZE >= (int)DEBUG_NAME_SIZE, "a report holds a whole name");
+_Static_assert((int)REPORT_MAX_EVENTS >= (int)HISTORY_SIZE, "a report holds a whole history");
+
+static void describe(ReportObject *object, VkObjectType type, uint64_t handle, DebugName *name)
+{
+    object->type = type;
+    object->handle = handle;
+    object->name[0] = '\0';
+    if (name)
+        debug_name_get(name, object->name);
+}
+
+void story_fence(ReportObject *object, VkFence handle, Fence *fence)
+{
+    describe(object, VK_OBJECT_TYPE_FENCE, HANDLE_BITS(handle), fence ? &fence->name : NULL);
+}
+
+void story_queue(ReportObject *object, Queue *queue)
+{
+    describe(object, VK_OBJECT_TYPE_QUEUE, DISPATCHABLE_BITS(LOAD(queue->handle)), &queue->name);
+}
+
+void story_device(ReportObject *object, Device *device)
+{
+    describe(object, VK_OBJECT_TYPE_DEVICE, DISPATCHABLE_BITS(device->chain.handle), &device->name);
+}
+
+static void tell_creation(Text *text, Event event)
+{
+    text_add(text, event.flags & EVENT_SIGNALED ? "signaled, " : "unsignaled, ");
+    if (event.types)
+        text_add(text, "exportable as %s", type_names(event.types).text);
+    else
+        text_add(text, "not exportable");
+}
+
+static void tell_queue(Text *text, Device *device, uint32_t index)
+{
+    ReportObject queue;
+    if (index >= device->queue_count) {
+        text_add(text, "on an unknown queue");
+        return;
+    }
+    story_queue(&queue, &device->queues[index]);
+    text_add(text, "on %s", report_object_text(&queue).text);
+}
+
+static void tell_handle(Text *text, Event event)
+{
+    if (event.flags & EVENT_BY_NAME)
+        text_add(text, "a name");
+    else if (event.types & TYPES_FD)
+        text_add(text, "fd %" PRId32, (int32_t)event.detail);
+    else
+        text_add(text, "handle 0x%" PRIx32, event.detail);
+}
+
+static void tell_export(Text *text, Event event)
+{
+    text_add(text, "%s -> ", type_names(event.types).text);
+    tell_handle(text, event);
+    text_add(text, event.types & TYPES_BY_COPY ? ", which reset the fence"
+                                               : ", which shares the payload");
+}
+
+static void tell_import(Text *text, Event event)
+{
+    text_add(text, "%s <- ", type_names(event.types).text);
+    tell_handle(text, event);
+    text_add(text, event.flags & EVENT_TEMPORARY ? ", temporarily" : ", permanently");
+}
+
+static void tell(Text *text, Device *device, Event event)
+{
+    switch (event.command) {
+    case COMMAND_CREATE_FENCE:
+        tell_creation(text, event);
+        break;
+    case COMMAND_REGISTER_DEVICE_EVENT:
+    case COMMAND_REGISTER_DISPLAY_EVENT:
+        text_add(text, "signals by itself, not exportable");
+        break;
+    case COMMAND_DESTROY_FENCE:
+        text_add(text, "destroyed");
+        break;
+    case COMMAND_RESET:
+        text_add(text, "unsignaled");
+        break;
+    case COMMAND_GET_STATUS:
+    case COMMAND_WAIT:
+        text_add(text, "seen signaled");
+        break;
+    case COMMAND_ACQUIRE:
+    case COMMAND_ACQUIRE2:
+        text_add(text, "took a temporary payload from the swapchain");
+        break;
+    case COMMAND_GET_FD:
+    case COMMAND_GET_WIN32:
+        tell_export(text, event);
+        break;
+    case COMMAND_IMPORT_FD:
+    case COMMAND_IMPORT_WIN32:
+        tell_import(text, event);
+        break;
+    default:
+        tell_queue(text, device, event.detail);
+    }
+    if (event.flags & EVENT_DROPPED_TEMPORARY)
+        text_add(text, "; the permanent payload is back");
+}
+
+void story_history(Report *report, Device *device, Fence *fence)
+{
+    PastEvent events[HISTORY_SIZE];
+    report->event_count = history_read(&fence->history, events);
+    for (size_t i = 0; i < report->event_count; i++) {
+        ReportStep *told = &report->history[i];
+        told->call = command_name(events[i].event.command);
+        told->site = events[i].site;
+        told->omitted = events[i].omitted;
+
+        Text text;
+        text_init(&text);
+        tell(&text, device, events[i].event);
+        (void)snprintf(told->detail, sizeof told->detail, "%s", text.data);
+        text_free(&text);
+    }
+}
+
+Event story_last_event(const Fence *fence)
+{
+    PastEvent events[HISTORY_SIZE];
+    return events[history_read(&fence->history, events) - 1].event;
+}

@@ -1,0 +1,130 @@
+#include "vuids/violation.h"
+
+#include "os/call_site.h"
+#include "state/progress.h"
+#include "vuids/catalog.h"
+#include "vuids/commands.h"
+#include "vuids/story.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* NULL cannot come about: scripts/check_rules.py compares the ids in the checks with the catalog.
+ */
+static const ReportRule *find_rule(const char *id)
+{
+    for (size_t i = 0; i < catalog_rule_count; i++) {
+        if (strcmp(catalog_rules[i].id, id) == 0)
+            return &catalog_rules[i];
+    }
+    return NULL;
+}
+
+/* The call's own queue, or else the one that the fence is waiting for. */
+static Queue *queue_concerned(const Call *call)
+{
+    if (call->queue || !call->fence)
+        return call->queue;
+    return operation_on_queue(call->device, LOAD(call->fence->operation));
+}
+
+static void add_objects(Report *report, const Call *call, Queue *queue)
+{
+    if (call->handle)
+        story_fence(&report->objects[report->object_count++], call->handle, call->fence);
+    if (queue)
+        story_queue(&report->objects[report->object_count++], queue);
+    if (call->device)
+        story_device(&report->objects[report->object_count++], call->device);
+}
+
+static void send_report(Call *call, const char *id, Text *problem)
+{
+    Reporter *reporter = call->device ? device_instance(call->device)->reporter : call->reporter;
+    char *newline = strchr(problem->data, '\n');
+    if (newline)
+        *newline = '\0';
+    Report report = {
+        .rule = find_rule(id),
+        .call = command_name(call->command),
+        .problem = problem->data,
+        .advice = newline ? newline + 1 : NULL,
+        .site = reporter_settings(reporter)->backtraces ? os_call_site() : NULL,
+    };
+    Queue *queue = queue_concerned(call);
+    add_objects(&report, call, queue);
+    if (call->fence)
+        story_history(&report, call->device, call->fence);
+    VkDebugUtilsLabelEXT *labels =
+        queue ? debug_labels_get(&queue->labels, &report.label_count) : NULL;
+    report.labels = labels;
+
+    /* Each fault in the settings is a different one, however many there are. */
+    if (report.rule && reporter_send(reporter, &report, call->command == COMMAND_CREATE_INSTANCE))
+        call->skip = true;
+    call->reported = true;
+    free(labels);
+}
+
+static void add_fence_subject(Text *problem, const Call *call)
+{
+    const CommandRules *rules = &command_rules[call->command];
+    ReportObject fence;
+    story_fence(&fence, call->handle, call->fence);
+    text_add(problem, "%s", rules->field);
+    if (rules->field_is_array)
+        text_add(problem, "[%" PRIu32 "]", call->index);
+    text_add(problem, " (%s) ", report_object_text(&fence).text);
+}
+
+static PRINTF_LIKE(4, 0) void format_and_send(Call *call, const char *id, bool about_fence,
+                                              const char *format, va_list arguments)
+{
+    Text problem;
+    text_init(&problem);
+    if (about_fence)
+        add_fence_subject(&problem, call);
+    text_add_list(&problem, format, arguments);
+    send_report(call, id, &problem);
+    text_free(&problem);
+}
+
+void violation(Call *call, const char *id, const char *problem, ...)
+{
+    va_list arguments;
+    va_start(arguments, problem);
+    format_and_send(call, id, false, problem, arguments);
+    va_end(arguments);
+}
+
+void fence_violation(Call *call, const char *id, const char *predicate, ...)
+{
+    va_list arguments;
+    va_start(arguments, predicate);
+    format_and_send(call, id, true, predicate, arguments);
+    va_end(arguments);
+}
+
+void fatal_violation(Call *call, const char *id, const char *problem, ...)
+{
+    call->skip = true;
+    va_list arguments;
+    va_start(arguments, problem);
+    format_and_send(call, id, false, problem, arguments);
+    va_end(arguments);
+}
+
+static void report_settings_fault(void *call, const char *text)
+{
+    violation(call, "WARNING-Fencewatch-settings", "%s", text);
+}
+
+/* The settings say where their own warnings go, so these come from a second reading. */
+void report_settings_faults(Reporter *reporter, const VkInstanceCreateInfo *info)
+{
+    Call call = {.command = COMMAND_CREATE_INSTANCE, .reporter = reporter};
+    ValidationSettings again;
+    validation_settings_load(&again, info, report_settings_fault, &call);
+    validation_settings_free(&again);
+}

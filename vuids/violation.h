@@ -1,0 +1,34 @@
+/* How checks report. A check only reads state: it says what is wrong, and the hook decides. */
+#pragma once
+
+#include "report/reporter.h"
+#include "state/device.h"
+
+/* One call from the application, while it is checked. */
+typedef struct Call {
+    Command command;
+    bool reported;
+    bool skip;          /* it must not go down the chain */
+    Device *device;     /* NULL for a call above that level */
+    Queue *queue;       /* or NULL */
+    Reporter *reporter; /* needed only without a device */
+
+    /* The fence that is being checked. */
+    uint32_t index; /* in the command's array, if it has one */
+    VkFence handle;
+    Fence *fence; /* NULL if the layer has no record of it */
+} Call;
+
+/* `id` is in the catalog. The problem names the field and its value, and says why that is wrong.
+ * After a newline may follow what to do, in place of the rule's usual fix. The application's own
+ * strings go in only through printable(). */
+COLD void violation(Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
+
+/* The same, with the problem's subject supplied: pFences[1] (VkFence 0x55d0 "frame 2") */
+COLD void fence_violation(Call *call, const char *id, const char *predicate, ...) PRINTF_LIKE(3, 4);
+
+/* For what would crash or hang the driver: the call is skipped whatever the callbacks answer. */
+COLD void fatal_violation(Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
+
+/* Warns of each fault in the instance's settings. */
+void report_settings_faults(Reporter *reporter, const VkInstanceCreateInfo *info);
