@@ -61,7 +61,7 @@ static UuidText uuid_text(const uint8_t uuid[VK_UUID_SIZE])
 {
     UuidText shown;
     size_t length = 0;
-    for (int i = 0; i < VK_UUID_SIZE; i++) {
+    for (size_t i = 0; i < VK_UUID_SIZE; i++) {
         bool starts_group = i >= 4 && i <= 10 && i % 2 == 0;
         length += (size_t)snprintf(shown.text + length, sizeof shown.text - length, "%s%02x",
                                    starts_group ? "-" : "", uuid[i]);
