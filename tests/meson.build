@@ -34,9 +34,7 @@ suites = {}
 subdir('driver')
 subdir('harness')
 subdir('demo')
-if is_variable('validation_layer')
-  subdir('integration')
-endif
+subdir('integration')
 subdir('validation')
 subdir('emulation')
 subdir('settings')
@@ -46,8 +44,7 @@ subdir('robustness')
 subdir('fuzz')
 subdir('benchmark')
 
-loaded_by_tests = [get_variable('validation_layer', []), get_variable('emulation_layer', []),
-                   scripted_driver]
+loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
 
 foreach name, suite : suites
   program = executable(name + '_test', suite['sources'],
