@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -23,6 +24,9 @@ static struct {
     pid_t pid; /* 0: no file */
     int fd;
     uint64_t mark;
+    /* Holds on to the inode, so that no file of the program's gets its number, and with it the
+     * mark, after the program has closed `fd`. */
+    void *mapping;
     char path[PATH_MAX + NAME_SIZE];
 } own;
 
@@ -81,18 +85,15 @@ static bool visit_file(DIR *folder, const char *name, OsPeerVisitor visit, void 
     return found;
 }
 
-static bool search_folder(DIR *folder, OsPeerVisitor visit, void *context)
+/* Leaves alone the names that start with `spared`, unless that is NULL. */
+static bool search_folder(DIR *folder, const char *spared, OsPeerVisitor visit, void *context)
 {
-    /* Opening and closing our own file would drop our lock. */
-    char own_prefix[NAME_SIZE];
-    (void)snprintf(own_prefix, sizeof own_prefix, OS_BOARD_PREFIX "%d-", getpid());
-
     for (int i = 0; i < OS_BOARD_MAX_FILES; i++) {
         const struct dirent *entry = readdir(folder);
         if (!entry)
             break;
         if (starts_with(entry->d_name, OS_BOARD_PREFIX) &&
-            !starts_with(entry->d_name, own_prefix) &&
+            !(spared && starts_with(entry->d_name, spared)) &&
             visit_file(folder, entry->d_name, visit, context))
             return true;
     }
@@ -105,9 +106,18 @@ bool os_board_search(OsPeerVisitor visit, void *context)
     DIR *folder = open_folder(path, false);
     if (!folder)
         return false;
-    bool found = search_folder(folder, visit, context);
+    /* Opening and closing our own file would drop our lock. */
+    char own_prefix[NAME_SIZE];
+    (void)snprintf(own_prefix, sizeof own_prefix, OS_BOARD_PREFIX "%d-", getpid());
+    bool found = search_folder(folder, own_prefix, visit, context);
     closedir(folder);
     return found;
+}
+
+static bool is_linked(int fd)
+{
+    struct stat status;
+    return fstat(fd, &status) == 0 && status.st_nlink > 0;
 }
 
 static bool create_locked(DIR *folder, const char *folder_path)
@@ -118,7 +128,7 @@ static bool create_locked(DIR *folder, const char *folder_path)
     (void)snprintf(name, sizeof name, OS_BOARD_PREFIX "%d-%llx%08lx", getpid(),
                    (unsigned long long)now.tv_sec, (unsigned long)now.tv_nsec);
     int created =
-        openat(dirfd(folder), name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+        openat(dirfd(folder), name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
     if (created < 0)
         return false;
     int fd = os_duplicate_high(created);
@@ -126,9 +136,9 @@ static bool create_locked(DIR *folder, const char *folder_path)
 
     /* Until it is locked, another process may take the file for a dead one's and remove it. */
     struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-    struct stat status;
-    if (fd < 0 || fcntl(fd, F_SETLK, &lock) != 0 || fstat(fd, &status) != 0 ||
-        status.st_nlink == 0) {
+    bool locked = fcntl(fd, F_SETLK, &lock) == 0 && is_linked(fd);
+    own.mapping = locked ? mmap(NULL, 1, PROT_NONE, MAP_PRIVATE, fd, 0) : MAP_FAILED;
+    if (own.mapping == MAP_FAILED) {
         (void)unlinkat(dirfd(folder), name, 0);
         if (fd >= 0)
             close(fd);
@@ -147,7 +157,8 @@ static void create_file(void)
     DIR *folder = open_folder(path, true);
     if (!folder)
         return;
-    search_folder(folder, NULL, NULL);
+    /* Files with our own pid go too: in a container, every run may have the same one. */
+    search_folder(folder, NULL, NULL, NULL);
     if (!create_locked(folder, path))
         create_locked(folder, path);
     closedir(folder);
@@ -166,13 +177,14 @@ void os_board_withdraw(void)
         (void)unlink(own.path);
     if (fd_is_still_ours())
         close(own.fd);
+    (void)munmap(own.mapping, 1);
     own.pid = 0;
 }
 
-/* False after a fork, and once the program has closed the fd. */
+/* False after a fork, once the program has closed the fd, and once someone has removed the file. */
 static bool has_file(void)
 {
-    if (own.pid == getpid() && fd_is_still_ours())
+    if (own.pid == getpid() && fd_is_still_ours() && is_linked(own.fd))
         return true;
     os_board_withdraw();
     return false;
@@ -202,6 +214,6 @@ bool os_peer_holds(const OsPeer *peer, const OsKept *kept, const OsObject *objec
 {
     int fd = (int)object->handle;
     int pid = (int)peer->process;
-    return os_same_file_as_in(fd, pid, (int)kept->handles[0]) &&
-           os_same_file_as_in(fd, pid, (int)kept->handles[1]);
+    return os_same_file_as_in(fd, pid, kept->handles[0]) &&
+           os_same_file_as_in(fd, pid, kept->handles[1]);
 }

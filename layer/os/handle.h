@@ -1,5 +1,5 @@
 /* The kernel objects behind fds and NT handles. A handle's number proves nothing, since programs
- * duplicate, close and reuse them: only the kernel can say that two are the same. Thread-safe. */
+ * duplicate, close and reuse them: only the kernel can say that two are the same. */
 #pragma once
 
 #include <stdbool.h>
@@ -21,11 +21,13 @@ typedef struct OsObject {
 } OsObject;
 
 /* Two duplicates of a handle, which children do not inherit. A program may close handles that it
- * does not know and be given their numbers again; that both numbers still name one object is the
- * evidence that they are still ours. The layout is part of the cross-process record. */
+ * does not know and be given their numbers again. The evidence that they are still ours is that
+ * both name one object and, on POSIX, that the guard is still open: one more fd of the layer's,
+ * with a mark of its own. The layout is part of the cross-process record. */
 typedef struct OsKept {
-    int64_t handles[2];
+    int32_t handles[2]; /* NT handles have 32 significant bits */
     uint64_t mark;
+    uint64_t guard; /* its mark */
 } OsKept;
 
 /* One system call on POSIX. */
@@ -33,6 +35,8 @@ OsObject os_inspect(int64_t handle);
 
 /* How many OsKept the process can spare handles for. */
 uint64_t os_keep_allowance(void);
+
+/* The caller serialises these four. The rest is thread-safe. */
 
 /* False if the handle cannot be duplicated, or this system cannot compare objects. */
 bool os_keep(const OsObject *object, OsKept *kept);

@@ -20,6 +20,13 @@ typedef enum Sameness {
     CANNOT_TELL
 } Sameness;
 
+/* A program that closes every fd closes this too. It is open while any OsKept relies on it. */
+static struct {
+    int fd;
+    uint64_t mark;
+    size_t users;
+} guard;
+
 static long compare_files(int fd, int pid, int other_fd)
 {
     return syscall(SYS_kcmp, getpid(), pid, KCMP_FILE, (unsigned long)fd, (unsigned long)other_fd);
@@ -30,12 +37,12 @@ bool os_same_file_as_in(int fd, int pid, int other_fd)
     return compare_files(fd, pid, other_fd) == 0;
 }
 
-static Sameness compare(int64_t first, int64_t second)
+static Sameness compare(int first, int second)
 {
-    int same = fcntl((int)first, F_DUPFD_QUERY, (int)second);
+    int same = fcntl(first, F_DUPFD_QUERY, second);
     if (same >= 0)
         return same ? SAME : DIFFERENT;
-    long order = compare_files((int)first, getpid(), (int)second);
+    long order = compare_files(first, getpid(), second);
     if (order >= 0)
         return order == 0 ? SAME : DIFFERENT;
     return errno == EBADF ? DIFFERENT : CANNOT_TELL;
@@ -90,24 +97,58 @@ static void close_both(const OsKept *kept)
 {
     for (int i = 0; i < 2; i++) {
         if (kept->handles[i] >= 0)
-            close((int)kept->handles[i]);
+            close(kept->handles[i]);
     }
+}
+
+static bool guard_is_open(void)
+{
+    return guard.users > 0 && os_inspect(guard.fd).mark == guard.mark;
+}
+
+/* It is a pipe, because the kernel gives each pipe an inode number that none has had lately. */
+static bool open_guard(void)
+{
+    int ends[2];
+    guard.users = 0;
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return false;
+    guard.fd = os_duplicate_high(ends[0]);
+    guard.mark = os_inspect(ends[0]).mark;
+    close(ends[0]);
+    close(ends[1]);
+    return guard.fd >= 0;
+}
+
+static void leave_guard(void)
+{
+    if (--guard.users == 0)
+        close(guard.fd);
 }
 
 bool os_keep(const OsObject *object, OsKept *kept)
 {
+    if (!guard_is_open() && !open_guard())
+        return false;
+    guard.users++;
     int fd = (int)object->handle;
-    *kept = (OsKept){{os_duplicate_high(fd), os_duplicate_high(fd)}, object->mark};
+    *kept = (OsKept){{os_duplicate_high(fd), os_duplicate_high(fd)}, object->mark, guard.mark};
     if (compare(kept->handles[0], kept->handles[1]) == SAME)
         return true;
     close_both(kept);
+    leave_guard();
     return false;
+}
+
+static bool is_guarded(const OsKept *kept)
+{
+    return kept->guard == guard.mark && guard_is_open();
 }
 
 static bool looks_ours(const OsKept *kept)
 {
     for (int i = 0; i < 2; i++) {
-        if (fcntl((int)kept->handles[i], F_GETFD) != FD_CLOEXEC ||
+        if (fcntl(kept->handles[i], F_GETFD) != FD_CLOEXEC ||
             os_inspect(kept->handles[i]).mark != kept->mark)
             return false;
     }
@@ -116,17 +157,21 @@ static bool looks_ours(const OsKept *kept)
 
 bool os_kept_is_intact(const OsKept *kept)
 {
-    return looks_ours(kept) && compare(kept->handles[0], kept->handles[1]) == SAME;
+    return is_guarded(kept) && looks_ours(kept) &&
+           compare(kept->handles[0], kept->handles[1]) == SAME;
 }
 
 bool os_kept_is(const OsKept *kept, const OsObject *object)
 {
-    return compare(kept->handles[0], object->handle) == SAME && os_kept_is_intact(kept);
+    return compare(kept->handles[0], (int)object->handle) == SAME && os_kept_is_intact(kept);
 }
 
 void os_release(const OsKept *kept)
 {
+    if (!is_guarded(kept))
+        return;
     /* A sandbox entered since os_keep() may forbid the comparison. */
     if (looks_ours(kept) && compare(kept->handles[0], kept->handles[1]) != DIFFERENT)
         close_both(kept);
+    leave_guard();
 }

@@ -34,13 +34,13 @@ uint64_t os_keep_allowance(void)
     return UINT64_MAX;
 }
 
-static int64_t duplicate(int64_t handle)
+static int32_t duplicate(int64_t handle)
 {
     HANDLE self = GetCurrentProcess();
     HANDLE copy = NULL;
     if (!DuplicateHandle(self, as_handle(handle), self, &copy, 0, FALSE, DUPLICATE_SAME_ACCESS))
         return 0;
-    return (intptr_t)copy;
+    return (int32_t)(intptr_t)copy;
 }
 
 static void close_both(const OsKept *kept)
@@ -53,7 +53,7 @@ static void close_both(const OsKept *kept)
 
 bool os_keep(const OsObject *object, OsKept *kept)
 {
-    *kept = (OsKept){{duplicate(object->handle), duplicate(object->handle)}, object->mark};
+    *kept = (OsKept){.handles = {duplicate(object->handle), duplicate(object->handle)}};
     if (os_kept_is_intact(kept))
         return true;
     close_both(kept);

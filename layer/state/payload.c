@@ -14,6 +14,7 @@
 struct Payload {
     size_t references;
     NameKey name;
+    Exporter exporter; /* zero unless it came from another process */
 };
 
 typedef struct Export {
@@ -56,6 +57,25 @@ Payload *payload_create(NameKey name)
     if (payload)
         *payload = (Payload){.references = 1, .name = name};
     return payload;
+}
+
+Payload *payload_from_peer(const Origin *origin)
+{
+    Payload *payload = payload_create((NameKey){{0}});
+    if (payload) {
+        payload->exporter.id = origin->process_id;
+        memcpy(payload->exporter.name, origin->process_name, sizeof origin->process_name);
+    }
+    return payload;
+}
+
+bool payload_exporter(_Atomic(Payload *) *holder, Exporter *exporter)
+{
+    os_global_lock(OS_LOCK_PAYLOADS);
+    const Payload *payload = LOAD(*holder);
+    *exporter = payload ? payload->exporter : (Exporter){0};
+    os_global_unlock(OS_LOCK_PAYLOADS);
+    return exporter->id != 0;
 }
 
 void payload_release(Payload *payload)
@@ -150,7 +170,7 @@ static bool is_kept_number(const Claim *claim)
         return false;
     for (size_t age = 0; age < export_count; age++) {
         const Record *record = &by_age[age]->record;
-        const int64_t *kept = record->kept.handles;
+        const int32_t *kept = record->kept.handles;
         if (keeps_handles(record) &&
             (kept[0] == claim->object.handle || kept[1] == claim->object.handle) &&
             os_kept_is_intact(&record->kept))

@@ -11,6 +11,17 @@ typedef struct Payload Payload;
 /* `name` is what its NT handles will be called. NULL when out of memory. */
 Payload *payload_create(NameKey name);
 
+/* For a payload that another process exported. NULL when out of memory. */
+Payload *payload_from_peer(const Origin *origin);
+
+typedef struct Exporter {
+    uint64_t id;
+    char name[PROCESS_NAME_SIZE];
+} Exporter;
+
+/* Whether the payload in `*holder` is known to have come from another process, and from which. */
+bool payload_exporter(_Atomic(Payload *) *holder, Exporter *exporter);
+
 /* With the last reference go the records of its handles, and the duplicates kept for them. */
 void payload_release(Payload *payload);
 
@@ -25,7 +36,7 @@ typedef struct Source {
     bool in_other_process;
     /* The claim's number is one of the layer's duplicates, so the application's own is closed. */
     bool stale_number;
-    Payload *payload; /* a reference for the caller, if this process exported it */
+    Payload *payload; /* a reference for the caller, or NULL */
     Origin origin;    /* if known */
 } Source;
 

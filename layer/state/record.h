@@ -9,6 +9,7 @@
 enum {
     RECORD_VERSION = 1,
     RECORDS_PER_PROCESS = 256,
+    PROCESS_NAME_SIZE = 64,
 };
 
 typedef struct DeviceIdentity {
@@ -24,7 +25,7 @@ typedef struct Origin {
     uint32_t export_types; /* the payload's; all types if unknown */
     uint64_t fence;
     uint64_t process_id;
-    char process_name[64];
+    char process_name[PROCESS_NAME_SIZE];
     DeviceIdentity device;
 } Origin;
 
