@@ -1,0 +1,11 @@
+# A library of its own, because the suites are built without optimisation.
+reference_model = static_library(
+  'reference_model',
+  'effects.cpp', 'generator.cpp', 'progress.cpp', 'rules.cpp', 'sequence.cpp', 'vuids.cpp',
+  dependencies: vulkan_headers,
+)
+
+suites += {'model': {
+  'sources': files('model_test.cpp', 'player.cpp', 'stage.cpp', 'stage_handles.cpp'),
+  'dependencies': declare_dependency(link_with: reference_model),
+}}

@@ -1,0 +1,127 @@
+/* The steps that differ between fds and Windows handles. */
+#include "stage.h"
+
+#ifndef _WIN32
+#include <poll.h>
+#endif
+
+namespace model
+{
+
+static harness::HandleType type_for(const Step &step)
+{
+    const VkFlags foreign = windows ? opaque_fd : nt;
+    return static_cast<harness::HandleType>(step.twist == Twist::OtherPlatformsType ? foreign
+                                                                                    : step.types);
+}
+
+static VkFenceImportFlags flags_for(const Step &step)
+{
+    return step.has(Temporary) ? harness::temporary : harness::permanent;
+}
+
+/* What to import in place of `handle`, if the step has a twist. */
+static harness::RawHandle twisted(const Step &step, const harness::Handle &handle)
+{
+    if (step.twist == Twist::ClosedHandle)
+        return handle.duplicate().get();
+    return step.twist == Twist::NoHandle ? harness::no_handle : handle.get();
+}
+
+void Stage::keep(const Step &step, harness::RawHandle raw)
+{
+    if (step.types == kmt)
+        handles[step.handle].kmt_value = raw;
+    else
+        handles[step.handle].owned = harness::Handle(raw);
+}
+
+#ifdef _WIN32
+
+static std::wstring name_numbered(unsigned number)
+{
+    return L"fencewatch-model-" + std::to_wstring(harness::process_id()) + L"-" +
+           std::to_wstring(number);
+}
+
+VkResult Stage::export_handle(const Step &step)
+{
+    const harness::Gpu &gpu = *device_for(step).gpu;
+    const VkFenceGetWin32HandleInfoKHR info = {VK_STRUCTURE_TYPE_FENCE_GET_WIN32_HANDLE_INFO_KHR,
+                                               nullptr, fences[step.fence], type_for(step)};
+    HANDLE handle = nullptr;
+    const VkResult result = gpu.vk.GetFenceWin32HandleKHR(gpu.device, &info, &handle);
+    keep(step, handle);
+    return result;
+}
+
+VkResult Stage::import_handle(const Expectation &expectation)
+{
+    const Step &step = expectation.step;
+    const OsHandle &handle = handles[step.handle];
+    const bool unknown = step.twist == Twist::UnknownName, by_name = step.has(Named) || unknown;
+    const std::wstring name = name_numbered(unknown ? 0 : expectation.name);
+    HANDLE raw = step.types == kmt ? handle.kmt_value : twisted(step, handle.owned);
+    if (by_name && step.twist != Twist::HandleAndName)
+        raw = nullptr;
+    return device_for(step).gpu->import_win32(fences[step.fence], type_for(step), raw,
+                                              by_name ? name.c_str() : nullptr, flags_for(step));
+}
+
+VkResult Stage::poll_handle(const Step &)
+{
+    return VK_ERROR_FEATURE_NOT_PRESENT; /* only sync fds are polled */
+}
+
+#else
+
+VkResult Stage::export_handle(const Step &step)
+{
+    const harness::Gpu &gpu = *device_for(step).gpu;
+    const VkFenceGetFdInfoKHR info = {VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR, nullptr,
+                                      fences[step.fence], type_for(step)};
+    int fd = -1;
+    const VkResult result = gpu.vk.GetFenceFdKHR(gpu.device, &info, &fd);
+    keep(step, fd);
+    return result;
+}
+
+VkResult Stage::import_handle(const Expectation &expectation)
+{
+    const Step &step = expectation.step;
+    harness::Handle &handle = handles[step.handle].owned;
+    const VkResult result = device_for(step).gpu->import_fd(fences[step.fence], type_for(step),
+                                                            twisted(step, handle), flags_for(step));
+    if (result == VK_SUCCESS)
+        handle.release();
+    return result;
+}
+
+VkResult Stage::poll_handle(const Step &step)
+{
+    pollfd request = {handles[step.handle].owned.get(), POLLIN, 0};
+    return request.fd == -1 || poll(&request, 1, 0) == 1 ? VK_SUCCESS : VK_NOT_READY;
+}
+
+#endif
+
+VkResult Stage::create(const Expectation &expectation)
+{
+    const Step &step = expectation.step;
+    VkExportFenceCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
+                                       step.types};
+#ifdef _WIN32
+    const std::wstring name = name_numbered(expectation.name);
+    const VkExportFenceWin32HandleInfoKHR named = {
+        VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
+        name.c_str()};
+    exports.pNext = step.has(Named) ? &named : nullptr;
+#endif
+    const VkFenceCreateInfo info = {
+        VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, step.types || exports.pNext ? &exports : nullptr,
+        step.has(Signaled) ? VkFenceCreateFlags{VK_FENCE_CREATE_SIGNALED_BIT} : 0};
+    const harness::Gpu &gpu = *device_for(step).gpu;
+    return gpu.vk.CreateFence(gpu.device, &info, nullptr, &fences[step.fence]);
+}
+
+} // namespace model

@@ -1,0 +1,94 @@
+#include "vuids.h"
+
+#include "model.h"
+
+#include <map>
+
+namespace model
+{
+
+static const std::map<Action, CommandRules> &command_rules()
+{
+    static const std::map<Action, CommandRules> rules = {
+        {Action::Destroy,
+         {"VUID-vkDestroyFence-fence-01120", "", "VUID-vkDestroyFence-fence-parameter",
+          "VUID-vkDestroyFence-fence-parent"}},
+        {Action::Reset,
+         {"VUID-vkResetFences-pFences-01123", "", "VUID-vkResetFences-pFences-parameter",
+          "VUID-vkResetFences-pFences-parent"}},
+        {Action::Status,
+         {"", "", "VUID-vkGetFenceStatus-fence-parameter", "VUID-vkGetFenceStatus-fence-parent"}},
+        {Action::Wait,
+         {"", "", "VUID-vkWaitForFences-pFences-parameter", "VUID-vkWaitForFences-pFences-parent"}},
+        {Action::Submit,
+         {"VUID-vkQueueSubmit-fence-00064", "VUID-vkQueueSubmit-fence-00063",
+          "VUID-vkQueueSubmit-fence-parameter", "VUID-vkQueueSubmit-commonparent"}},
+        {Action::Submit2,
+         {"VUID-vkQueueSubmit2-fence-04895", "VUID-vkQueueSubmit2-fence-04894",
+          "VUID-vkQueueSubmit2-fence-parameter", "VUID-vkQueueSubmit2-commonparent"}},
+        {Action::BindSparse,
+         {"VUID-vkQueueBindSparse-fence-01114", "VUID-vkQueueBindSparse-fence-01113",
+          "VUID-vkQueueBindSparse-fence-parameter", "VUID-vkQueueBindSparse-commonparent"}},
+        {Action::Present,
+         {"VUID-VkSwapchainPresentFenceInfoKHR-pFences-07759",
+          "VUID-VkSwapchainPresentFenceInfoKHR-pFences-07758", "", ""}},
+        {Action::Acquire,
+         {"VUID-vkAcquireNextImageKHR-fence-10066", "VUID-vkAcquireNextImageKHR-fence-01287",
+          "VUID-vkAcquireNextImageKHR-fence-parameter", ""}},
+        {Action::Acquire2,
+         {"VUID-VkAcquireNextImageInfoKHR-fence-10067",
+          "VUID-VkAcquireNextImageInfoKHR-fence-01289",
+          "VUID-VkAcquireNextImageInfoKHR-fence-parameter", ""}},
+        {Action::Import, {import_in_use, "", "", ""}},
+    };
+    return rules;
+}
+
+const CommandRules &rules_of(Action action)
+{
+    static const CommandRules none;
+    const auto found = command_rules().find(action);
+    return found == command_rules().end() ? none : found->second;
+}
+
+static std::vector<Violation> list_violation_kinds()
+{
+    std::vector<Violation> kinds;
+    const auto add = [&](Text rule, std::initializer_list<Text> evidence) {
+        for (const Text &each : evidence) {
+            if (!rule.empty())
+                kinds.push_back({rule, each});
+        }
+    };
+    for (const auto &[action, rules] : command_rules()) {
+        add(rules.in_use, {by_pending_work, by_pending_presentation, by_witness, by_luck});
+        add(rules.signaled, {by_state, by_shared_state});
+        add(rules.dead_fence, {by_state});
+        add(rules.foreign_fence, {by_arguments});
+    }
+    for (const Text &rule :
+         {incompatible_types, present_count, export_wrong_family, import_wrong_family})
+        add(rule, {by_arguments});
+    add(export_type_not_requested, {by_state, by_import});
+    add(export_of_import, {by_acquire, by_import});
+    add(invalid_handle, {by_closing, windows ? by_state : by_arguments});
+    add(handle_of_other_device, {by_origin});
+    if (windows) {
+        for (const Text &rule : {name_without_nt, name_for_kmt, invalid_name, handle_and_name})
+            add(rule, {by_arguments});
+        add(second_nt_export, {by_state});
+        add(name_of_other_device, {by_origin});
+    } else {
+        add(export_unsignaled, {by_state});
+        add(permanent_copy, {by_arguments});
+    }
+    return kinds;
+}
+
+const std::vector<Violation> &violation_kinds()
+{
+    static const std::vector<Violation> kinds = list_violation_kinds();
+    return kinds;
+}
+
+} // namespace model
