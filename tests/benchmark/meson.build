@@ -1,0 +1,35 @@
+if windows
+  subdir_done()
+endif
+
+# What is timed is optimised whatever the build type, except the layer itself.
+timed = ['optimization=2']
+
+null_driver = shared_module('null_driver', 'null_driver.cpp', dependencies: icd_base,
+                            gnu_symbol_visibility: 'hidden', override_options: timed)
+null_driver_manifest = meson.current_build_dir() / 'null_driver.json'
+configure_file(input: icd_manifest_template, output: 'null_driver.json',
+               configuration: {'LIBRARY': null_driver.full_path()})
+
+suites += {'cost': {
+  'sources': files('cost_test.cpp', 'imports.cpp'),
+  'cpp_args': ['-DNULL_DRIVER_MANIFEST="@0@"'.format(null_driver_manifest),
+               '-DVULKAN_CORE_HEADER="@0@"'.format(staged_include / 'vulkan/vulkan_core.h')],
+  'dependencies': dependency('dl'),
+  'depends': null_driver,
+}}
+
+fence_benchmark = executable(
+  'fence_benchmark',
+  'calls.cpp', 'footprint.cpp', 'frames.cpp', 'scaling.cpp', 'session.cpp',
+  dependencies: [vulkan_headers, dependency('vulkan'), dependency('benchmark'), dependency('dl'),
+                 dependency('threads')],
+  override_options: timed,
+)
+
+benchmark('layers', python,
+          args: ['-B', files('run.py'), fence_benchmark, manifest_folder, null_driver_manifest,
+                 lavapipe_manifest],
+          depends: [null_driver, validation_layer],
+          timeout: 900,
+          verbose: true)
