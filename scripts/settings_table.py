@@ -17,8 +17,7 @@ KINDS = {
     "number": ("INT", "a whole number from 0 to 4294967295"),
     "flags": ("FLAGS", "a list of"),
     "path": ("SAVE_FILE", "a path"),
-    "ids": ("LIST", "a list of full message names, spelled as in reports, and message numbers "
-                    "in hex (0x...) or decimal"),
+    "ids": ("LIST", "a list of full message names, and message numbers in hex (0x...) or decimal"),
     "uuid": ("STRING", "32 hex digits, with or without dashes"),
 }
 
@@ -68,6 +67,9 @@ def c_table(layer: str, settings: list[Json]) -> str:
 def write_c(table: dict[str, list[Json]], arguments: argparse.Namespace) -> None:
     parts = ['/* Generated from table.json. */\n#include "settings/table.h"\n']
     parts += [c_table(layer, settings) for layer, settings in table.items()]
+    rules = json.loads(arguments.catalog.read_text(encoding="utf-8"))["rules"]
+    names = "".join(f'    "{rule["id"]}",\n' for rule in rules)
+    parts.append(f"const char *const message_names[] = {{\n{names}    NULL}};\n")
     arguments.output.write_text("\n".join(parts), encoding="utf-8")
 
 
@@ -155,6 +157,7 @@ def main() -> None:
     commands = parser.add_subparsers(required=True)
 
     source = commands.add_parser("c", help="write the parser's tables")
+    source.add_argument("catalog", type=Path)
     source.add_argument("output", type=Path)
     source.set_defaults(write=write_c)
 

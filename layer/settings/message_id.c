@@ -1,14 +1,8 @@
 #include "settings/message_id.h"
 
-#include <string.h>
+#include "os/hash.h"
 
-#define XXH_INLINE_ALL
-#define XXH_NO_LONG_LONG
-#ifdef HAVE_VULKAN_XXHASH
-#include <vulkan/xxhash.h>
-#else
-#include <xxhash.h>
-#endif
+#include <string.h>
 
 enum {
     KHRONOS_SEED = 8

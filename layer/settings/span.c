@@ -49,24 +49,25 @@ bool span_is(Span span, const char *word)
     return span_take_prefix(&span, word) && span.size == 0;
 }
 
-Span span_take_until(Span *span, const char *stops)
+Span span_take_until_either(Span *span, char stop, char other_stop)
 {
     Span taken = {span->start, 0};
-    for (; taken.size < span->size; taken.size++) {
-        const char *stop = stops;
-        while (*stop && *stop != span->start[taken.size])
-            stop++;
-        if (*stop)
-            break;
-    }
+    while (taken.size < span->size && taken.start[taken.size] != stop &&
+           taken.start[taken.size] != other_stop)
+        taken.size++;
     skip(span, taken.size);
     return taken;
 }
 
+Span span_take_until(Span *span, char stop)
+{
+    return span_take_until_either(span, stop, stop);
+}
+
 static bool take_any(Span *span, const char *const *marks, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (span_take_prefix(span, marks[i]))
+    for (size_t i = 0; i < count && span->size > 0; i++) {
+        if (marks[i][0] == span->start[0] && span_take_prefix(span, marks[i]))
             return true;
     }
     return false;
@@ -100,9 +101,17 @@ static bool drop_last_blank(Span *span)
     return false;
 }
 
+Span span_trim_start(Span span)
+{
+    while (take_any(&span, blanks, COUNT_OF(blanks)))
+        continue;
+    return span;
+}
+
 Span span_trim(Span span)
 {
-    while (take_any(&span, blanks, COUNT_OF(blanks)) || drop_last_blank(&span))
+    span = span_trim_start(span);
+    while (drop_last_blank(&span))
         continue;
     return span;
 }

@@ -15,8 +15,9 @@ Span span_of(const char *text);
 bool span_is(Span span, const char *word);
 bool span_take_prefix(Span *span, const char *prefix);
 
-/* Removes and returns what comes before the first of the `stops`, which stays; all if none does. */
-Span span_take_until(Span *span, const char *stops);
+/* These remove and return what comes before the first stop, which stays; all if there is none. */
+Span span_take_until(Span *span, char stop);
+Span span_take_until_either(Span *span, char stop, char other_stop);
 
 /* Removes and returns the next item of a list, or an empty span at its end. Commas, colons,
  * semicolons, blanks and quotation marks all separate items. */
@@ -24,6 +25,7 @@ Span span_take_item(Span *span);
 
 /* Without blanks at either end, which include no-break spaces and stray byte-order marks. */
 Span span_trim(Span span);
+Span span_trim_start(Span span);
 
 /* If the span starts with a quotation, straight or typographic, this removes it and gives its
  * inside. An opening mark that is never closed is not a quotation. */

@@ -35,3 +35,6 @@ typedef struct SettingTable {
 } SettingTable;
 
 extern const SettingTable validation_table, emulation_table;
+
+/* The ids of vuids/catalog.json, ended by NULL. */
+extern const char *const message_names[];

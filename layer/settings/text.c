@@ -12,11 +12,11 @@ static Span without_comment(Span rest, bool is_path)
     Span value = rest = span_trim(rest);
     Span inside;
     span_take_quoted(&rest, &inside);
-    span_take_until(&rest, "#");
+    span_take_until(&rest, '#');
     while (is_path && rest.size > 0 && rest.start != value.start &&
            !strchr(" \t\"'", rest.start[-1])) {
         span_take_prefix(&rest, "#");
-        span_take_until(&rest, "#");
+        span_take_until(&rest, '#');
     }
     value.size -= rest.size;
     return value;
@@ -24,10 +24,10 @@ static Span without_comment(Span rest, bool is_path)
 
 static void read_line(const Reader *reader, Span line)
 {
-    line = span_trim(line);
+    line = span_trim_start(line);
     if (!span_take_prefix(&line, reader->table->file_prefix))
         return;
-    Span key = span_trim(span_take_until(&line, "=#"));
+    Span key = span_trim(span_take_until_either(&line, '=', '#'));
     if (!span_take_prefix(&line, "=")) {
         reader_warn(reader, "this line has no \"=\", and is ignored. Write %s<key> = <value>.",
                     reader->table->file_prefix);
@@ -47,7 +47,7 @@ static void read_line(const Reader *reader, Span line)
 static void read_lines(Reader *reader, Span text)
 {
     for (reader->line = 1; text.size > 0; reader->line++) {
-        Span line = span_take_until(&text, "\r\n");
+        Span line = span_take_until_either(&text, '\r', '\n');
         if (memchr(line.start, 0, line.size)) {
             reader_warn(reader, "a zero byte shows that this is not UTF-8 or UTF-16 throughout, "
                                 "so the rest of the file is ignored. Save it as UTF-8.");

@@ -84,21 +84,26 @@ static ValueResult parse_path(Span text, char **path)
     return VALUE_TAKEN;
 }
 
-/* Every message name is words joined by hyphens, and the first word is in capitals. */
+/* Every layer's message names are words joined by hyphens. */
 static bool is_message_name(Span text)
 {
-    Span first = span_take_until(&text, "-");
-    for (size_t i = 0; i < first.size; i++) {
-        if (first.start[i] < 'A' || first.start[i] > 'Z')
-            return false;
+    Span first = span_take_until(&text, '-');
+    return first.size > 0 && digit_value(first.start[0]) >= 10 && text.size > 1;
+}
+
+static uint32_t hash_name(Span text)
+{
+    for (const char *const *name = message_names; *name; name++) {
+        if (span_is(text, *name))
+            return message_id_number(*name);
     }
-    return first.size > 0 && text.size > 1;
+    return message_id_hash(text.start, text.size);
 }
 
 static bool parse_id(Span text, uint32_t *id)
 {
     if (is_message_name(text)) {
-        *id = message_id_hash(text.start, text.size);
+        *id = hash_name(text);
         return true;
     }
     /* messageIdNumber is signed, and programs print it so. */

@@ -6,7 +6,7 @@ static void read_variable(void *context, const char *entry)
 {
     Reader *reader = context;
     Span value = span_of(entry);
-    reader->place = span_take_until(&value, "=");
+    reader->place = span_take_until(&value, '=');
     Span key = reader->place;
     if (!span_take_prefix(&key, reader->table->variable_prefix))
         return;
