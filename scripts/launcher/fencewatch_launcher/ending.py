@@ -9,6 +9,7 @@ class Ending:
     description: str
     started: bool = True
     by_ctrl_c: bool = False
+    cut_short: bool = False  # the wait for the processes that it started
     still_running: set[int] = field(default_factory=set)  # of the processes that it started
     loader_advice: str = ""  # a reason, particular to the system, why the layer may not load
 

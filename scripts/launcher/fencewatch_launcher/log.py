@@ -1,7 +1,7 @@
 """Reading the file to which every process's layer appends, in memory that does not grow with it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, Optional
 
@@ -53,8 +53,8 @@ def parse(piece: bytes) -> Optional[Record]:
     return record if whole else None
 
 
-def read(file: BinaryIO, copy: Optional[BinaryIO]) -> Log:
-    """Counts the reports, and writes each to `copy`."""
+def read(file: BinaryIO, copy: Callable[[bytes], None]) -> Log:
+    """Counts the reports, and gives each line of them to `copy`."""
     log = Log()
     for piece in pieces(file):
         record = parse(piece)
@@ -65,6 +65,5 @@ def read(file: BinaryIO, copy: Optional[BinaryIO]) -> Log:
         if "event" in record:
             continue
         log.rules.setdefault(record["id"], Tally(record)).count += 1
-        if copy:
-            copy.write(piece + b"\n")
+        copy(piece + b"\n")
     return log

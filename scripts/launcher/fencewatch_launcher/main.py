@@ -10,10 +10,10 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, Optional
 
 from . import arguments, environment, junit, log, rules, status, verdict
 from .ending import Ending
+from .output import Output
 from .text import say
 
 if sys.platform == "win32":
@@ -31,19 +31,6 @@ def scratch_folder() -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-@contextlib.contextmanager
-def writing(path: Optional[Path]) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise status.Failure(f"cannot write {path}: {error.strerror}") from error
-
-
-def create(path: Optional[Path]) -> Optional[BinaryIO]:
-    with writing(path):
-        return path.open("wb") if path else None
-
-
 def run_program(command: list[str], variables: dict[str, str], seconds: float) -> Ending:
     try:
         return system.run(command, variables, seconds)
@@ -54,15 +41,13 @@ def run_program(command: list[str], variables: dict[str, str], seconds: float) -
         return Ending(code, f"cannot run {command[0]}: {error.strerror}{hint}", started=False)
 
 
-def watch(options: argparse.Namespace, data: Path,
-          json_file: Optional[BinaryIO]) -> tuple[Ending, log.Log]:
+def watch(options: argparse.Namespace, data: Path, json_file: Output) -> tuple[Ending, log.Log]:
     with scratch_folder() as scratch, open(scratch / "log.jsonl", "x+b") as channel:
         variables = environment.with_layers(os.environ, data, scratch, options.emulate,
                                             windows=sys.platform == "win32")
         variables["FENCEWATCH_LAUNCHER_LOG"] = channel.name
         ending = run_program(options.command, variables, options.wait)
-        with writing(options.json), json_file or contextlib.nullcontext():
-            found = log.read(channel, json_file)
+        found = log.read(channel, json_file.write)
         # If the program removed the file, processes that started later had nowhere to report.
         found.removed = os.fstat(channel.fileno()).st_nlink == 0
     return ending, found
@@ -72,19 +57,18 @@ def run(options: argparse.Namespace, data: Path) -> int:
     catalog = rules.load(data) if options.expect else []
     expected = sorted({rules.expected_id(catalog, name) for name in options.expect})
     # Created now, so that a bad path costs no run, and an earlier run's result cannot remain.
-    json_file, junit_file = create(options.json), create(options.junit)
+    json_file, junit_file = Output(options.json), Output(options.junit)
 
     start = time.monotonic()
     ending, found = watch(options, data, json_file)
     checks = verdict.judge(found, ending, expected)
     say(verdict.summary(checks, found) if ending.started else ending.description)
-    if junit_file:
-        with writing(options.junit), junit_file:
-            junit_file.write(junit.document(Path(options.command[0]).name, checks,
-                                            time.monotonic() - start))
+    junit_file.write(junit.document(Path(options.command[0]).name, checks,
+                                    time.monotonic() - start))
+    written = [json_file.close(), junit_file.close()]
     if sys.platform != "win32" and ending.by_ctrl_c:
         system.die_by_ctrl_c()
-    return verdict.exit_status(checks)
+    return verdict.exit_status(checks) if all(written) else status.LAUNCHER_FAILED
 
 
 def explain(names: list[str], data: Path) -> int:

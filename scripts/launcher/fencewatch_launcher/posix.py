@@ -66,9 +66,10 @@ def has_children() -> bool:
     return True
 
 
-def wait_for_orphans(seconds: float, signals: set[int]) -> None:
+def wait_for_orphans(seconds: float, signals: set[int]) -> bool:
+    """Returns whether a signal cut the wait short."""
     deadline = time.monotonic() + seconds
-    announced = False
+    announced = stopped = False
     while has_children() and (left := deadline - time.monotonic()) > 0:
         info = signal.sigtimedwait(signals, min(left, QUIET_SECONDS))
         if info is None and not announced and left > QUIET_SECONDS:
@@ -80,6 +81,8 @@ def wait_for_orphans(seconds: float, signals: set[int]) -> None:
             send(descendants(), info.si_signo)
         if info.si_signo in STOPPING:
             deadline = min(deadline, time.monotonic() + QUIET_SECONDS)
+            stopped = True
+    return stopped
 
 
 def describe(wait_status: int) -> Ending:
@@ -106,8 +109,8 @@ def run(command: list[str], environment: dict[str, str], seconds: float) -> Endi
     wait_status, stop = wait_for_program(program, signals)
     if stop:
         send(descendants(), stop)
-    wait_for_orphans(seconds, signals)
     ending = describe(wait_status)
+    ending.cut_short = wait_for_orphans(seconds, signals)
     ending.still_running = descendants() if has_children() else set()
     return ending
 

@@ -45,6 +45,8 @@ def check_complete(log: Log, ending: Ending) -> Check:
         gaps.append(f"the log has {plural(log.damaged, 'damaged record')} (is the disk full?)")
     if log.removed:
         gaps.append("the log was deleted during the run")
+    if ending.cut_short:
+        gaps.append("the wait for the program's children was interrupted")
     if unfinished := sorted(ending.still_running & log.processes):
         gaps.append(f"the layer is still running in process {', '.join(map(str, unfinished))} "
                     "(see --wait)")

@@ -81,6 +81,7 @@ def run(command: list[str], environment: dict[str, str], seconds: float) -> Endi
     deadline = time.monotonic() + seconds
     while job.others() and not interruptions and time.monotonic() < deadline:
         time.sleep(POLL_SECONDS)
+    ending.cut_short = bool(interruptions)
     ending.still_running = job.others()
     if libraries.shell32.IsUserAnAdmin():
         ending.loader_advice = ELEVATED

@@ -1,0 +1,97 @@
+"""The log that the launcher reads, and the files that it writes."""
+
+import json
+import resource
+import unittest
+from xml.etree import ElementTree
+
+from installed import EXPORT, MISUSE, SUBJECT, LauncherTest, shell
+
+
+def record(**changes):
+    return json.dumps({"format_version": 1, "id": MISUSE, "severity": "error", "message": "text",
+                       "process": {"id": 1, "name": "game"}, **changes}).encode() + b"\n"
+
+
+class Results(LauncherTest):
+    def with_log(self, status, extra, *options):
+        """A clean run, after which these bytes are added to the log."""
+        (self.folder / "extra").write_bytes(extra)
+        return self.exits(status, *options,
+                          *shell('"$SUBJECT" && cat extra >>"$FENCEWATCH_LAUNCHER_LOG"'))
+
+    def junit(self):
+        suite = ElementTree.parse(self.folder / "out.xml").find("testsuite")
+        failures = {case.get("name"): case.findtext("failure") for case in suite
+                    if case.find("failure") is not None}
+        self.assertEqual(int(suite.get("tests")), len(suite))
+        self.assertEqual(int(suite.get("failures")), len(failures))
+        return failures
+
+    def test_json_has_every_report_of_this_run_and_nothing_else(self):
+        path = self.folder / "out.jsonl"
+        self.exits(110, "--json", path.name, *shell('cd /; "$SUBJECT"' + " misuse" * 11))
+        reports = [json.loads(line) for line in path.read_text().splitlines()]
+        self.assertEqual([(r["id"], r["call"]) for r in reports], [(MISUSE, "vkCreateFence")] * 11)
+        self.exits(0, "--json", path.name, "--", SUBJECT)
+        self.assertEqual(path.read_text(), "")
+
+    def test_junit_fails_exactly_when_the_launcher_does(self):
+        for status, words, failed in [
+                (0, ["--expect", MISUSE, SUBJECT, "misuse"], set()),
+                (110, ["--expect", EXPORT, SUBJECT, "misuse"], {MISUSE, EXPORT}),
+                (134, [SUBJECT, "abort"], {"program"}),
+                (112, ["true"], {"layer loaded"}),
+                (127, ["./missing"], {"program", "layer loaded"})]:
+            self.exits(status, "--junit", "out.xml", *words)
+            self.assertEqual(set(self.junit()), failed)
+
+    def test_text_that_is_illegal_in_xml_or_steers_a_terminal(self):
+        output = self.with_log(110, record(message="<&]]>\x00\x1b[2J\x9b\ud800\uffff é"),
+                               "--junit", "out.xml")
+        for text in (output, self.junit()[MISUSE]):
+            self.assertIn(r"<&]]>\x00\x1b[2J\x9b\ud800\uffff é", text)
+
+    def test_an_unwritable_file_costs_no_run(self):
+        for option in ("--json", "--junit"):
+            self.assertIn("cannot write no/such: No such file",
+                          self.exits(125, option, "no/such", *shell("touch ran")))
+        self.assertFalse((self.folder / "ran").exists())
+
+    def test_a_full_disk_fails_the_run_and_loses_no_summary(self):
+        for option in ("--json", "--junit"):
+            output = self.with_log(125, record() * 1000, option, "/dev/full")
+            self.assertIn("No space left", output)
+            self.assertIn("1000 errors", output)
+
+    def test_a_full_stderr_does_not_change_the_status(self):
+        with open("/dev/full", "w") as full:
+            self.finish(110, self.start("--", SUBJECT, "misuse", stderr=full))
+
+    def test_a_damaged_record_may_have_been_an_error(self):
+        for damage in (record()[:50], b"\xff\x00\n", b"[]\n", b"7\n", b"[" * 100_000, record(id=5),
+                       record(process=None), record(format_version=2)):
+            self.assertIn("1 damaged record", self.with_log(113, damage))
+
+    def test_the_record_after_a_torn_one_still_counts(self):
+        self.assertIn("1 error", self.with_log(110, record()[:50] + record()))
+
+    def test_a_message_may_look_like_a_record(self):
+        self.with_log(0, record(message=record().decode()) + b"\n", "--expect", MISUSE)
+
+    def test_a_deleted_log(self):
+        output = self.exits(113, *shell(
+            '"$SUBJECT"; rm "$FENCEWATCH_LAUNCHER_LOG"; "$SUBJECT" misuse'))
+        self.assertIn("deleted", output)
+
+    def test_a_log_larger_than_the_memory_allowed(self):
+        (self.folder / "extra").write_bytes(record(message="x" * 1000) * 1000)
+        limit = (64 << 20, resource.RLIM_INFINITY)
+        launcher = self.start(
+            *shell('for i in $(seq 100); do cat extra; done >>"$FENCEWATCH_LAUNCHER_LOG"'),
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, limit))
+        self.assertIn("100000 times", self.finish(110, launcher))
+
+
+if __name__ == "__main__":
+    unittest.main()

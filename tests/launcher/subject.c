@@ -1,0 +1,105 @@
+/* A Vulkan program for the launcher to run. It does what each argument says, in turn:
+ *
+ *     misuse   create a fence with undefined flags, which no driver minds
+ *     export   export a sync fd from a fence that has no signal pending
+ *     layers   print the layers in use, the one nearest the application first
+ *     hold     print "ready", and wait for the end of the standard input
+ *     abort    crash */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <vulkan/vulkan.h>
+
+static void require(VkResult result)
+{
+    if (result < VK_SUCCESS)
+        exit(99);
+}
+
+static VkDevice create_device(VkPhysicalDevice gpu, const char *extension)
+{
+    const float priority = 1;
+    const VkDeviceQueueCreateInfo queue = {.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                           .queueCount = 1,
+                                           .pQueuePriorities = &priority};
+    const VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                     .queueCreateInfoCount = 1,
+                                     .pQueueCreateInfos = &queue,
+                                     .enabledExtensionCount = extension ? 1 : 0,
+                                     .ppEnabledExtensionNames = &extension};
+    VkDevice device;
+    require(vkCreateDevice(gpu, &info, NULL, &device));
+    return device;
+}
+
+static void use_undefined_flags(VkPhysicalDevice gpu)
+{
+    VkDevice device = create_device(gpu, NULL);
+    const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, .flags = 0x100};
+    VkFence fence;
+    if (vkCreateFence(device, &info, NULL, &fence) == VK_SUCCESS)
+        vkDestroyFence(device, fence, NULL);
+    vkDestroyDevice(device, NULL);
+}
+
+static void export_idle_fence(VkPhysicalDevice gpu)
+{
+    VkDevice device = create_device(gpu, VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME);
+    const VkExportFenceCreateInfo exportable = {.sType = VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO,
+                                                .handleTypes =
+                                                    VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT};
+    const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO,
+                                    .pNext = &exportable};
+    VkFenceGetFdInfoKHR get = {.sType = VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR,
+                               .handleType = VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT};
+    require(vkCreateFence(device, &info, NULL, &get.fence));
+    int fd;
+    ((PFN_vkGetFenceFdKHR)vkGetDeviceProcAddr(device, "vkGetFenceFdKHR"))(device, &get, &fd);
+    vkDestroyFence(device, get.fence, NULL);
+    vkDestroyDevice(device, NULL);
+}
+
+static void print_layers(VkPhysicalDevice gpu)
+{
+    VkLayerProperties layers[16];
+    uint32_t count = 16;
+    require(vkEnumerateDeviceLayerProperties(gpu, &count, layers));
+    for (uint32_t i = 0; i < count; i++)
+        puts(layers[i].layerName);
+}
+
+static void hold(void)
+{
+    puts("ready");
+    (void)fflush(stdout);
+    while (getchar() != EOF)
+        continue;
+}
+
+int main(int argc, char **argv)
+{
+    const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                           .apiVersion = VK_API_VERSION_1_1};
+    const VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                       .pApplicationInfo = &application};
+    VkInstance instance;
+    require(vkCreateInstance(&info, NULL, &instance));
+    VkPhysicalDevice gpu;
+    uint32_t count = 1;
+    require(vkEnumeratePhysicalDevices(instance, &count, &gpu));
+
+    for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "misuse") == 0)
+            use_undefined_flags(gpu);
+        else if (strcmp(argv[i], "export") == 0)
+            export_idle_fence(gpu);
+        else if (strcmp(argv[i], "layers") == 0)
+            print_layers(gpu);
+        else if (strcmp(argv[i], "hold") == 0)
+            hold();
+        else
+            abort();
+    }
+    vkDestroyInstance(instance, NULL);
+    return 0;
+}
