@@ -15,3 +15,5 @@ install_subdir('fencewatch_launcher', install_dir: get_option('datadir') / 'fenc
 if windows
   install_data('fencewatch.cmd', install_dir: get_option('bindir'))
 endif
+
+install_data('../../LICENSE', '../../NOTICE', install_dir: get_option('datadir') / 'doc/fencewatch')
