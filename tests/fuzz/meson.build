@@ -1,0 +1,18 @@
+# libFuzzer targets. They need clang, so only scripts/fuzz builds them.
+if windows
+  subdir_done()
+endif
+
+fuzzed_sources = {
+  'settings': settings_sources,
+  'names': [utf16_sources,
+            files('../../layer/state/name.c', '../../layer/report/text.c',
+                  '../../layer/settings/span.c')],
+  'record': files('../../layer/state/record.c', '../../layer/state/name.c',
+                  '../../layer/state/handle_type.c', '../../layer/os/utf16.c'),
+}
+
+foreach name, sources : fuzzed_sources
+  executable(name + '_fuzz', name + '_fuzz.c', 'fuzz.c', sources, dependencies: layer_base,
+             link_args: '-fsanitize=fuzzer', build_by_default: false)
+endforeach
