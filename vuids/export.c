@@ -3,6 +3,7 @@
 #include "state/progress.h"
 #include "vuids/story.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 typedef struct ExportRules {
@@ -77,20 +78,32 @@ static bool check_route(Call *call, const ExportRules *rules, uint32_t type)
     return false;
 }
 
-static bool check_export_types(Call *call, const ExportRules *rules, uint32_t type)
+static COLD void report_export_types(Call *call, const ExportRules *rules, uint32_t type)
 {
     Slot *slot = fence_slot(call->fence);
     uint32_t types = LOAD(slot->export_types);
-    if (types & type)
-        return true;
+    Exporter exporter;
+    Text payload;
+    text_init(&payload);
+    text_add(&payload, LOAD(slot->route) == ROUTE_CREATED
+                           ? "it"
+                           : "export types follow the payload, and the one that it imported");
+    if (payload_exporter(&slot->payload, &exporter))
+        text_add(&payload, " from process %" PRIu64 " (%s)", exporter.id,
+                 printable(exporter.name).text);
     fence_violation(call, rules->created_exportable,
-                    "cannot be exported as %s (%s->handleType): %s created with %s%s.",
-                    type_names(type).text, rules->info.field,
-                    LOAD(slot->route) == ROUTE_CREATED
-                        ? "it was"
-                        : "export types follow the payload, and the one that it imported was",
+                    "cannot be exported as %s (%s->handleType): %s was created with %s%s.",
+                    type_names(type).text, rules->info.field, payload.data,
                     types ? "VkExportFenceCreateInfo::handleTypes " : "no export types",
                     types ? type_names(types).text : "");
+    text_free(&payload);
+}
+
+static bool check_export_types(Call *call, const ExportRules *rules, uint32_t type)
+{
+    if (LOAD(fence_slot(call->fence)->export_types) & type)
+        return true;
+    report_export_types(call, rules, type);
     return false;
 }
 

@@ -23,9 +23,12 @@ static void find_source(const Device *device, const Claim *claim, Source *source
 {
     bool by_copy = (claim->type & TYPES_BY_COPY) != 0;
     payload_find_source(claim, by_copy ? SYNC_FD_COMPARISONS : RECORDS_PER_PROCESS, source);
-    if (!source->known && !source->stale_number && !by_copy &&
-        device_instance(device)->settings->share_across_processes)
-        source->known = source->in_other_process = peers_find(claim, &source->origin);
+    if (source->known || source->stale_number || by_copy ||
+        !device_instance(device)->settings->share_across_processes ||
+        !peers_find(claim, &source->origin))
+        return;
+    source->known = source->in_other_process = true;
+    source->payload = payload_from_peer(&source->origin);
 }
 
 static void record_import(const Call *call, const Import *import, Source *source)

@@ -55,6 +55,8 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
                   .export_types = creation->export_types,
                   .route = ROUTE_CREATED,
                   .signal = creation->signal,
+                  /* Drivers may let others import a name before any handle is exported. */
+                  .shared = creation->name != NULL,
               });
     history_start(&fence->history,
                   (Event){.command = creation->command,
