@@ -1,0 +1,25 @@
+message_ids = declare_dependency(
+  link_with: static_library('message_ids', '../../layer/settings/message_id.c',
+                            dependencies: layer_base),
+  dependencies: layer_base.partial_dependency(includes: true),
+)
+
+suites += {'validation': {
+  'sources': files(
+    'chain_test.cpp',
+    'commands.cpp',
+    'create_test.cpp',
+    'export_test.cpp',
+    'lifetime_test.cpp',
+    'message_test.cpp',
+    'messenger_test.cpp',
+    'output_test.cpp',
+    'parameters_test.cpp',
+    'shared_test.cpp',
+    'support.cpp',
+    'swapchain_test.cpp',
+    windows ? ['win32_test.cpp'] : ['export_fd_test.cpp', 'import_fd_test.cpp'],
+  ),
+  'dependencies': message_ids,
+  'depends': rules_json,
+}}

@@ -1,0 +1,294 @@
+/* When a private fence may be used again, and how the application can know. */
+#include "commands.hpp"
+
+using namespace harness;
+
+FOR_EACH_COMMAND(NeedsFinishedWork, in_use);
+FOR_EACH_COMMAND(Signals, signaled);
+
+TEST_P(NeedsFinishedWork, WhileItRuns)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.submit(fence);
+    Report report = EXPECT_VUID(GetParam().in_use, GetParam().call(gpu, fence));
+    EXPECT_CONTAINS(report.message, "has not finished");
+    EXPECT_EQ(gpu.driver.invalid_calls(), 0U);
+    gpu.wait(fence);
+    gpu.reset(fence);
+    EXPECT_NO_VUID(GetParam().call(gpu, fence));
+}
+
+TEST_P(NeedsFinishedWork, ThatFinishedByLuck)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.submit(fence);
+    gpu.driver.complete_all();
+    Report report = EXPECT_VUID(GetParam().in_use, GetParam().call(gpu, fence));
+    EXPECT_CONTAINS(report.message, "finished by luck");
+}
+
+TEST_P(Signals, OnlyAnUnsignaledFence)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.signaled_fence();
+    Report report = EXPECT_VUID(GetParam().signaled, GetParam().call(gpu, fence));
+    EXPECT_CONTAINS(report.message, "created with VK_FENCE_CREATE_SIGNALED_BIT");
+    gpu.reset(fence);
+    GetParam().call(gpu, fence);
+    gpu.wait(fence);
+    report = EXPECT_VUID(GetParam().signaled, GetParam().call(gpu, fence));
+    EXPECT_CONTAINS(report.message, "has not been reset since");
+}
+
+TEST_P(Signals, AndSoKeepsTheFenceInUse)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    GetParam().call(gpu, fence);
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    gpu.wait(fence);
+    EXPECT_NO_VUID(gpu.reset(fence), gpu.submit(fence));
+}
+
+TEST_P(Signals, NoFenceAtAll)
+{
+    ScriptedGpu gpu;
+    EXPECT_NO_VUID(GetParam().call(gpu, VK_NULL_HANDLE));
+}
+
+TEST_P(Signals, NothingWhenItFails)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence(reference_type);
+    for (const char *command :
+         {"vkQueueSubmit", "vkQueueSubmit2", "vkQueueBindSparse", "vkAcquireNextImageKHR",
+          "vkAcquireNextImage2KHR", "vkQueuePresentKHR"})
+        gpu.driver.fail(command, VK_ERROR_OUT_OF_HOST_MEMORY);
+    EXPECT_NO_VUID(MayFail(), GetParam().call(gpu, fence));
+    EXPECT_NO_VUID(gpu.export_reference(fence), gpu.destroy(fence));
+}
+
+TEST(Lifetime, RealWorkOnARealDriver)
+{
+    Gpu gpu(Options().with_layers({validation}));
+    ComputeWork work(gpu);
+    VkFence fence = gpu.fence();
+    for (int frame = 0; frame < 3; frame++) {
+        Gate gate(gpu);
+        work.submit(fence);
+        EXPECT_EQ(gpu.wait(fence, 0), VK_TIMEOUT);
+        EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
+        EXPECT_VUID(reset_in_use, gpu.reset(fence));
+        gate.open();
+        EXPECT_NO_VUID(gpu.wait(fence), gpu.reset(fence));
+    }
+    EXPECT_EQ(work.runs(), 3U);
+}
+
+/* Each makes the application know that `fence`, the last on queue 0, is finished. */
+using Way = std::function<void(ScriptedGpu &, VkFence fence, VkFence other)>;
+
+static void expect_way_to_know(const Way &way)
+{
+    ScriptedGpu gpu(scripted_options().with_queues(2));
+    gpu.driver.options.automatic = true;
+    VkFence fence = gpu.fence();
+    gpu.submit(fence);
+    way(gpu, fence, gpu.fence(reference_type));
+    EXPECT_NO_VUID(gpu.reset(fence));
+    gpu.submit(fence);
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+}
+
+#define WAY_TO_KNOW(name, ...)                                                                     \
+    TEST(WayToKnow, name)                                                                          \
+    {                                                                                              \
+        expect_way_to_know([](ScriptedGpu &gpu, [[maybe_unused]] VkFence fence,                    \
+                              [[maybe_unused]] VkFence later) { __VA_ARGS__; });                   \
+    }
+
+WAY_TO_KNOW(Status, gpu.status(fence))
+WAY_TO_KNOW(WaitForAll, gpu.wait_all({fence, gpu.signaled_fence()}))
+WAY_TO_KNOW(WaitForAny, gpu.wait_any({fence, later}))
+WAY_TO_KNOW(QueueIdle, gpu.queue_idle())
+WAY_TO_KNOW(DeviceIdle, gpu.device_idle())
+WAY_TO_KNOW(ALaterFence, gpu.submit(later), gpu.wait(later))
+WAY_TO_KNOW(ALaterFenceInAWaitForAny, gpu.submit(later), gpu.wait_any({gpu.fence(), later}))
+WAY_TO_KNOW(ALaterSharedFence, gpu.export_reference(later), gpu.submit(later))
+WAY_TO_KNOW(ALaterFenceSharedAfterwards, gpu.submit(later), gpu.export_reference(later))
+WAY_TO_KNOW(ALaterSemaphore, submit_signalling(gpu, gpu.semaphore(), VK_NULL_HANDLE))
+WAY_TO_KNOW(ALaterSemaphoreWithAFence, submit_signalling(gpu, gpu.semaphore(), later))
+WAY_TO_KNOW(ALaterSparseSemaphore, gpu.bind_sparse(VK_NULL_HANDLE, gpu.semaphore()))
+WAY_TO_KNOW(ALaterPresentFence, gpu.present(later))
+
+TEST(NoWayToKnow, EarlierFencesOtherQueuesAndLaterWorkNeverWaitedFor)
+{
+    ScriptedGpu gpu(scripted_options().with_queues(2));
+    gpu.driver.options.automatic = true;
+    VkFence earlier = gpu.fence();
+    VkFence fence = gpu.fence();
+    VkFence elsewhere = gpu.fence();
+    submit_signalling(gpu, gpu.semaphore(), earlier);
+    gpu.submit(fence);
+    gpu.submit(gpu.fence());
+    gpu.submit(VK_NULL_HANDLE);
+    gpu.submit(elsewhere, 1);
+    gpu.wait_all({earlier, elsewhere});
+    gpu.queue_idle(1);
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+}
+
+TEST(NoWayToKnow, WaitsThatFailed)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.submit(fence);
+    for (const char *command : {"vkWaitForFences", "vkQueueWaitIdle", "vkDeviceWaitIdle"})
+        gpu.driver.fail(command, VK_ERROR_OUT_OF_HOST_MEMORY);
+    EXPECT_NO_VUID(MayFail(), gpu.wait(fence), gpu.queue_idle(), gpu.device_idle());
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+}
+
+TEST(Lifetime, AWaitForAnyDoesNotFinishTheOthers)
+{
+    ScriptedGpu gpu;
+    VkFence running = gpu.fence();
+    gpu.submit(running);
+    gpu.wait_any({running, gpu.signaled_fence()});
+    EXPECT_VUID(reset_in_use, gpu.reset(running));
+}
+
+TEST(Lifetime, ASemaphoreOfTheSameCallMayBeSeenBeforeTheFence)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    auto signal = structure<VkSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO);
+    signal.semaphore = timeline;
+    signal.value = 2;
+    auto batch = structure<VkSubmitInfo2>(VK_STRUCTURE_TYPE_SUBMIT_INFO_2);
+    batch.signalSemaphoreInfoCount = 1;
+    batch.pSignalSemaphoreInfos = &signal;
+    for (const uint64_t value : {1, 2}) {
+        if (value == 1)
+            submit_signalling(gpu, timeline, fence, value);
+        else
+            gpu.vk.QueueSubmit2(gpu.queues[0], 1, &batch, fence);
+        EXPECT_VUID(reset_in_use, gpu.reset(fence));
+        wait_for_timeline(gpu, timeline, value);
+        gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
+        EXPECT_NO_VUID(gpu.reset(fence));
+    }
+}
+
+TEST(Lifetime, ABinarySemaphoreCanBeSeenEarlyOnlyThroughAnotherQueue)
+{
+    for (const uint32_t queues : {1, 2}) {
+        ScriptedGpu gpu(scripted_options().with_queues(queues));
+        VkFence fence = gpu.fence();
+        submit_signalling(gpu, gpu.semaphore(), fence);
+        gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
+        if (queues == 1)
+            EXPECT_VUID(reset_in_use, gpu.reset(fence));
+        else
+            EXPECT_NO_VUID(gpu.reset(fence));
+    }
+}
+
+TEST(Lifetime, CompletionLearntFromASemaphoreOnARealDriver)
+{
+    Gpu gpu;
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkFence fence = gpu.fence();
+    for (uint64_t frame = 1; frame <= 200; frame++) {
+        submit_signalling(gpu, timeline, fence, frame);
+        wait_for_timeline(gpu, timeline, frame);
+        EXPECT_NO_VUID(gpu.reset(fence));
+    }
+}
+
+TEST(Lifetime, AWaitMayReturnBeforeTheSubmitDoes)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.after("vkQueueSubmit", [&] { gpu.wait(fence); });
+    gpu.submit(fence);
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(Lifetime, AResetThatFailedResetsNothing)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.signaled_fence();
+    gpu.driver.fail("vkResetFences", VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    EXPECT_RESULT(VK_ERROR_OUT_OF_DEVICE_MEMORY, gpu.reset(fence));
+    EXPECT_VUID(submit_signaled, gpu.submit(fence));
+}
+
+TEST(Lifetime, AResetNamesEachFenceAtFaultAndResetsAllOrNone)
+{
+    ScriptedGpu gpu;
+    const VkFence fences[] = {gpu.signaled_fence(), gpu.fence(), gpu.signaled_fence()};
+    gpu.submit(fences[1]);
+    Report report = EXPECT_VUID(reset_in_use, gpu.vk.ResetFences(gpu.device, 3, fences));
+    EXPECT_CONTAINS(report.message, "pFences[1] (VkFence " + hex(handle_bits(fences[1])));
+    EXPECT_VUID(submit_signaled, gpu.submit(fences[0]));
+    gpu.wait(fences[1]);
+    gpu.vk.ResetFences(gpu.device, 3, fences);
+    gpu.driver.peer_signal(fences[0]);
+    EXPECT_NO_VUID(gpu.submit(fences[0]));
+}
+
+TEST(Lifetime, OneMistakeGivesOneReport)
+{
+    ScriptedGpu gpu;
+    VkFence earlier = gpu.fence();
+    VkFence fence = gpu.fence(fd_or_win32(sync_fd, opaque_kmt));
+    gpu.submit(earlier);
+    gpu.submit(fence);
+    EXPECT_VUID_UNBLOCKED(reset_in_use, gpu.reset(fence));
+#ifndef _WIN32
+    EXPECT_NO_VUID(MayFail(), gpu.export_fd(fence, sync_fd));
+#endif
+    gpu.driver.complete_all();
+    EXPECT_NO_VUID(gpu.destroy(fence), gpu.destroy(earlier));
+}
+
+TEST(Lifetime, AfterDeviceLossStateRulesAreSilent)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    VkFence signaled = gpu.signaled_fence();
+    gpu.submit(fence);
+    gpu.driver.lose_device(gpu.device);
+    EXPECT_NO_VUID(gpu.destroy(fence));
+    const uint64_t questions = gpu.driver.calls("vkGetFenceStatus");
+    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(signaled));
+    EXPECT_EQ(gpu.driver.calls("vkGetFenceStatus"), questions);
+}
+
+TEST(Lifetime, AnEventFenceSignalsWhenItWill)
+{
+    ScriptedGpu gpu;
+    VkFence pending = gpu.display_event();
+    EXPECT_NO_VUID(gpu.vk.DestroyFence(gpu.device, pending, nullptr));
+    VkFence fired = gpu.device_event();
+    gpu.driver.complete_all();
+    EXPECT_VUID(submit_signaled, gpu.submit(fired));
+    gpu.vk.DestroyFence(gpu.device, fired, nullptr);
+}
+
+TEST(Lifetime, EachFenceLeftAtDestroyDeviceIsNamed)
+{
+    Gpu gpu(scripted_options());
+    gpu.fence();
+    VkFence left = gpu.fence(reference_type);
+    gpu.name(left, "forgotten");
+    gpu.export_reference(left);
+    gpu.disown(left);
+    Report report = EXPECT_VUID("VUID-vkDestroyDevice-device-05137", gpu.destroy_device());
+    EXPECT_CONTAINS(report.message, "\"forgotten\") has not been destroyed");
+    EXPECT_EQ(scripted::driver().calls("vkDestroyDevice"), 1U);
+}

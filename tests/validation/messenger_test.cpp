@@ -1,0 +1,179 @@
+/* Which callbacks get a report, and what their answer does. */
+#include "support.hpp"
+
+using namespace harness;
+
+namespace
+{
+
+struct Listener {
+    std::vector<std::string> ids;
+    VkBool32 answer = VK_FALSE;
+
+    static VKAPI_ATTR VkBool32 VKAPI_CALL hear(VkDebugUtilsMessageSeverityFlagBitsEXT,
+                                               VkDebugUtilsMessageTypeFlagsEXT,
+                                               const VkDebugUtilsMessengerCallbackDataEXT *data,
+                                               void *user_data)
+    {
+        auto *self = static_cast<Listener *>(user_data);
+        if (data->messageIdNumber != 0) /* not the loader's */
+            self->ids.emplace_back(data->pMessageIdName);
+        return self->answer;
+    }
+
+    VkDebugUtilsMessengerCreateInfoEXT
+    info(VkFlags severities = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+         VkFlags types = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT)
+    {
+        return {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+                nullptr,
+                0,
+                severities,
+                types,
+                hear,
+                this};
+    }
+};
+
+class Messenger
+{
+public:
+    Messenger(Gpu &gpu, const VkDebugUtilsMessengerCreateInfoEXT &info) : gpu_(gpu)
+    {
+        require(gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &handle_),
+                "vkCreateDebugUtilsMessengerEXT");
+    }
+    ~Messenger() { gpu_.vk.DestroyDebugUtilsMessengerEXT(gpu_.instance->handle, handle_, nullptr); }
+    Messenger(const Messenger &) = delete;
+    Messenger &operator=(const Messenger &) = delete;
+
+private:
+    Gpu &gpu_;
+    VkDebugUtilsMessengerEXT handle_ = VK_NULL_HANDLE;
+};
+
+struct LegacyListener {
+    VkDebugReportFlagsEXT flags = 0;
+    VkDebugReportObjectTypeEXT type = {};
+    int32_t code = 0;
+    std::string message;
+
+    static VKAPI_ATTR VkBool32 VKAPI_CALL hear(VkDebugReportFlagsEXT flags,
+                                               VkDebugReportObjectTypeEXT type, uint64_t, size_t,
+                                               int32_t code, const char *, const char *message,
+                                               void *user_data)
+    {
+        if (code != 0)
+            *static_cast<LegacyListener *>(user_data) = {flags, type, code, message};
+        return VK_TRUE;
+    }
+
+    VkDebugReportCallbackCreateInfoEXT info(VkDebugReportFlagsEXT wanted)
+    {
+        return {VK_STRUCTURE_TYPE_DEBUG_REPORT_CALLBACK_CREATE_INFO_EXT, nullptr, wanted, hear,
+                this};
+    }
+};
+
+using Ids = std::vector<std::string>;
+
+} // namespace
+
+TEST(Messengers, EachThatMatchesGetsTheReport)
+{
+    Gpu gpu(scripted_options().without_messenger());
+    Listener first, second, other_severity, other_type;
+    const Messenger messengers[] = {
+        {gpu, first.info()},
+        {gpu, other_severity.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT)},
+        {gpu, other_type.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                              VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT)},
+        {gpu, second.info()},
+        {gpu, second.info()}};
+    const StderrCapture errors;
+    EXPECT_EQ(submit_a_signaled_fence(gpu), VK_SUCCESS);
+    EXPECT_EQ(first.ids, Ids{submit_signaled});
+    EXPECT_EQ(second.ids.size(), 2U);
+    EXPECT_EQ(other_severity.ids.size() + other_type.ids.size(), 0U);
+    EXPECT_EQ(errors.text(), "");
+}
+
+TEST(Messengers, OneTrueAnswerSkipsTheCallAndChangesNothing)
+{
+    Gpu gpu(scripted_options().without_messenger());
+    Listener objects{{}, VK_TRUE}, consents;
+    const Messenger messengers[] = {{gpu, objects.info()}, {gpu, consents.info()}};
+    VkFence fence = gpu.signaled_fence();
+    EXPECT_RESULT(skipped, gpu.submit(fence));
+    EXPECT_EQ(scripted::driver().calls("vkQueueSubmit"), 0U);
+    gpu.reset(fence);
+    EXPECT_EQ(consents.ids, Ids{submit_signaled});
+}
+
+TEST(Messengers, WithNoneThatMatchesTheReportGoesToStderr)
+{
+    Gpu gpu(scripted_options().without_messenger());
+    Listener destroyed, deaf;
+    Messenger(gpu, destroyed.info()); // NOLINT(bugprone-unused-raii): it is meant to be gone
+    const Messenger messenger(gpu, deaf.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT));
+    const StderrCapture errors;
+    submit_a_signaled_fence(gpu);
+    EXPECT_EQ(errors.text().rfind("Fencewatch error: VUID-vkQueueSubmit-fence-00063", 0), 0U);
+    EXPECT_EQ(destroyed.ids, Ids{});
+}
+
+TEST(Messengers, BelongToTheirInstance)
+{
+    Gpu heard(scripted_options());
+    Gpu other(scripted_options().without_messenger());
+    const StderrCapture errors;
+    EXPECT_NO_VUID(submit_a_signaled_fence(other));
+    EXPECT_VUID(submit_signaled, submit_a_signaled_fence(heard));
+    EXPECT_EQ(count_of(errors.text(), "Fencewatch error"), 1U);
+}
+
+TEST(Messengers, OneChainedToTheInstanceHearsEachReportOnce)
+{
+    Listener listener, other;
+    const auto chained = listener.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT |
+                                       VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT);
+    Options options = scripted_options().without_messenger().with_setting("backtraces", "perhaps");
+    options.instance_next = &chained;
+    Gpu gpu(options);
+    const Messenger unrelated(gpu, other.info());
+    submit_a_signaled_fence(gpu);
+    const Messenger same_again(gpu, chained);
+    submit_a_signaled_fence(gpu);
+    EXPECT_EQ(listener.ids, (Ids{"WARNING-Fencewatch-settings", submit_signaled, submit_signaled}));
+    note_triggered_rule(listener.ids.at(0));
+}
+
+TEST(DebugReport, CallbacksGetReportsToo)
+{
+    Gpu gpu(scripted_options().without_messenger().with_instance_extension(
+        VK_EXT_DEBUG_REPORT_EXTENSION_NAME));
+    LegacyListener listener;
+    const auto info = listener.info(VK_DEBUG_REPORT_ERROR_BIT_EXT);
+    VkDebugReportCallbackEXT callback = VK_NULL_HANDLE;
+    gpu.vk.CreateDebugReportCallbackEXT(gpu.instance->handle, &info, nullptr, &callback);
+    EXPECT_EQ(submit_a_signaled_fence(gpu), skipped);
+    EXPECT_EQ(listener.flags, VK_DEBUG_REPORT_ERROR_BIT_EXT);
+    EXPECT_EQ(listener.type, VK_DEBUG_REPORT_OBJECT_TYPE_FENCE_EXT);
+    EXPECT_EQ(listener.code, 0x6f35a2b3);
+    EXPECT_CONTAINS(listener.message, submit_signaled);
+
+    gpu.vk.DestroyDebugReportCallbackEXT(gpu.instance->handle, callback, nullptr);
+    const StderrCapture errors;
+    EXPECT_EQ(submit_a_signaled_fence(gpu), VK_SUCCESS);
+}
+
+TEST(DebugReport, ACallbackChainedToTheInstanceGetsWarnings)
+{
+    LegacyListener listener;
+    const auto chained = listener.info(VK_DEBUG_REPORT_WARNING_BIT_EXT);
+    Options options = scripted_options().without_messenger().with_setting("backtraces", "perhaps");
+    options.with_instance_extension(VK_EXT_DEBUG_REPORT_EXTENSION_NAME).instance_next = &chained;
+    const Instance instance(options);
+    EXPECT_EQ(listener.flags, VK_DEBUG_REPORT_WARNING_BIT_EXT);
+    EXPECT_CONTAINS(listener.message, "perhaps");
+}

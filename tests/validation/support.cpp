@@ -1,0 +1,151 @@
+#include "support.hpp"
+
+#include <sstream>
+
+namespace harness
+{
+
+Options scripted_options()
+{
+    scripted::driver().reset();
+    return Options()
+        .with_layers({validation})
+        .with_api_version(VK_API_VERSION_1_3)
+        .with_driver(scripted_driver())
+        .with_instance_extension(VK_KHR_SURFACE_EXTENSION_NAME)
+        .with_instance_extension(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME)
+        .with_device_extension(VK_KHR_SWAPCHAIN_EXTENSION_NAME)
+        .with_device_extension(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME)
+        .with_device_extension(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);
+}
+
+Options other_device_options(const char *uuid_setting)
+{
+    return Options().with_emulation_setting(uuid_setting, "00112233-4455-6677-8899-aabbccddeeff");
+}
+
+ScriptedGpu::ScriptedGpu(const Options &options) : Gpu(options)
+{
+    const auto surface = structure<VkHeadlessSurfaceCreateInfoEXT>(
+        VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
+    require(INSTANCE_FUNCTION(*instance, vkCreateHeadlessSurfaceEXT)(instance->handle, &surface,
+                                                                     nullptr, &surface_),
+            "vkCreateHeadlessSurfaceEXT");
+    auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
+    info.surface = surface_;
+    require(vk.CreateSwapchainKHR(device, &info, nullptr, &swapchain_), "vkCreateSwapchainKHR");
+}
+
+ScriptedGpu::~ScriptedGpu()
+{
+    driver.complete_all();
+    if (device)
+        vk.DestroySwapchainKHR(device, swapchain_, nullptr);
+    vk.DestroySurfaceKHR(instance->handle, surface_, nullptr);
+}
+
+VkResult ScriptedGpu::bind_sparse(VkFence fence, VkSemaphore signal)
+{
+    auto batch = structure<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO);
+    batch.signalSemaphoreCount = signal ? 1 : 0;
+    batch.pSignalSemaphores = &signal;
+    return vk.QueueBindSparse(queues[0], 1, &batch, fence);
+}
+
+VkResult ScriptedGpu::acquire(VkFence fence, VkSemaphore signal)
+{
+    uint32_t image = 0;
+    return vk.AcquireNextImageKHR(device, swapchain_, patience, signal, fence, &image);
+}
+
+VkResult ScriptedGpu::acquire2(VkFence fence)
+{
+    uint32_t image = 0;
+    auto info = structure<VkAcquireNextImageInfoKHR>(VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR);
+    info.swapchain = swapchain_;
+    info.timeout = patience;
+    info.fence = fence;
+    info.deviceMask = 1;
+    return vk.AcquireNextImage2KHR(device, &info, &image);
+}
+
+VkResult ScriptedGpu::present(VkFence fence)
+{
+    const VkSwapchainPresentFenceInfoEXT fences = {
+        VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &fence};
+    return present_chain(&fences);
+}
+
+VkResult ScriptedGpu::present_chain(const void *next, uint32_t swapchain_count)
+{
+    const std::vector<VkSwapchainKHR> swapchains(swapchain_count, swapchain_);
+    const std::vector<uint32_t> images(swapchain_count);
+    auto info = structure<VkPresentInfoKHR>(VK_STRUCTURE_TYPE_PRESENT_INFO_KHR);
+    info.pNext = next;
+    info.swapchainCount = swapchain_count;
+    info.pSwapchains = swapchains.data();
+    info.pImageIndices = images.data();
+    return vk.QueuePresentKHR(queues[0], &info);
+}
+
+VkFence ScriptedGpu::device_event()
+{
+    const auto info = structure<VkDeviceEventInfoEXT>(VK_STRUCTURE_TYPE_DEVICE_EVENT_INFO_EXT);
+    VkFence made = VK_NULL_HANDLE;
+    require(vk.RegisterDeviceEventEXT(device, &info, nullptr, &made), "vkRegisterDeviceEventEXT");
+    return made;
+}
+
+VkFence ScriptedGpu::display_event()
+{
+    const auto info = structure<VkDisplayEventInfoEXT>(VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT);
+    VkFence made = VK_NULL_HANDLE;
+    require(vk.RegisterDisplayEventEXT(device, VK_NULL_HANDLE, &info, nullptr, &made),
+            "vkRegisterDisplayEventEXT");
+    return made;
+}
+
+VkResult submit_signalling(Gpu &gpu, VkSemaphore semaphore, VkFence fence, uint64_t value)
+{
+    auto values =
+        structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+    values.signalSemaphoreValueCount = 1;
+    values.pSignalSemaphoreValues = &value;
+    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+    batch.pNext = value ? &values : nullptr;
+    batch.signalSemaphoreCount = 1;
+    batch.pSignalSemaphores = &semaphore;
+    return gpu.submit(batch, fence);
+}
+
+void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value)
+{
+    const VkSemaphoreWaitInfo info = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &semaphore, &value};
+    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, patience), VK_SUCCESS);
+}
+
+VkResult submit_a_signaled_fence(Gpu &gpu, const char *name)
+{
+    VkFence fence = gpu.signaled_fence();
+    if (name)
+        gpu.name(fence, name);
+    return gpu.vk.QueueSubmit(gpu.queues[0], 0, nullptr, fence);
+}
+
+size_t count_of(const std::string &text, const std::string &part)
+{
+    size_t count = 0;
+    for (size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
+        count++;
+    return count;
+}
+
+std::string hex(uint64_t value)
+{
+    std::ostringstream text;
+    text << "0x" << std::hex << value;
+    return text.str();
+}
+
+} // namespace harness

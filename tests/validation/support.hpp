@@ -1,0 +1,59 @@
+/* What the validation layer's tests share. */
+#pragma once
+
+#include "harness/harness.hpp"
+#include "scripted_driver.h"
+
+namespace harness
+{
+
+inline constexpr VkResult skipped = VK_ERROR_VALIDATION_FAILED_EXT;
+inline constexpr const char *reset_in_use = "VUID-vkResetFences-pFences-01123";
+inline constexpr const char *submit_signaled = "VUID-vkQueueSubmit-fence-00063";
+inline constexpr const char *not_exportable =
+    fd_or_win32("VUID-VkFenceGetFdInfoKHR-handleType-01453",
+                "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01448");
+inline constexpr const char *imported_not_exportable = fd_or_win32(
+    "VUID-VkFenceGetFdInfoKHR-fence-01455", "VUID-VkFenceGetWin32HandleInfoKHR-fence-01450");
+
+/* The validation layer alone on the scripted driver, which is put back to its defaults. */
+Options scripted_options();
+
+/* A device whose UUID differs from the driver's own. */
+Options other_device_options(const char *uuid_setting = "device_uuid");
+
+/* The commands that the scripted driver has and lavapipe lacks. */
+class ScriptedGpu : public Gpu
+{
+public:
+    explicit ScriptedGpu(const Options &options = scripted_options());
+    ~ScriptedGpu();
+    ScriptedGpu(const ScriptedGpu &) = delete;
+    ScriptedGpu &operator=(const ScriptedGpu &) = delete;
+
+    VkResult bind_sparse(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
+    VkResult acquire(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
+    VkResult acquire2(VkFence fence);
+    VkResult present(VkFence fence);
+    VkResult present_chain(const void *next, uint32_t swapchain_count = 1);
+    VkFence device_event();
+    VkFence display_event();
+
+    scripted::Driver &driver = scripted::driver();
+
+private:
+    VkSurfaceKHR surface_ = VK_NULL_HANDLE;
+    VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
+};
+
+/* One batch that signals a binary semaphore, or a timeline to `value`. */
+VkResult submit_signalling(Gpu &gpu, VkSemaphore semaphore, VkFence fence, uint64_t value = 0);
+void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value);
+
+/* Causes one report: `submit_signaled`. */
+VkResult submit_a_signaled_fence(Gpu &gpu, const char *name = nullptr);
+
+size_t count_of(const std::string &text, const std::string &part);
+std::string hex(uint64_t value);
+
+} // namespace harness

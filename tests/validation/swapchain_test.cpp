@@ -1,0 +1,123 @@
+/* Acquire and present fences. */
+#include "support.hpp"
+
+using namespace harness;
+
+TEST(Acquire, WaitResetAndReuseForASubmit)
+{
+    Gpu gpu(Options().with_swapchain());
+    Swapchain swapchain(gpu);
+    VkFence fence = gpu.fence(reference_type);
+    for (int frame = 0; frame < 6; frame++) {
+        EXPECT_NO_VUID(frame % 2 ? swapchain.acquire(fence) : swapchain.acquire2(fence));
+        EXPECT_NO_VUID(gpu.wait(fence), gpu.reset(fence), gpu.submit(fence));
+        EXPECT_NO_VUID(gpu.wait(fence), gpu.reset(fence), swapchain.present());
+    }
+}
+
+TEST(Acquire, OnlyAnImageBringsASignal)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    for (const VkResult result :
+         {VK_TIMEOUT, VK_NOT_READY, VK_ERROR_OUT_OF_DATE_KHR, VK_SUBOPTIMAL_KHR}) {
+        gpu.driver.fail("vkAcquireNextImageKHR", result);
+        EXPECT_EQ(gpu.acquire(fence), result);
+    }
+    Report report = EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    EXPECT_CONTAINS(report.message, "its work on the swapchain");
+}
+
+TEST(Acquire, IsNotFinishedByWaitingForIdleAndIsNeverLuck)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.acquire(fence);
+    gpu.queue_idle();
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    gpu.driver.complete_all();
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(Acquire, ItsSemaphoreMayBeSeenBeforeItsFence)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.acquire(fence, gpu.semaphore());
+    gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(Present, IsNotFinishedByALaterFenceAndIsNeverLuck)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    VkFence later = gpu.fence();
+    gpu.present(fence);
+    gpu.submit(later);
+    gpu.wait(later);
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    gpu.driver.complete_all();
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(Present, IsFinishedByWaitingForIdle)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.present(fence);
+    gpu.queue_idle();
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(Present, ThatIsSuboptimalStillSignals)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.fail("vkQueuePresentKHR", VK_SUBOPTIMAL_KHR);
+    gpu.present(fence);
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+}
+
+#ifndef _WIN32
+TEST(Present, ThatIsOutOfDateMaySignalAndOneOutOfMemoryDoesNot)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence(sync_fd);
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    gpu.present(fence);
+    EXPECT_VUID("VUID-VkFenceGetFdInfoKHR-handleType-01454", gpu.export_fd(fence, sync_fd));
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_DATE_KHR);
+    gpu.present(fence);
+    EXPECT_NO_VUID(gpu.export_fd(fence, sync_fd));
+}
+#endif
+
+TEST(Present, HasOneFenceForEachSwapchain)
+{
+    ScriptedGpu gpu;
+    const VkFence fences[] = {VK_NULL_HANDLE, gpu.fence()};
+    VkSwapchainPresentFenceInfoEXT info = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
+                                           nullptr, 2, fences};
+    EXPECT_VUID("VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-07757",
+                gpu.present_chain(&info, 1));
+    EXPECT_NO_VUID(gpu.present_chain(&info, 2));
+    Report report = EXPECT_VUID("VUID-VkSwapchainPresentFenceInfoKHR-pFences-07759",
+                                gpu.present_chain(&info, 2));
+    EXPECT_CONTAINS(report.message, "pFences[1]");
+}
+
+TEST(Present, NeedsItsArrayAndAChainThatEnds)
+{
+    ScriptedGpu gpu;
+    VkSwapchainPresentFenceInfoEXT info = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
+                                           nullptr, 0, nullptr};
+    EXPECT_VUID("VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-arraylength",
+                gpu.present_chain(&info, 0));
+    info.swapchainCount = 1;
+    EXPECT_VUID_UNBLOCKED("VUID-VkSwapchainPresentFenceInfoKHR-pFences-parameter",
+                          gpu.present_chain(&info));
+    VkBaseInStructure loop = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, &loop};
+    EXPECT_VUID_UNBLOCKED("VUID-VkPresentInfoKHR-pNext-pNext", gpu.present_chain(&loop));
+    EXPECT_EQ(gpu.driver.calls("vkQueuePresentKHR"), 0U);
+}
