@@ -1,4 +1,38 @@
-robustness = {
-  'sources': files('record_test.cpp', 'routes_test.cpp', 'support.cpp'),
-}
-suites += {'robustness': robustness}
+robustness_sources = files(
+  'endings_test.cpp',
+  'logs_test.cpp',
+  'record_test.cpp',
+  'routes_test.cpp',
+  'support.cpp',
+  'threads_test.cpp',
+)
+frail_layers = []
+allocator = []
+
+if not windows
+  robustness_sources += files(
+    'fds_posix_test.cpp',
+    'folder_posix_test.cpp',
+    'shortage_posix_test.cpp',
+    'support_posix.cpp',
+  )
+
+  # Copies of the layers whose allocations can be made to fail: see allocator.hpp.
+  allocator = shared_library('allocator', 'allocator.cpp', dependencies: dependency('threads'))
+  wraps = []
+  foreach name : ['asprintf', 'calloc', 'fdopendir', 'free', 'getcwd', 'malloc', 'mmap64',
+                  'pthread_create', 'strdup']
+    wraps += '-Wl,--wrap=' + name
+  endforeach
+  foreach name, layer : {'validation': validation_layer, 'emulation': emulation_layer}
+    frail_layers += shared_module('frail_' + name,
+                                  objects: layer.extract_all_objects(recursive: true),
+                                  dependencies: layer_base,
+                                  link_with: allocator,
+                                  link_args: layer_link_args + wraps)
+  endforeach
+endif
+
+suites += {'robustness': {'sources': robustness_sources,
+                          'dependencies': declare_dependency(link_with: allocator),
+                          'depends': frail_layers}}

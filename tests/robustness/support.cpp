@@ -55,6 +55,19 @@ void submit_signaled(Gpu &gpu, VkFence signaled)
     EXPECT_RESULT(VK_ERROR_VALIDATION_FAILED_EXT, gpu.submit(signaled));
 }
 
+void share_a_frame(Gpu &gpu, uint32_t queue)
+{
+    VkFence fence = gpu.fence(reference_type);
+    VkFence importer = gpu.fence();
+    gpu.name(fence, "frame");
+    gpu.import_reference(importer, gpu.export_reference(fence));
+    gpu.submit(fence, queue);
+    gpu.wait(importer);
+    gpu.reset(fence);
+    gpu.destroy(fence);
+    gpu.destroy(importer);
+}
+
 void on_threads(unsigned count, const std::function<void(unsigned)> &body)
 {
     std::vector<std::thread> threads(count);
@@ -174,8 +187,9 @@ enum Request : uint64_t {
 
 Exporter::~Exporter()
 {
-    if (!killed_)
-        EXPECT_NO_THROW(send(stop));
+    if (killed_)
+        return;
+    EXPECT_NO_THROW(send(stop));
 }
 
 Handle Exporter::export_new_fence()

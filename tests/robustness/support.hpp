@@ -4,6 +4,10 @@
 #include "harness/harness.hpp"
 #include "scripted_driver.h"
 
+#ifndef _WIN32
+#include <sys/resource.h>
+#endif
+
 namespace robustness
 {
 
@@ -32,14 +36,69 @@ bool knows_origin(Gpu &gpu, const Handle &handle);
 /* Causes one report of submit_signaled_rule, if the messenger or the settings skip the call. */
 void submit_signaled(Gpu &gpu, VkFence signaled);
 
+/* A legal life of two fences that share a payload. */
+void share_a_frame(Gpu &gpu, uint32_t queue = 0);
+
 /* Runs body(0) to body(count - 1) at once, each on a thread. */
 void on_threads(unsigned count, const std::function<void(unsigned)> &body);
+
+/* Calls `step` on a thread of its own, from before the constructor returns until the end of the
+ * scope. */
+class Meanwhile
+{
+public:
+    explicit Meanwhile(const std::function<void()> &step)
+        : thread_([this, step] {
+              for (; !stop_; started_ = true) {
+                  step();
+                  std::this_thread::yield();
+              }
+          })
+    {
+        while (!started_)
+            std::this_thread::yield();
+    }
+    ~Meanwhile()
+    {
+        stop_ = true;
+        thread_.join();
+    }
+    Meanwhile(const Meanwhile &) = delete;
+    Meanwhile &operator=(const Meanwhile &) = delete;
+
+private:
+    std::atomic<bool> started_{false}, stop_{false};
+    std::thread thread_;
+};
 
 size_t count_of(const std::string &text, const std::string &part);
 
 /* The process's open fds or NT handles. */
 std::set<RawHandle> open_handles();
 bool is_inheritable(RawHandle handle);
+
+#ifndef _WIN32
+/* Lowers one of the process's resource limits until the end of the scope. */
+class ScopedLimit
+{
+public:
+    ScopedLimit(int resource, rlim_t value);
+    ~ScopedLimit() { setrlimit(resource_, &before_); }
+    ScopedLimit(const ScopedLimit &) = delete;
+    ScopedLimit &operator=(const ScopedLimit &) = delete;
+
+private:
+    int resource_;
+    rlimit before_{};
+};
+
+/* Runs `body` in a fork of this process, and expects it to pass within a minute. */
+void in_fork(const std::function<void()> &body);
+
+/* From now on a system call fails in this thread: always, or if its second argument is `command`.
+ */
+void deny(long system_call, std::optional<uint32_t> command = {});
+#endif
 
 /* An empty home for the cross-process record, which children share, until the end of the scope. */
 class Board

@@ -1,0 +1,138 @@
+/* However an instance, a device or the program ends, nothing is left over and nothing is lost. */
+#include "support.hpp"
+
+#include <malloc.h>
+
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SANITIZED
+extern "C" size_t __sanitizer_get_current_allocated_bytes();
+#endif
+
+using namespace robustness;
+
+namespace
+{
+
+size_t heap_bytes()
+{
+#if defined(_WIN32)
+    size_t total = 0;
+    for (_HEAPINFO block{}; _heapwalk(&block) == _HEAPOK;)
+        total += block._useflag == _USEDENTRY ? block._size : 0;
+    return total;
+#elif defined(SANITIZED)
+    return __sanitizer_get_current_allocated_bytes();
+#else
+    const struct mallinfo2 heap = mallinfo2();
+    return heap.uordblks + heap.hblkhd;
+#endif
+}
+
+/* On Linux this also sees the emulation's pages and the record's file. */
+bool layers_are_mapped()
+{
+#ifdef _WIN32
+    return GetModuleHandleA("VkLayer_fencewatch_validation.dll") ||
+           GetModuleHandleA("VkLayer_fencewatch_emulation.dll");
+#else
+    const std::string maps = read_file("/proc/self/maps");
+    return count_of(maps, "VkLayer_fencewatch") + count_of(maps, "memfd:fencewatch") +
+               count_of(maps, "/fencewatch/v1-") >
+           0;
+#endif
+}
+
+void cycle_an_instance()
+{
+    {
+        Gpu gpu(emulated().with_setting("backtraces", "true").with_setting("json_filename", "log"));
+        share_a_frame(gpu);
+        gpu.export_reference(gpu.fence(reference_type));
+        EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence()));
+        ASSERT_TRUE(layers_are_mapped());
+    }
+    ASSERT_FALSE(layers_are_mapped());
+    fresh_driver();
+}
+
+CHILD_PROCESS(instance_cycler)
+{
+    constexpr size_t cycles = 1000;
+    const Board board;
+    for (int i = 0; i < 50; i++) /* the C library and the loader fill their caches */
+        cycle_an_instance();
+    const std::set<RawHandle> handles = open_handles();
+    const size_t bytes = heap_bytes();
+    for (size_t i = 0; i < cycles && !testing::Test::HasFailure(); i++)
+        cycle_an_instance();
+    EXPECT_GT(bytes, 0U);
+    EXPECT_LT(heap_bytes(), bytes + 8 * cycles) << "as much as one small block a cycle";
+    EXPECT_EQ(open_handles(), handles);
+    EXPECT_TRUE(board.files().empty());
+}
+
+TEST(Endings, AThousandInstancesUnloadTheLayersAndLeaveNothing)
+{
+    Child("instance_cycler").join();
+}
+
+TEST(Endings, ALostDeviceSilencesTheRulesOnState)
+{
+    for (const Options &options : {alone(), emulated()}) {
+        scripted::Driver &driver = fresh_driver();
+        Gpu gpu(options);
+        const std::array fences = {gpu.fence(), gpu.fence(reference_type), gpu.signaled_fence()};
+        gpu.export_reference(fences[1]);
+        const Gate gate(gpu);
+        gpu.submit(fences[0]);
+        gpu.submit(fences[1]);
+        EXPECT_VUID(reset_pending_rule, gpu.reset(fences[1]));
+
+        driver.lose_device(gpu.device);
+        for (VkFence fence : {fences[1], fences[0], fences[2]}) {
+            EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(fence));
+            EXPECT_NO_VUID(gpu.reset(fence), gpu.destroy(fence));
+        }
+    }
+}
+
+TEST(Endings, ADeviceLostBetweenTheWitnessAndTheFenceIsSaidToBeLost)
+{
+    scripted::Driver &driver = fresh_driver();
+    Gpu gpu(alone());
+    VkFence fence = gpu.fence(reference_type);
+    driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY, 2);
+    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(fence));
+    gpu.destroy(fence);
+    gpu.destroy_device();
+    EXPECT_EQ(driver.live_fences(), 0U);
+}
+
+CHILD_PROCESS(sudden_leaver)
+{
+    fresh_driver();
+    const auto gpu = foreign_gpu(emulated());
+    VkFence fence = gpu->fence(reference_type);
+    const Gate gate(*gpu);
+    gpu->submit(fence);
+    parent.send_handle(gpu->export_reference(fence));
+    parent.receive();
+    std::exit(testing::Test::HasFailure() ? 1 : 7);
+}
+
+TEST(Endings, AProgramMayExitWithWorkPendingAndNothingDestroyed)
+{
+    const Board board;
+    Gpu gpu(emulated());
+    Child child("sudden_leaver");
+    const Handle handle = child.receive_handle();
+    EXPECT_TRUE(knows_origin(gpu, handle));
+    child.send();
+    EXPECT_EQ(child.wait(), 7);
+
+    const auto same = foreign_gpu(emulated());
+    EXPECT_NO_VUID(same->import_reference(same->fence(), handle));
+    EXPECT_TRUE(board.files().empty());
+}
+
+} // namespace

@@ -1,0 +1,236 @@
+/* One story through both layers, told again and again with memory or fds running out at each point
+ * in turn. A call may fail, and a mistake may go unnoticed, but no report may be false. */
+#include "allocator.hpp"
+#include "support.hpp"
+
+#include <fcntl.h>
+
+using namespace robustness;
+
+namespace
+{
+
+struct RanOut {
+};
+
+/* The story ends at the first call that fails. */
+void must(VkResult result)
+{
+    if (result == VK_SUCCESS)
+        return;
+    EXPECT_TRUE(result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_TOO_MANY_OBJECTS)
+        << result;
+    throw RanOut();
+}
+
+VkFence must(VkFence fence)
+{
+    if (!fence)
+        throw RanOut();
+    return fence;
+}
+
+Handle must(Handle handle)
+{
+    if (handle.get() == no_handle)
+        throw RanOut();
+    return handle;
+}
+
+/* Once the witness is in the queue, the submission cannot be taken back, only be declared lost. */
+void must_submit(Gpu &gpu, VkFence shareable)
+{
+    const VkResult result = gpu.submit(shareable);
+    must(result == VK_ERROR_DEVICE_LOST ? VK_ERROR_OUT_OF_HOST_MEMORY : result);
+}
+
+class Story
+{
+public:
+    /* Returns how many of the three mistakes were reported. */
+    static size_t tell(const std::function<void()> &once_started = [] {})
+    {
+        const MayFail may_fail;
+        fresh_driver();
+        Story story;
+        try {
+            Gpu gpu(options());
+            const auto messenger = add_messenger(gpu);
+            const auto foreign = foreign_gpu(options());
+            once_started();
+            share(gpu);
+            story.err(gpu);
+            story.import_from_another_device(gpu, *foreign);
+            grow(gpu);
+        } catch (const RanOut &) {
+            return story.reported_;
+        } catch (const std::runtime_error &error) {
+            EXPECT_CONTAINS(error.what() + std::string("."), "returned -1.");
+        }
+        return story.reported_;
+    }
+
+private:
+    static Options options()
+    {
+        return emulated()
+            .without_messenger()
+            .with_setting("backtraces", "true")
+            .with_setting("json_filename", "story.json")
+            .with_setting("message_id_filter", "0x1,0x2")
+            .with_emulation_setting("handle_types", "opaque_fd,sync_fd");
+    }
+
+    static std::shared_ptr<void> add_messenger(Gpu &gpu)
+    {
+        const VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+        VkInstance instance = gpu.instance->handle;
+        VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+        must(gpu.vk.CreateDebugUtilsMessengerEXT(instance, &info, nullptr, &messenger));
+        return {nullptr, [=, &gpu](void *) {
+                    gpu.destroy_device();
+                    gpu.vk.DestroyDebugUtilsMessengerEXT(instance, messenger, nullptr);
+                }};
+    }
+
+    static void share(Gpu &gpu)
+    {
+        VkFence fence = must(gpu.fence(scripted::native_types));
+        VkFence importer = must(gpu.fence(scripted::native_types));
+        must(gpu.import_fd(importer, opaque_fd, must(gpu.export_reference(fence)), permanent));
+        Gate gate(gpu);
+        must_submit(gpu, fence);
+        must(gpu.import_fd(importer, sync_fd, must(gpu.export_fd(fence, sync_fd)), temporary));
+        must(gpu.export_fd(importer, sync_fd));
+        must_submit(gpu, fence);
+        gate.open();
+        must(gpu.wait_all({fence, importer}));
+        must(gpu.reset(fence));
+    }
+
+    /* Only the first of the rules counts as noticing. */
+    void mistake(const std::vector<std::string> &rules, const std::function<void()> &call)
+    {
+        Capture capture(Verdict::skip_call);
+        call();
+        for (const Report &report : capture.take()) {
+            EXPECT_EQ(std::count(rules.begin(), rules.end(), report.id), 1) << report.message;
+            reported_ += report.id == rules[0];
+        }
+    }
+
+    void err(Gpu &gpu)
+    {
+        const std::string name(250, 'n');
+        const VkDebugUtilsLabelEXT label = {
+            VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, nullptr, name.c_str(), {}};
+        VkFence fence = must(gpu.fence(opaque_fd));
+        gpu.name(fence, name.c_str());
+        gpu.name(VK_OBJECT_TYPE_QUEUE, handle_bits(gpu.queues[0]), name.c_str());
+        gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[0], &label);
+        must(gpu.export_reference(fence));
+        VkFence signaled = must(gpu.signaled_fence());
+        const Gate gate(gpu);
+        must_submit(gpu, fence);
+        mistake({reset_pending_rule}, [&] { gpu.reset(fence); });
+        mistake({submit_signaled_rule}, [&] { gpu.submit(signaled); });
+    }
+
+    void import_from_another_device(Gpu &gpu, Gpu &foreign)
+    {
+        const Handle handle = must(foreign.export_reference(must(foreign.fence(opaque_fd))));
+        VkFence fence = must(gpu.fence());
+        /* Where the origin is unknown, it is the emulation's refusal that is reported. */
+        mistake({other_device_rule, "UNASSIGNED-VkImportFenceFdInfoKHR-fd-invalid"},
+                [&] { gpu.import_fd(fence, opaque_fd, handle.get(), permanent); });
+    }
+
+    /* Enough fences for the tables to grow. */
+    static void grow(Gpu &gpu)
+    {
+        std::vector<VkFence> fences(300);
+        for (size_t i = 0; i < fences.size(); i++)
+            fences[i] = must(gpu.signaled_fence(i < 20 ? opaque_fd : 0));
+        must(gpu.wait_all(fences));
+    }
+
+    size_t reported_ = 0;
+};
+
+/* Makes the loader take the layers' copies that allocate through allocator.hpp. */
+void write_manifests(const TemporaryFolder &folder)
+{
+    for (const std::string layer : {"validation", "emulation"}) {
+        const std::string name = "VkLayer_fencewatch_" + layer + ".json";
+        std::string manifest = read_file(build_path("json/" + name));
+        const std::string key = R"("library_path": ")";
+        const size_t start = manifest.find(key) + key.size();
+        write_file(folder / name,
+                   manifest.replace(start, manifest.find('"', start) - start,
+                                    build_path("tests/robustness/libfrail_" + layer + ".so")));
+    }
+}
+
+TEST(Shortage, OfMemoryAtEachAllocationInTurn)
+{
+    const Board board;
+    const TemporaryFolder folder;
+    write_manifests(folder);
+    /* In UTF-16, which takes more allocations to read. */
+    std::string settings = "\xff\xfe";
+    for (const char letter : std::string("fencewatch_validation.log_filename = story.txt"))
+        settings += {letter, '\0'};
+    write_file(folder / "vk_layer_settings.txt", settings);
+    const ScopedVariable layers("VK_ADD_LAYER_PATH", folder.path());
+    const ScopedVariable file("VK_LAYER_SETTINGS_PATH", folder.path());
+    const ScopedVariable flags("VK_FENCEWATCH_VALIDATION_REPORT_FLAGS", "error,warn");
+
+    allocator::fail(SIZE_MAX, SIZE_MAX);
+    ASSERT_EQ(Story::tell(), 3U);
+    const size_t allocations = allocator::requests();
+    ASSERT_GT(allocations, 100U);
+    RecordProperty("allocations", std::to_string(allocations));
+    for (size_t first = 0; first < allocations; first++) {
+        for (const size_t last : {first, SIZE_MAX}) {
+            SCOPED_TRACE("failing " + std::to_string(first) + " to " + std::to_string(last));
+            const StderrCapture complaints;
+            const std::set<int> fds = open_handles();
+            allocator::fail(first, last);
+            Story::tell();
+            EXPECT_EQ(allocator::live_blocks(), 0U);
+            EXPECT_EQ(open_handles(), fds);
+            ASSERT_FALSE(HasFailure()) << complaints.text();
+        }
+    }
+}
+
+/* Takes every fd number but `spare` of the highest, which is where the layer keeps its own. */
+std::vector<Handle> hoard_fds(size_t spare)
+{
+    std::vector<Handle> hoard;
+    for (int fd = 0; (fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)) >= 0;)
+        hoard.emplace_back(fd);
+    hoard.resize(hoard.size() - spare);
+    return hoard;
+}
+
+TEST(Shortage, OfFdsAtEachPointInTurn)
+{
+    const Board board;
+    const StderrCapture complaints;
+    ASSERT_EQ(Story::tell(), 3U);
+    const std::set<int> fds = open_handles();
+    const ScopedLimit limit(RLIMIT_NOFILE, 256);
+    std::vector<size_t> reported;
+    for (size_t spare = 0; spare < 40; spare++) {
+        SCOPED_TRACE(std::to_string(spare) + " fds to spare");
+        std::vector<Handle> hoard;
+        reported.push_back(Story::tell([&] { hoard = hoard_fds(spare); }));
+        hoard.clear();
+        ASSERT_EQ(open_handles(), fds);
+    }
+    EXPECT_EQ(reported.front(), 0U);
+    EXPECT_EQ(reported.back(), 3U);
+}
+
+} // namespace

@@ -1,0 +1,191 @@
+/* Many threads in the layers at once. These are worth most under ThreadSanitizer. */
+#include "support.hpp"
+
+#include <deque>
+
+using namespace robustness;
+
+namespace
+{
+
+/* Runs `use` on each of many new fences, while two threads wait for it and poll it. Vulkan lets
+ * them, as long as nobody resets or destroys it. */
+void watch_while(const Options &options, VkFlags types,
+                 const std::function<void(Gpu &, VkFence)> &use)
+{
+    fresh_driver();
+    Gpu gpu(options);
+    std::vector<VkFence> fences(300);
+    for (VkFence &fence : fences)
+        fence = gpu.fence(types);
+    std::atomic<VkFence> current{fences[0]};
+    {
+        const Meanwhile waiter([&] { gpu.wait(current, 10'000); });
+        const Meanwhile poller([&] { gpu.status(current); });
+        for (VkFence fence : fences) {
+            current = fence;
+            use(gpu, fence);
+        }
+    }
+    gpu.queue_idle();
+    for (VkFence fence : fences)
+        gpu.reset(fence);
+}
+
+/* On the scripted driver a fence is signaled before vkQueueSubmit has returned. */
+class Watched : public testing::TestWithParam<bool>
+{
+protected:
+    static Options options() { return GetParam() ? Options() : alone(); }
+};
+
+INSTANTIATE_TEST_SUITE_P(On, Watched, testing::Bool(), [](const auto &lavapipe) {
+    return lavapipe.param ? "EmulatedLavapipe" : "ScriptedDriver";
+});
+
+TEST_P(Watched, FenceIsSubmitted)
+{
+    watch_while(options(), 0, [](Gpu &gpu, VkFence fence) {
+        gpu.submit(fence);
+        EXPECT_EQ(gpu.wait(fence), VK_SUCCESS);
+    });
+}
+
+TEST_P(Watched, FenceIsSubmittedAndExportedByReference)
+{
+    watch_while(options(), reference_type, [](Gpu &gpu, VkFence fence) {
+        gpu.submit(fence);
+        VkFence importer = gpu.fence();
+        gpu.import_reference(importer, gpu.export_reference(fence));
+        EXPECT_EQ(gpu.wait(importer), VK_SUCCESS);
+        gpu.destroy(importer);
+    });
+}
+
+#ifndef _WIN32
+TEST_P(Watched, FenceIsSubmittedAndExportedAsSyncFds)
+{
+    watch_while(options(), sync_fd, [](Gpu &gpu, VkFence fence) {
+        for (int i = 0; i < 4; i++) {
+            gpu.submit(fence);
+            EXPECT_NE(gpu.export_fd(fence, sync_fd).get(), no_handle);
+        }
+    });
+}
+#endif
+
+/* The waiter may be back before vkQueueSubmit has returned to the layer. */
+TEST(Threads, AWaiterThatOvertakesTheSubmitterMayResetTheFence)
+{
+    scripted::Driver &driver = fresh_driver();
+    Gpu gpu(alone());
+    VkFence fence = gpu.fence();
+    driver.after("vkQueueSubmit", [&] { on_threads(1, [&](unsigned) { gpu.wait(fence); }); });
+    gpu.submit(fence);
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(Threads, CreateAndDestroyInstancesAndDevices)
+{
+    const Board board;
+    const Gpu first(emulated()); /* sets the loader's environment, which threads cannot */
+    on_threads(4, [&](unsigned) {
+        for (int i = 0; i < 25; i++) {
+            Gpu own(emulated());
+            Gpu sibling(first.instance, emulated());
+            share_a_frame(own);
+            share_a_frame(sibling);
+        }
+    });
+}
+
+TEST(Threads, KeepHundredsOfInstancesAndDevicesApart)
+{
+    const Board board;
+    const Gpu first(emulated());
+    std::array<std::deque<Gpu>, 4> gpus;
+    on_threads(4, [&](unsigned thread) {
+        for (int i = 0; i < 40; i++)
+            gpus.at(thread).emplace_back(emulated());
+    });
+    on_threads(4, [&](unsigned thread) {
+        for (std::deque<Gpu> &own = gpus.at(thread); !own.empty(); own.pop_front()) {
+            Gpu &gpu = own.front();
+            share_a_frame(gpu);
+            const Report report =
+                EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence()));
+            EXPECT_EQ(report.objects.at(2).handle, handle_bits(gpu.device));
+        }
+    });
+}
+
+VKAPI_ATTR VkBool32 VKAPI_CALL count_call(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
+                                          VkDebugUtilsMessageTypeFlagsEXT /*types*/,
+                                          const VkDebugUtilsMessengerCallbackDataEXT * /*data*/,
+                                          void *calls)
+{
+    ++*static_cast<std::atomic<unsigned> *>(calls);
+    return VK_FALSE;
+}
+
+TEST(Threads, AddAndRemoveMessengersWhileReportsFlow)
+{
+    fresh_driver();
+    Gpu gpu(alone().with_queues(2));
+    VkFence first = gpu.signaled_fence();
+    VkFence second = gpu.signaled_fence();
+    const Meanwhile one([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(first, 0)); });
+    const Meanwhile two([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(second, 1)); });
+
+    std::array<std::atomic<unsigned>, 100> calls{};
+    std::array<unsigned, calls.size()> at_removal{};
+    for (size_t i = 0; i < calls.size(); i++) {
+        VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+        info.pfnUserCallback = count_call;
+        info.pUserData = &calls.at(i);
+        VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+        ASSERT_EQ(
+            gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger),
+            VK_SUCCESS);
+        gpu.name(first, i % 2 ? "odd" : "even");
+        while (calls.at(i) == 0 && !HasFailure())
+            std::this_thread::yield();
+        gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+        at_removal.at(i) = calls.at(i);
+    }
+    EXPECT_TRUE(std::equal(calls.begin(), calls.end(), at_removal.begin()));
+}
+
+TEST(ReusedHandle, GivenOutBeforeTheDestroyReturnsIsANewFence)
+{
+    for (const Options &options : {alone(), emulated()}) {
+        scripted::Driver &driver = fresh_driver();
+        driver.options.reuse_handles = true;
+        Gpu gpu(options);
+        VkFence old = gpu.fence(reference_type);
+        gpu.name(old, "the old one");
+        VkFence heir = VK_NULL_HANDLE;
+        driver.after("vkDestroyFence",
+                     [&] { on_threads(1, [&](unsigned) { heir = gpu.signaled_fence(); }); });
+        gpu.destroy(old);
+        ASSERT_EQ(heir, old);
+        const Report report = EXPECT_VUID(submit_signaled_rule, gpu.submit(heir));
+        EXPECT_LACKS(report.message, "the old one");
+    }
+}
+
+TEST(ReusedHandle, PassesFromThreadToThreadInSilence)
+{
+    for (const Options &options : {alone().with_queues(4), emulated().with_queues(4)}) {
+        const Board board;
+        scripted::driver().options.reuse_handles = true;
+        Gpu gpu(options);
+        on_threads(4, [&](unsigned thread) {
+            for (int i = 0; i < 500; i++)
+                share_a_frame(gpu, thread);
+        });
+        EXPECT_EQ(scripted::driver().invalid_calls(), 0U);
+    }
+}
+
+} // namespace
