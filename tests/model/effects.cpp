@@ -59,6 +59,7 @@ void Model::create(const Step &step)
     payload.export_types = step.types;
     payload.physical = physical_of[step.device()];
     payload.name = step.has(Named) ? ++names : 0;
+    payload.shared = step.has(Named); /* a peer needs no handle to open it */
     if (step.action != Action::Create)
         payload.signal = enqueue(devices[step.device()].events, step.action);
     else if (step.has(Signaled))
