@@ -1,0 +1,240 @@
+/* Every command that takes a fence, and what happens when one fails or is misused. */
+#include "support.hpp"
+
+using namespace emulation_test;
+using scripted::driver;
+
+namespace
+{
+
+/* The scripted driver takes any swapchain handle. */
+class Scripted : public testing::Test
+{
+protected:
+    void TearDown() override
+    {
+        gpu.destroy_device();
+        EXPECT_EQ(driver().invalid_calls(), 0U);
+        EXPECT_EQ(driver().live_fences(), fences_before);
+    }
+
+    void expect_pending_then_signaled(VkFence fence)
+    {
+        EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
+        driver().complete_all();
+        EXPECT_EQ(gpu.status(fence), VK_SUCCESS);
+    }
+
+    VkResult acquire(VkFence fence)
+    {
+        return gpu.vk.AcquireNextImageKHR(gpu.device, swapchains[0], 0, {}, fence, &images[0]);
+    }
+
+    VkResult present(const void *next, uint32_t count = 1)
+    {
+        const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+                                       next,
+                                       0,
+                                       nullptr,
+                                       count,
+                                       swapchains,
+                                       images,
+                                       nullptr};
+        return gpu.vk.QueuePresentKHR(gpu.queues[0], &info);
+    }
+
+    VkResult present_with(const std::vector<VkFence> &fences)
+    {
+        const VkSwapchainPresentFenceInfoEXT info = {
+            VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr,
+            static_cast<uint32_t>(fences.size()), fences.data()};
+        return present(&info, info.swapchainCount);
+    }
+
+    Gpu gpu{scripted_options()
+                .with_api_version(VK_API_VERSION_1_3)
+                .with_device_extension(VK_KHR_SWAPCHAIN_EXTENSION_NAME)
+                .with_device_extension(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME)};
+    uint64_t fences_before = driver().live_fences();
+    SharedPair pair{gpu};
+    VkSwapchainKHR swapchains[3] = {};
+    uint32_t images[3] = {};
+};
+
+} // namespace
+
+TEST_F(Scripted, Submit2)
+{
+    for (PFN_vkQueueSubmit2 submit : {gpu.vk.QueueSubmit2, gpu.vk.QueueSubmit2KHR}) {
+        submit(gpu.queues[0], 0, nullptr, pair.exporter);
+        expect_pending_then_signaled(pair.importer);
+        gpu.reset(pair.importer);
+    }
+}
+
+TEST_F(Scripted, BindSparse)
+{
+    gpu.vk.QueueBindSparse(gpu.queues[0], 0, nullptr, pair.exporter);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, AcquireIsATemporaryImportThatCannotBeExported)
+{
+    acquire(pair.exporter);
+    EXPECT_EQ((MayFail(), gpu.export_reference(pair.exporter).get()), no_handle);
+    expect_pending_then_signaled(pair.exporter);
+    EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
+    gpu.reset(pair.exporter);
+    gpu.submit(pair.exporter);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, Acquire2OnAFenceThatWasSignaledBeforeItsImport)
+{
+    VkFence fence = gpu.signaled_fence();
+    gpu.import_reference(fence, gpu.export_reference(pair.exporter), temporary);
+    const VkAcquireNextImageInfoKHR info = {
+        VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR, nullptr, swapchains[0], 0, {}, fence, 1};
+    gpu.vk.AcquireNextImage2KHR(gpu.device, &info, images);
+    expect_pending_then_signaled(fence);
+}
+
+TEST_F(Scripted, AcquireThatTimesOutChangesNothing)
+{
+    driver().fail("vkAcquireNextImageKHR", VK_TIMEOUT);
+    EXPECT_EQ(acquire(pair.importer), VK_TIMEOUT);
+    gpu.submit(pair.exporter);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, PresentWithEmulatedPlainAndNoFence)
+{
+    VkFence plain = gpu.fence();
+    EXPECT_EQ(present(nullptr), VK_SUCCESS);
+    EXPECT_EQ(present_with({plain, VK_NULL_HANDLE, pair.exporter}), VK_SUCCESS);
+    expect_pending_then_signaled(pair.importer);
+    EXPECT_EQ(gpu.status(plain), VK_SUCCESS);
+}
+
+TEST_F(Scripted, PresentFenceDoesNotHoldUpTheQueue)
+{
+    VkFence later = gpu.fence(reference_type);
+    present_with({pair.exporter});
+    gpu.submit(later);
+    driver().complete(gpu.queues[0]);
+    EXPECT_EQ(gpu.status(later), VK_SUCCESS);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, PresentFenceBehindReadOnlyStructures)
+{
+    static VkFence fence;
+    static const VkSwapchainPresentFenceInfoEXT fences = {
+        VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &fence};
+    static const VkPresentIdKHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, &fences, 1, nullptr};
+    static const VkPresentRegionsKHR regions = {VK_STRUCTURE_TYPE_PRESENT_REGIONS_KHR, &ids, 1,
+                                                nullptr};
+    fence = pair.exporter;
+    present(&regions);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, PresentFenceBehindAnUnknownStructure)
+{
+    VkSwapchainPresentFenceInfoEXT fences = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
+                                             nullptr, 1, &pair.exporter};
+    VkBaseOutStructure unknown = {static_cast<VkStructureType>(1000999000),
+                                  reinterpret_cast<VkBaseOutStructure *>(&fences)};
+    present(&unknown);
+    EXPECT_EQ(static_cast<void *>(unknown.pNext), &fences);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, OutOfDatePresentStillSignals)
+{
+    driver().fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_DATE_KHR);
+    EXPECT_EQ(present_with({pair.exporter}), VK_ERROR_OUT_OF_DATE_KHR);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, EventFenceEndsAMixedWaitAndTakesAnImport)
+{
+    const VkDeviceEventInfoEXT info = {VK_STRUCTURE_TYPE_DEVICE_EVENT_INFO_EXT, nullptr,
+                                       VK_DEVICE_EVENT_TYPE_DISPLAY_HOTPLUG_EXT};
+    VkFence event = VK_NULL_HANDLE;
+    gpu.vk.RegisterDeviceEventEXT(gpu.device, &info, nullptr, &event);
+    driver().complete_all();
+    EXPECT_EQ(gpu.wait_any({pair.importer, event}), VK_SUCCESS);
+    gpu.import_reference(event, gpu.export_reference(pair.exporter));
+    EXPECT_EQ(gpu.status(event), VK_NOT_READY);
+    gpu.vk.DestroyFence(gpu.device, event, nullptr);
+}
+
+TEST_F(Scripted, FailedSubmitQueuesNoSignal)
+{
+    for (const char *call : {"vkCreateFence", "vkQueueSubmit", "vkResetFences"}) {
+        driver().fail(call, VK_ERROR_OUT_OF_HOST_MEMORY);
+        EXPECT_RESULT(VK_ERROR_OUT_OF_HOST_MEMORY, gpu.submit(pair.exporter)) << call;
+    }
+    gpu.queue_idle();
+    EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
+    gpu.submit(pair.exporter);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST_F(Scripted, LostDeviceEndsItsWaitsAndReleasesItsPeers)
+{
+    Gpu peer(gpu.instance);
+    VkFence importer = peer.fence();
+    peer.import_reference(importer, gpu.export_reference(pair.exporter));
+    VkFence never_submitted = gpu.fence(reference_type);
+    gpu.submit(pair.exporter);
+    driver().lose_device(gpu.device);
+    EXPECT_EQ(peer.wait(importer), VK_SUCCESS);
+    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.wait(never_submitted, UINT64_MAX));
+    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(never_submitted));
+    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.queue_idle());
+    driver().complete_all();
+}
+
+TEST_F(Scripted, MisuseOfAPendingFenceNeverReachesTheDriver)
+{
+    VkFence fence = gpu.fence(reference_type);
+    gpu.submit(fence);
+    gpu.submit(fence);
+    gpu.reset(fence);
+    gpu.submit(fence);
+    gpu.import_reference(fence, gpu.export_reference(pair.exporter));
+    gpu.submit(fence);
+    gpu.destroy(fence);
+    expect_pending_then_signaled(pair.importer);
+}
+
+TEST(Misuse, DeviceDestroyedWithWorkPendingReleasesItsPeers)
+{
+    Gpu peer(scripted_options());
+    Gpu gpu(peer.instance);
+    VkFence fence = gpu.fence(reference_type);
+    VkFence importer = peer.fence();
+    peer.import_reference(importer, gpu.export_reference(fence));
+    gpu.submit(fence);
+    gpu.vk.DestroyDevice(std::exchange(gpu.device, nullptr), nullptr);
+    EXPECT_EQ(peer.status(importer), VK_SUCCESS);
+}
+
+TEST(RealSwapchain, AcquireWithAnExportableFenceThenSubmitIt)
+{
+    Gpu gpu(checked().with_swapchain());
+    Swapchain swapchain(gpu);
+    const SharedPair pair(gpu);
+    for (int frame = 0; frame < 4; frame++) {
+        frame % 2 ? swapchain.acquire(pair.exporter) : swapchain.acquire2(pair.exporter);
+        gpu.wait(pair.exporter);
+        EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
+        gpu.reset(pair.exporter);
+        swapchain.present();
+        gpu.submit(pair.exporter);
+        gpu.wait(pair.importer);
+        gpu.reset(pair.importer);
+    }
+}

@@ -1,0 +1,168 @@
+/* Sharing with other processes, some of which come to a bad end. */
+#include "support.hpp"
+
+using namespace emulation_test;
+
+namespace
+{
+
+constexpr int frame_count = 10000;
+
+/* Two fences, one signaled by each process. */
+struct Exchange {
+    Exchange(Gpu &gpu, Peer &peer) : ours(gpu.fence(both_types)), theirs(gpu.fence())
+    {
+        peer.send_handle(gpu.export_reference(ours));
+        gpu.import_reference(theirs, peer.receive_handle());
+    }
+    VkFence ours, theirs;
+};
+
+} // namespace
+
+CHILD_PROCESS(consumer)
+{
+    Gpu gpu(alone());
+    const Exchange fences(gpu, parent);
+    for (int frame = 0; frame < frame_count; frame++) {
+        ASSERT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);
+        gpu.reset(fences.theirs);
+        gpu.submit(fences.ours);
+    }
+}
+
+TEST(Processes, ExchangeTenThousandFrames)
+{
+    Gpu gpu(alone());
+    Child child("consumer");
+    const Exchange fences(gpu, child);
+    for (int frame = 0; frame < frame_count; frame++) {
+        gpu.submit(fences.ours);
+        ASSERT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);
+        gpu.reset(fences.theirs);
+    }
+}
+
+/* Submits behind a gate, opens it when told to, and makes no other call until told again. */
+CHILD_PROCESS(producer)
+{
+    Gpu gpu(alone());
+    const Exchange fences(gpu, parent);
+    Gate gate(gpu);
+    gpu.submit(fences.ours);
+    parent.send();
+    parent.receive();
+    gate.open();
+    parent.receive();
+}
+
+TEST(Processes, PeerWakesWhileTheSubmitterIsIdle)
+{
+    Gpu gpu(alone());
+    Child child("producer");
+    const Exchange fences(gpu, child);
+    child.receive();
+    EXPECT_EQ(gpu.wait(fences.theirs, millisecond), VK_TIMEOUT);
+    child.send();
+    EXPECT_EQ(gpu.wait_any({fences.ours, gpu.fence(), fences.theirs}), VK_SUCCESS);
+    child.send();
+}
+
+TEST(Processes, KilledPeersWorkCountsAsFinishedAndThePayloadStaysUsable)
+{
+    Gpu gpu(alone());
+    Child child("producer");
+    const Exchange fences(gpu, child);
+    child.receive();
+    child.kill();
+    EXPECT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);
+    gpu.reset(fences.theirs);
+    EXPECT_EQ(gpu.status(fences.theirs), VK_NOT_READY);
+    gpu.submit(fences.theirs);
+    EXPECT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);
+}
+
+CHILD_PROCESS(churner)
+{
+    Gpu gpu(alone());
+    const Exchange fences(gpu, parent);
+    for (;;) {
+        gpu.submit(fences.theirs);
+        gpu.wait(fences.theirs);
+        gpu.reset(fences.theirs);
+    }
+}
+
+TEST(Processes, PeerKilledAtAnyPoint)
+{
+    Gpu gpu(alone());
+    for (int round = 1; round <= 8; round++) {
+        Child child("churner");
+        const Exchange fences(gpu, child);
+        for (int i = 0; i < round * round; i++)
+            gpu.wait(fences.ours);
+        child.kill();
+        gpu.reset(fences.ours);
+        gpu.submit(fences.ours);
+        EXPECT_EQ(gpu.wait(fences.ours), VK_SUCCESS);
+    }
+}
+
+CHILD_PROCESS(quitter)
+{
+    static Gpu *const gpu = new Gpu(checked());
+    const Exchange fences(*gpu, parent);
+    const Gate gate(*gpu);
+    gpu->submit(fences.ours);
+    std::exit(7); /* NOLINT(concurrency-mt-unsafe): the threads that run on are the point */
+}
+
+TEST(Processes, ExitWithWorkPendingAndNothingDestroyed)
+{
+    Gpu gpu(alone());
+    Child child("quitter");
+    const Exchange fences(gpu, child);
+    EXPECT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);
+    EXPECT_EQ(child.wait(), 7);
+}
+
+#ifndef _WIN32
+TEST(Processes, SyncFdOfAKilledPeersWork)
+{
+    Gpu gpu(alone());
+    Child child("producer");
+    const Exchange fences(gpu, child);
+    child.receive();
+    const Handle fd = gpu.export_fd(fences.theirs, sync_fd);
+    EXPECT_EQ(events(fd), 0);
+    child.kill();
+    EXPECT_EQ(events(fd, patience), POLLIN);
+}
+
+CHILD_PROCESS(sync_fd_producer)
+{
+    Gpu gpu(alone());
+    VkFence fence = gpu.fence(sync_fd);
+    Gate gate(gpu);
+    gpu.submit(fence);
+    parent.send_handle(gpu.export_fd(fence, sync_fd));
+    parent.receive();
+    gate.open();
+    parent.receive();
+}
+
+TEST(Processes, SyncFdSentOverASocketEndsWithTheWorkOrTheProcess)
+{
+    Gpu gpu(alone());
+    for (const bool killed : {false, true}) {
+        Child child("sync_fd_producer");
+        VkFence fence = gpu.fence();
+        gpu.import_fd(fence, sync_fd, child.receive_handle(), temporary);
+        EXPECT_EQ(gpu.wait(fence, millisecond), VK_TIMEOUT);
+        killed ? child.kill() : child.send();
+        EXPECT_EQ(gpu.wait(fence), VK_SUCCESS);
+        if (!killed)
+            child.send();
+    }
+}
+#endif

@@ -1,0 +1,129 @@
+/* Linux: what the layer holds, and how it fares when the process runs short or meddles. */
+#include "support.hpp"
+
+#include <fcntl.h>
+#include <filesystem>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <thread>
+#include <unistd.h>
+
+using namespace emulation_test;
+
+namespace
+{
+
+auto entries(const char *folder)
+{
+    return std::distance(std::filesystem::directory_iterator(folder), {});
+}
+
+/* While it lives, the process can open just `spare` more fds. */
+class FdShortage
+{
+public:
+    explicit FdShortage(size_t spare)
+    {
+        getrlimit(RLIMIT_NOFILE, &limit_);
+        const rlimit lower = {256, limit_.rlim_max};
+        setrlimit(RLIMIT_NOFILE, &lower);
+        for (int fd = 0; (fd = dup(STDERR_FILENO)) >= 0;)
+            fillers_.emplace_back(fd);
+        fillers_.resize(fillers_.size() - spare);
+    }
+    ~FdShortage() { setrlimit(RLIMIT_NOFILE, &limit_); }
+
+private:
+    rlimit limit_ = {};
+    std::vector<Handle> fillers_;
+};
+
+VkResult export_with_spare_fds(Gpu &gpu, VkFence fence, HandleType type, size_t spare)
+{
+    const VkFenceGetFdInfoKHR info = {VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR, nullptr, fence,
+                                      type};
+    const FdShortage shortage(spare);
+    int fd = -1;
+    return gpu.vk.GetFenceFdKHR(gpu.device, &info, &fd);
+}
+
+void use_everything()
+{
+    Gpu gpu(scripted_options());
+    const SharedPair pair(gpu);
+    gpu.submit(pair.exporter);
+    gpu.import_fd(gpu.fence(), sync_fd, gpu.export_fd(pair.importer, sync_fd), temporary);
+    gpu.disown(pair.importer);
+}
+
+} // namespace
+
+TEST(Resources, NothingIsLeftAfterTheInstance)
+{
+    use_everything();
+    const auto fds = entries("/proc/self/fd");
+    const auto threads = entries("/proc/self/task");
+    for (int i = 0; i < 20; i++)
+        use_everything();
+    EXPECT_EQ(entries("/proc/self/fd"), fds);
+    EXPECT_LACKS(read_file("/proc/self/maps"), "fencewatch-fence");
+    /* A thread that has been joined stays listed for a moment. */
+    for (int i = 0; i < 100000 && entries("/proc/self/task") > threads; i++)
+        std::this_thread::yield();
+    EXPECT_LE(entries("/proc/self/task"), threads);
+}
+
+TEST(Resources, FenceCostsNoFdUntilItIsExported)
+{
+    Gpu gpu(alone());
+    const auto fds = entries("/proc/self/fd");
+    gpu.submit(gpu.fence(both_types));
+    EXPECT_EQ(entries("/proc/self/fd"), fds);
+}
+
+TEST(Resources, ExportWithoutFdsFailsAndKeepsTheSignal)
+{
+    Gpu gpu(scripted_options());
+    VkFence submitted = gpu.fence(both_types);
+    VkFence imported = gpu.fence();
+    gpu.submit(submitted);
+    gpu.import_fd(imported, sync_fd, gpu.export_fd(submitted, sync_fd), temporary);
+    gpu.submit(submitted);
+    for (VkFence fence : {submitted, imported}) {
+        EXPECT_EQ(export_with_spare_fds(gpu, fence, sync_fd, 0), VK_ERROR_TOO_MANY_OBJECTS);
+        EXPECT_EQ(export_with_spare_fds(gpu, fence, opaque_fd, 0), VK_ERROR_TOO_MANY_OBJECTS);
+        EXPECT_EQ(export_with_spare_fds(gpu, fence, opaque_fd, 1), VK_ERROR_TOO_MANY_OBJECTS);
+    }
+    gpu.queue_idle();
+    EXPECT_EQ(gpu.wait_all({submitted, imported}, 0), VK_SUCCESS);
+}
+
+TEST(Resources, FdThatTheProgramReusedIsLeftAlone)
+{
+    Gpu gpu(alone());
+    VkFence fence = gpu.fence();
+    const Handle number = gpu.export_fd(gpu.signaled_fence(opaque_fd), opaque_fd);
+    gpu.import_fd(fence, opaque_fd, number.get(), permanent);
+    dup2(open_null_device().get(), number.get());
+    EXPECT_EQ((MayFail(), gpu.export_fd(fence, opaque_fd).get()), -1);
+    EXPECT_EQ(gpu.status(fence), VK_SUCCESS);
+    gpu.destroy(fence);
+    EXPECT_NE(fcntl(number.get(), F_GETFD), -1);
+}
+
+TEST(Resources, ForkedChildNeitherSignalsNorHoldsUpItsParentsSyncFd)
+{
+    Gpu gpu(alone());
+    VkFence fence = gpu.fence(sync_fd);
+    Gate gate(gpu);
+    gpu.submit(fence);
+    const Handle fd = gpu.export_fd(fence, sync_fd);
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(events(fd, patience) == POLLIN ? 0 : 1);
+    EXPECT_EQ(events(fd), 0);
+    gate.open();
+    int status = -1;
+    waitpid(child, &status, 0);
+    EXPECT_EQ(status, 0);
+}

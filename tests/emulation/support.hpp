@@ -1,0 +1,75 @@
+/* What the emulation layer's tests share. */
+#pragma once
+
+#include "harness/harness.hpp"
+
+#include "scripted_driver.h"
+
+#ifndef _WIN32
+#include <poll.h>
+#endif
+
+namespace emulation_test
+{
+
+using namespace harness;
+
+inline constexpr VkResult invalid_handle = VK_ERROR_INVALID_EXTERNAL_HANDLE;
+inline constexpr HandleType second_type = fd_or_win32(sync_fd, opaque_kmt);
+inline constexpr VkFlags both_types = reference_type | second_type;
+inline constexpr uint64_t millisecond = 1'000'000;
+
+inline Options alone()
+{
+    return Options().with_layers({emulation}).without_settings();
+}
+
+/* With the Khronos layer below, where there is one: any complaint of its fails the test. */
+inline Options checked()
+{
+    return fd_or_win32(alone().with_layers({emulation, khronos}), alone());
+}
+
+/* On the scripted driver, where work finishes only when the test says so. */
+inline Options scripted_options()
+{
+    scripted::driver().reset();
+    return alone().with_driver(scripted_driver());
+}
+
+/* Two fences that share a payload by reference. */
+struct SharedPair {
+    explicit SharedPair(Gpu &gpu, VkFenceImportFlags flags = permanent)
+        : exporter(gpu.fence(both_types)), importer(gpu.fence())
+    {
+        gpu.import_reference(importer, gpu.export_reference(exporter), flags);
+    }
+    VkFence exporter, importer;
+};
+
+/* Submits a batch that signals a new timeline semaphore to 1. */
+inline VkSemaphore submit_timeline_signal(Gpu &gpu, VkFence fence = VK_NULL_HANDLE)
+{
+    VkSemaphore semaphore = gpu.timeline_semaphore();
+    const uint64_t one = 1;
+    const VkTimelineSemaphoreSubmitInfo values = {
+        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &one};
+    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+    batch.pNext = &values;
+    batch.signalSemaphoreCount = 1;
+    batch.pSignalSemaphores = &semaphore;
+    gpu.submit(batch, fence);
+    return semaphore;
+}
+
+#ifndef _WIN32
+/* What poll() reports when asked for POLLIN. */
+inline int events(const Handle &fd, uint64_t timeout = 0)
+{
+    pollfd entry = {fd.get(), POLLIN, 0};
+    poll(&entry, 1, static_cast<int>(timeout / millisecond));
+    return entry.revents;
+}
+#endif
+
+} // namespace emulation_test
