@@ -23,9 +23,8 @@ const void *chain_find_structure(const void *next, VkStructureType type)
     return NULL;
 }
 
-/* The loader chains several structures of `type`; the instance and device kinds start alike. It
- * expects each layer to advance the one that holds the links, hence the lost const. */
-static void *find_links(const void *next, VkStructureType type)
+/* The loader chains several structures of `type`; the instance and device kinds start alike. */
+void *chain_find_links(const void *next, VkStructureType type)
 {
     for (;;) {
         const VkLayerDeviceCreateInfo *info = chain_find_structure(next, type);
@@ -39,7 +38,7 @@ VkResult chain_create_instance(ChainInstance *chain, const VkInstanceCreateInfo 
                                const VkAllocationCallbacks *allocator, VkInstance *handle)
 {
     VkLayerInstanceCreateInfo *links =
-        find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+        chain_find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
     if (!links || !links->u.pLayerInfo)
         return VK_ERROR_INITIALIZATION_FAILED;
     const VkLayerInstanceLink *link = links->u.pLayerInfo;
@@ -58,7 +57,8 @@ VkResult chain_create_instance(ChainInstance *chain, const VkInstanceCreateInfo 
     CHAIN_LOAD_INSTANCE(chain, DestroyInstance);
     if (registry_add(&chain_instances, chain_key(*handle), chain))
         return VK_SUCCESS;
-    chain_destroy_instance(chain, allocator);
+    /* The loader takes the drivers' instances down after a failure. Version 1.3.239 frees them
+     * twice if a layer has called vkDestroyInstance first. */
     return VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
@@ -73,7 +73,7 @@ VkResult chain_create_device(ChainDevice *chain, VkPhysicalDevice physical_devic
                              VkDevice *handle)
 {
     VkLayerDeviceCreateInfo *links =
-        find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+        chain_find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
     chain->instance = chain_instance(physical_device);
     if (!links || !links->u.pLayerInfo || !chain->instance)
         return VK_ERROR_INITIALIZATION_FAILED;

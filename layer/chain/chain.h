@@ -45,6 +45,15 @@ typedef struct Hook {
  * vkDestroyInstance, vkCreateDevice and vkDestroyDevice. */
 extern const Hook layer_hooks[];
 
+typedef struct EntryPoints {
+    PFN_vkGetInstanceProcAddr instance;
+    PFN_GetPhysicalDeviceProcAddr physical;
+    PFN_vkGetDeviceProcAddr device;
+} EntryPoints;
+
+/* The proc address functions that hand out `layer_hooks`. */
+extern const EntryPoints chain_entry_points;
+
 /* These call down and, on success, fill in `chain` and make it known to the look-ups below. Other
  * threads' chain_search_devices() can see a device from then on. */
 VkResult chain_create_instance(ChainInstance *chain, const VkInstanceCreateInfo *info,
@@ -66,6 +75,10 @@ enum {
 
 /* The first structure of that type in the pNext chain that starts at `next`, or NULL. */
 const void *chain_find_structure(const void *next, VkStructureType type);
+
+/* The VkLayerInstanceCreateInfo or VkLayerDeviceCreateInfo, by `type`, that lists the layers below,
+ * or NULL. The loader expects each layer to advance that list, hence the lost const. */
+void *chain_find_links(const void *next, VkStructureType type);
 
 /* Private to the look-ups, which are inline because every hook starts with one. */
 extern Registry chain_instances, chain_devices, chain_devices_by_key;

@@ -9,6 +9,12 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
+/* A layer's build may put entry points of its own in front. */
+#ifndef ENTRY_POINTS
+#define ENTRY_POINTS chain_entry_points
+#endif
+extern const EntryPoints ENTRY_POINTS;
+
 enum {
     INTERFACE_VERSION = 2
 };
@@ -77,6 +83,8 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL instance_proc_addr(VkInstance ha
     return hook && (next || hook->offered) ? hook->function : next;
 }
 
+const EntryPoints chain_entry_points = {instance_proc_addr, physical_proc_addr, device_proc_addr};
+
 EXPORT VKAPI_ATTR VkResult VKAPI_CALL
 vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct)
 {
@@ -84,9 +92,9 @@ vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct
         pVersionStruct->loaderLayerInterfaceVersion < INTERFACE_VERSION)
         return VK_ERROR_INITIALIZATION_FAILED;
     pVersionStruct->loaderLayerInterfaceVersion = INTERFACE_VERSION;
-    pVersionStruct->pfnGetInstanceProcAddr = instance_proc_addr;
-    pVersionStruct->pfnGetDeviceProcAddr = device_proc_addr;
-    pVersionStruct->pfnGetPhysicalDeviceProcAddr = physical_proc_addr;
+    pVersionStruct->pfnGetInstanceProcAddr = ENTRY_POINTS.instance;
+    pVersionStruct->pfnGetDeviceProcAddr = ENTRY_POINTS.device;
+    pVersionStruct->pfnGetPhysicalDeviceProcAddr = ENTRY_POINTS.physical;
     return VK_SUCCESS;
 }
 
@@ -99,10 +107,10 @@ EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetDeviceProcAddr(VkDevice dev
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetInstanceProcAddr(VkInstance instance,
                                                                const char *pName)
 {
-    return instance_proc_addr(instance, pName);
+    return ENTRY_POINTS.instance(instance, pName);
 }
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetDeviceProcAddr(VkDevice device, const char *pName)
 {
-    return device_proc_addr(device, pName);
+    return ENTRY_POINTS.device(device, pName);
 }

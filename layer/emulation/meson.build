@@ -1,8 +1,11 @@
 emulation_sources = files(
+  '../os/call_site' + os_suffix,
+  '../os/process' + os_suffix,
   '../os/worker' + os_suffix,
   'capabilities.c',
   'cell.c',
   'fence.c',
+  'front.c',
   'handles.c',
   'handles' + os_suffix,
   'hooks.c',
@@ -21,6 +24,7 @@ endif
 emulation_layer = shared_library(
   'VkLayer_fencewatch_emulation',
   emulation_sources + chain_sources + settings_sources,
+  c_args: '-DENTRY_POINTS=front_entry_points',
   dependencies: layer_base,
   kwargs: layer_library,
 )

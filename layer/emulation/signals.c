@@ -1,6 +1,7 @@
 #include "emulation/signals.h"
 
 #include "emulation/lock.h"
+#include "os/process.h"
 #include "os/worker.h"
 
 #include <stdlib.h>

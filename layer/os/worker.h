@@ -41,4 +41,3 @@ void os_worker_at_exit(void (*halt)(void *unused));
 
 /* Monotonic. */
 uint64_t os_nanoseconds(void);
-void os_sleep_millisecond(void);

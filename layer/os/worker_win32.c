@@ -51,8 +51,3 @@ uint64_t os_nanoseconds(void)
     return (uint64_t)(ticks.QuadPart / rate.QuadPart * 1000000000 +
                       ticks.QuadPart % rate.QuadPart * 1000000000 / rate.QuadPart);
 }
-
-void os_sleep_millisecond(void)
-{
-    Sleep(1);
-}

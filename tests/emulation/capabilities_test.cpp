@@ -70,7 +70,10 @@ TEST(Extensions, OneIsAddedToTheDrivers)
     EXPECT_EQ(extensions(instance), expected);
     EXPECT_EQ(extensions(instance, emulation),
               std::vector<std::string>({VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, extension}));
-    EXPECT_EQ(times_listed(extensions(instance, validation)), 0);
+    uint32_t count = 0;
+    instance.vk.EnumerateDeviceExtensionProperties(instance.physical_device, "VK_LAYER_OTHER",
+                                                   &count, nullptr);
+    EXPECT_EQ(count, 0U);
 }
 
 TEST(Extensions, ShortArrayIsIncomplete)

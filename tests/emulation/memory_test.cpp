@@ -50,9 +50,8 @@ static Handle starved_export(Gpu &gpu, VkFence fence, HandleType type)
     return Handle(fd);
 }
 
-TEST(Memory, InstanceAndDevice)
+static void starve_start_up(const Options &options)
 {
-    const Options options = scripted_options();
     for (int granted = 0; allowance < 0; granted++) {
         allowance = granted;
         try {
@@ -63,6 +62,17 @@ TEST(Memory, InstanceAndDevice)
         }
     }
     allowance = -1;
+}
+
+TEST(Memory, InstanceAndDevice)
+{
+    starve_start_up(scripted_options());
+}
+
+TEST(Memory, InstanceAndDeviceAboveTheValidationLayer)
+{
+    const ScopedVariable above("VK_INSTANCE_LAYERS", emulation);
+    starve_start_up(scripted_options().with_layers({validation}));
 }
 
 TEST(Memory, FailedCallCanBeTriedAgain)

@@ -64,7 +64,6 @@ TEST_F(Win32, ImportLeavesTheHandleToTheCaller)
     const Handle handle = gpu.export_reference(gpu.fence(opaque_win32));
     EXPECT_EQ(try_import(opaque_win32, handle.get()), VK_SUCCESS);
     EXPECT_EQ(handle_flags(handle.get()), 0U);
-    printf("FILETYPE %lu\n", GetFileType(handle.get()));
 }
 
 TEST_F(Win32, AccessRightsAreThoseAskedFor)

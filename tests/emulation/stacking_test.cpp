@@ -1,0 +1,82 @@
+/* Linux, with the system's loader: the layer's place beside the validation layer. */
+#include "support.hpp"
+
+using namespace emulation_test;
+
+namespace
+{
+
+const char *const not_exportable = "VUID-VkFenceGetFdInfoKHR-handleType-01453";
+
+std::string manifest(const std::string &layer)
+{
+    if (layer == "khronos")
+        return "/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json";
+    return manifest_folder() + "/VkLayer_fencewatch_" + layer + ".json";
+}
+
+/* Enables the layers by the environment, so that any loader stacks them in the order given. */
+class Stack
+{
+public:
+    explicit Stack(const std::vector<std::string> &layers)
+    {
+        std::string manifests;
+        std::string names;
+        for (const std::string &layer : layers) {
+            const std::string separator = names.empty() ? "" : ":";
+            manifests += separator + manifest(layer);
+            names += separator + (layer == "khronos" ? khronos : "VK_LAYER_FENCEWATCH_" + layer);
+        }
+        path_.emplace("VK_LAYER_PATH", manifests);
+        names_.emplace("VK_INSTANCE_LAYERS", names);
+    }
+
+private:
+    std::optional<ScopedVariable> path_, names_;
+};
+
+void expect_emulated_and_validated(const std::vector<std::string> &layers)
+{
+    const Stack stack(layers);
+    Gpu gpu(alone().with_layers({}));
+    Gpu second(gpu.instance);
+    VkFence fence = gpu.fence(opaque_fd);
+    VkFence importer = second.fence();
+    second.import_reference(importer, gpu.export_reference(fence));
+    gpu.submit(fence);
+    EXPECT_EQ(second.wait(importer), VK_SUCCESS);
+
+    /* Of the layers, only Fencewatch's validation checks the UUIDs of an import. */
+    Gpu foreign(
+        alone().with_layers({}).with_emulation_setting("device_uuid", std::string(32, '1')));
+    EXPECT_VUID("VUID-VkImportFenceFdInfoKHR-fd-01541",
+                foreign.import_reference(foreign.fence(), gpu.export_reference(fence)));
+}
+
+} // namespace
+
+TEST(Stacking, EnvironmentPutsItBelowValidation)
+{
+    expect_emulated_and_validated({"validation", "emulation"});
+}
+
+TEST(Stacking, EnvironmentPutsItAboveValidation)
+{
+    expect_emulated_and_validated({"emulation", "validation"});
+}
+
+TEST(Stacking, WithTheKhronosLayerAboveBetweenAndBelow)
+{
+    expect_emulated_and_validated({"khronos", "emulation", "validation"});
+    expect_emulated_and_validated({"emulation", "khronos", "validation"});
+    expect_emulated_and_validated({"emulation", "validation", "khronos"});
+}
+
+TEST(Stacking, OrderThatTheApplicationAsksForIsKept)
+{
+    Gpu above(alone().with_layers({emulation, validation}));
+    EXPECT_EQ((MayFail(), above.export_fd(above.fence(), opaque_fd).get()), -1); /* unreported */
+    Gpu below(alone().with_layers({validation, emulation}));
+    EXPECT_VUID(not_exportable, below.export_fd(below.fence(), opaque_fd));
+}
