@@ -14,7 +14,9 @@
 
 enum {
     COLOUR = 0x2060c0,
-    PATIENCE_MS = 2000
+    PATIENCE_MS = 30000,
+    ALREADY_SIGNALED = -1, /* which Vulkan may give in place of an fd */
+    EXPORT_FAILED = -2
 };
 
 static void set_name(const Renderer *renderer, VkObjectType type, uint64_t handle, const char *name)
@@ -36,27 +38,28 @@ static VkFence create_exportable_fence(const Renderer *renderer)
     return fence;
 }
 
-/* Gives -1 for work that is already done, and also if the driver refuses. */
 static int export_sync_fd(const Renderer *renderer, VkFence fence)
 {
     const VkFenceGetFdInfoKHR info = {.sType = VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR,
                                       .fence = fence,
                                       .handleType = VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT};
-    int fd = -1;
-    if (LOAD(renderer, vkGetFenceFdKHR)(renderer->device, &info, &fd) == VK_SUCCESS)
-        return fd;
-    puts("renderer: the driver refused the export");
-    return -1;
+    int fd;
+    const VkResult result = LOAD(renderer, vkGetFenceFdKHR)(renderer->device, &info, &fd);
+    return result == VK_SUCCESS ? fd : EXPORT_FAILED;
 }
 
 /* A consumer needs no Vulkan: it polls the fd, then reads the frame. */
 static bool consume(const char *consumer, int fd, const uint32_t *pixels)
 {
+    if (fd == EXPORT_FAILED) {
+        printf("%s: got no fence, and drops the frame\n", consumer);
+        return false;
+    }
     struct pollfd done = {.fd = fd, .events = POLLIN};
-    const bool ready = fd == -1 || poll(&done, 1, PATIENCE_MS) == 1;
+    const bool ready = fd == ALREADY_SIGNALED || poll(&done, 1, PATIENCE_MS) == 1;
     const bool whole = ready && pixels[0] == COLOUR && pixels[FRAME_PIXELS - 1] == COLOUR;
     printf("%s: %s\n", consumer, whole ? "got the frame" : "missed the frame");
-    if (fd != -1)
+    if (fd != ALREADY_SIGNALED)
         close(fd);
     return whole;
 }

@@ -31,9 +31,10 @@ class Installation(IsolatedTest):
         shutil.rmtree(build)
 
     def assert_layers_load_from(self, prefix):
-        output = self.run_isolated("vulkaninfo", VK_ADD_LAYER_PATH=prefix / LAYER_FOLDER,
-                                   VK_INSTANCE_LAYERS=f"{VALIDATION}:{EMULATION}", DISPLAY="")
-        self.assertIn("VK_KHR_external_fence_fd", output)
+        # The demo cannot create its device without the emulation layer.
+        self.run_isolated(BUILD / "tests/demo/handoff", "fixed",
+                          VK_ADD_LAYER_PATH=prefix / LAYER_FOLDER,
+                          VK_INSTANCE_LAYERS=f"{VALIDATION}:{EMULATION}")
         self.assert_loaded_and_silent()
 
     def test_vk_add_layer_path_is_enough(self):
