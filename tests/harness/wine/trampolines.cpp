@@ -22,9 +22,12 @@ std::string library_of(const std::string &manifest)
     if (found == std::string::npos)
         throw std::runtime_error(manifest + " names no library");
     const size_t start = found + key.size();
-    const std::string library = text.substr(start, text.find('"', start) - start);
-    const bool is_relative = library.rfind('.', 0) == 0;
-    return is_relative ? manifest.substr(0, manifest.find_last_of("/\\") + 1) + library : library;
+    std::string library = text.substr(start, text.find('"', start) - start);
+    /* JSON doubles each backslash, and two slashes in a row do no harm. */
+    std::replace(library.begin(), library.end(), '\\', '/');
+    if (library.rfind('.', 0) == 0)
+        library.insert(0, manifest, 0, manifest.find_last_of("/\\") + 1);
+    return library;
 }
 
 bool add_layer(InstanceChain &chain, const std::string &name)
