@@ -25,8 +25,8 @@ class Status(LauncherTest):
         self.assertIn(f"error: {EXPORT}, 1 time", output)
 
     def test_an_expected_error(self):
-        self.assertIn("expected: " + EXPORT,
-                      self.exits(0, "--emulate", "--expect", "01454", "--", SUBJECT, "export"))
+        output = self.exits(0, "--emulate", "--expect", "01454", "--", SUBJECT, "export")
+        self.assertTrue(output.endswith(f"  expected: {EXPORT}, 1 time\n"), output)
 
     def test_another_error_beside_the_expected_one(self):
         self.exits(110, "--emulate", "--expect", EXPORT, "--", SUBJECT, "export", "misuse")

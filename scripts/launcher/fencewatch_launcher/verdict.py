@@ -22,13 +22,13 @@ class Check:
 
 
 def check_rule(id_: str, tally: Tally, expected: bool) -> Check:
-    first = tally.first
-    kind = "expected" if expected else first["severity"]
-    process = first["process"]
-    detail = f"{first['message']}\n(first in process {process['id']}, {process.get('name')})"
-    failed = tally.is_error and not expected
-    return Check(id_, status.UNEXPECTED_ERROR if failed else 0,
-                 f"{kind}: {id_}, {plural(tally.count, 'time')}", detail)
+    counted = f"{id_}, {plural(tally.count, 'time')}"
+    if expected:
+        return Check(id_, 0, f"expected: {counted}")
+    first, process = tally.first, tally.first["process"]
+    return Check(id_, status.UNEXPECTED_ERROR if tally.is_error else 0,
+                 f"{first['severity']}: {counted}",
+                 f"{first['message']}\n(first in process {process['id']}, {process.get('name')})")
 
 
 def check_loaded(log: Log, ending: Ending) -> Check:
