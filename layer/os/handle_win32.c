@@ -17,6 +17,25 @@ bool os_same_object(void *first, void *second)
     return address && ((CompareFunction)(void (*)(void))address)(first, second);
 }
 
+/* GetFileType alone will not do: Wine calls a section a disk file too. */
+static bool is_file_object(HANDLE handle)
+{
+    typedef LONG(WINAPI * Query)(HANDLE, int, void *, ULONG, ULONG *);
+    enum {
+        OBJECT_TYPE_INFORMATION = 2
+    };
+    struct {
+        USHORT bytes, capacity;
+        const WCHAR *name;
+        char rest[512];
+    } type;
+    FARPROC address = GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "NtQueryObject");
+    return address &&
+           ((Query)(void (*)(void))address)(handle, OBJECT_TYPE_INFORMATION, &type, sizeof type,
+                                            NULL) >= 0 &&
+           type.bytes == 4 * sizeof(WCHAR) && wcsncmp(type.name, L"File", 4) == 0;
+}
+
 OsObject os_inspect(int64_t handle)
 {
     OsObject object = {.handle = handle, .kind = OS_OBJECT_OTHER};
@@ -24,7 +43,7 @@ OsObject os_inspect(int64_t handle)
     /* Negative values are pseudo-handles: INVALID_HANDLE_VALUE also means "this process". */
     if (handle <= 0 || !GetHandleInformation(as_handle(handle), &flags))
         object.kind = OS_OBJECT_CLOSED;
-    else if (GetFileType(as_handle(handle)) == FILE_TYPE_DISK)
+    else if (GetFileType(as_handle(handle)) == FILE_TYPE_DISK && is_file_object(as_handle(handle)))
         object.kind = OS_OBJECT_FILE;
     return object;
 }
