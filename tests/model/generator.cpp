@@ -7,7 +7,8 @@ namespace model
 namespace
 {
 
-constexpr unsigned sequence_length = 250, tries_to_plant = 24;
+/* The long sequences overflow the layer's bounded pools. */
+constexpr unsigned usual_length = 250, long_length = 4000, tries_to_plant = 24;
 
 struct Recipe {
     Action action;
@@ -173,8 +174,9 @@ Sequence generate(uint64_t seed, const Violation *plant)
     Generator generator(seed);
     Sequence sequence = {generator.world(), {}};
     Model model(sequence.world);
-    const unsigned earliest_plant = generator.below(sequence_length / 2);
-    while (sequence.steps.size() < sequence_length) {
+    const unsigned length = generator.one_in(10) ? long_length : usual_length;
+    const unsigned earliest_plant = generator.below(length / 2);
+    while (sequence.steps.size() < length) {
         const Step step = generator.step(false);
         if (model.judge(step).kind != Verdict::Legal)
             continue;

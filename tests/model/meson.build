@@ -1,7 +1,8 @@
 # A library of its own, because the suites are built without optimisation.
 reference_model = static_library(
   'reference_model',
-  'effects.cpp', 'generator.cpp', 'progress.cpp', 'rules.cpp', 'sequence.cpp', 'vuids.cpp',
+  'effects.cpp', 'generator.cpp', 'progress.cpp', 'rules.cpp', 'sequence.cpp', 'sharing.cpp',
+  'vuids.cpp',
   dependencies: vulkan_headers,
 )
 

@@ -96,6 +96,11 @@ struct Slot {
     unsigned seen_signaled_at = 0; /* Payload::changes when this handle was last seen signaled */
 };
 
+inline Slot new_slot(const Payload &payload, bool saw_creation)
+{
+    return {std::make_shared<Payload>(payload), std::make_shared<Record>(Record{saw_creation})};
+}
+
 struct Fence {
     bool live = false, destroyed = false, nt_exported = false;
     Slot permanent, temporary;
@@ -133,14 +138,15 @@ public:
     Model(const Model &) = delete;
     Model &operator=(const Model &) = delete;
 
-    Verdict judge(const Step &) const; /* rules.cpp */
-    VkResult apply(const Step &);      /* effects.cpp; the step must be legal */
+    Verdict judge(const Step &) const;
+    VkResult apply(const Step &); /* the step must be legal */
     unsigned name_used_by(const Step &) const;
 
 private:
+    /* rules.cpp */
     Verdict judge_create(const Step &) const;
     Verdict judge_fence_handles(const Step &) const;
-    Verdict judge_idle(const Step &, unsigned fence) const;
+    Verdict judge_idle(const Step &, unsigned index) const;
     Verdict judge_reset(const Step &) const;
     Verdict judge_wait(const Step &) const;
     Verdict judge_signal(const Step &) const;
@@ -150,17 +156,20 @@ private:
     Verdict judge_unseen(const Step &) const;
     bool is_held(const Payload &) const;
 
+    /* effects.cpp */
     VkResult perform(const Step &);
-    void perform_unseen(const Step &);
     void create(const Step &);
     VkResult wait(const Step &);
     void submit(const Step &);
     void idle(Queue &);
+    void finish_all(bool with_events);
+    Operation *finished_operation();
+
+    /* sharing.cpp */
     void export_handle(const Step &);
     void import_handle(const Step &);
     void peer_export(const Step &);
-    void finish_all(bool with_events);
-    Operation *finished_operation();
+    void perform_unseen(const Step &);
 
     World world;
     Device devices[device_count];
