@@ -7,8 +7,7 @@
 namespace harness::wine
 {
 
-/* Gives this process, and no other, a registry that lists the build's layers and this one driver.
- */
+/* Enables this driver and the layers under test, and no others, in the Wine prefix. */
 void register_manifests(const std::string &driver);
 
 } // namespace harness::wine
