@@ -33,6 +33,9 @@ typedef struct OsKept {
 /* One system call on POSIX. */
 OsObject os_inspect(int64_t handle);
 
+/* Whether a kernel object of any kind has this Windows name. False if that cannot be told. */
+bool os_name_is_taken(const uint16_t *name);
+
 /* How many OsKept the process can spare handles for. */
 uint64_t os_keep_allowance(void);
 

@@ -76,6 +76,12 @@ OsObject os_inspect(int64_t handle)
     return object;
 }
 
+bool os_name_is_taken(const uint16_t *name)
+{
+    (void)name;
+    return false;
+}
+
 static uint64_t fd_limit(void)
 {
     struct rlimit limit;

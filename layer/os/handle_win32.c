@@ -48,6 +48,15 @@ OsObject os_inspect(int64_t handle)
     return object;
 }
 
+bool os_name_is_taken(const uint16_t *name)
+{
+    HANDLE event = OpenEventW(SYNCHRONIZE, FALSE, (const wchar_t *)name);
+    if (event)
+        CloseHandle(event);
+    /* That is the error for an object which is no event. */
+    return event || GetLastError() == ERROR_INVALID_HANDLE;
+}
+
 uint64_t os_keep_allowance(void)
 {
     return UINT64_MAX;

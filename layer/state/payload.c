@@ -34,17 +34,12 @@ static size_t board_offset(const Export *export)
     return (size_t)(export - exports) * sizeof(Record);
 }
 
-static bool keeps_handles(const Record *record)
-{
-    return record->origin.type != TYPE_KMT;
-}
-
 static void forget(size_t age)
 {
     Export *export = by_age[age];
     if (export->published)
         os_board_amend(board_offset(export), &(Record){0}, sizeof(Record));
-    if (keeps_handles(&export->record))
+    if (record_keeps_handles(&export->record))
         os_release(&export->record.kept);
     export->payload = NULL;
     export_count--;
@@ -134,7 +129,8 @@ static void add_export(Payload *payload, const OsObject *object, const Origin *o
     Export *export = make_room(payload);
     Record *record = &export->record;
     *record = (Record){.serial = ++last_serial, .value = object->handle, .origin = *origin};
-    if (keeps_handles(record) && !os_keep(object, &record->kept))
+    if (origin->type != TYPE_KMT && object->kind != OS_OBJECT_CLOSED &&
+        !os_keep(object, &record->kept))
         return;
     if (origin->type == TYPE_NT)
         record->name = payload->name;
@@ -164,6 +160,13 @@ void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin
     os_global_unlock(OS_LOCK_PAYLOADS);
 }
 
+void payload_note_name(Payload *payload, const Origin *origin, bool publish)
+{
+    os_global_lock(OS_LOCK_PAYLOADS);
+    add_export(payload, &(OsObject){.kind = OS_OBJECT_CLOSED}, origin, publish);
+    os_global_unlock(OS_LOCK_PAYLOADS);
+}
+
 static bool is_kept_number(const Claim *claim)
 {
     if (claim->type == TYPE_KMT || claim->object.kind == OS_OBJECT_CLOSED)
@@ -171,7 +174,7 @@ static bool is_kept_number(const Claim *claim)
     for (size_t age = 0; age < export_count; age++) {
         const Record *record = &by_age[age]->record;
         const int32_t *kept = record->kept.handles;
-        if (keeps_handles(record) &&
+        if (record_keeps_handles(record) &&
             (kept[0] == claim->object.handle || kept[1] == claim->object.handle) &&
             os_kept_is_intact(&record->kept))
             return true;

@@ -30,6 +30,9 @@ void payload_release(Payload *payload);
 void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
                          bool publish);
 
+/* The same for the name that `payload` was created with, once that is known to refer to it. */
+void payload_note_name(Payload *payload, const Origin *origin, bool publish);
+
 /* What could be found out about a claim. */
 typedef struct Source {
     bool known;

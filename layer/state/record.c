@@ -40,5 +40,7 @@ RecordMatch record_match(const Record *record, const Claim *claim)
     /* Windows ignores the two low bits of an NT handle, and KMT values use them. */
     if (claim->type == TYPE_KMT && object->handle % 4 != 0)
         return RECORD_DIFFERS;
-    return is_open && record->kept.mark == object->mark ? RECORD_NEEDS_KERNEL : RECORD_DIFFERS;
+    return is_open && record_keeps_handles(record) && record->kept.mark == object->mark
+               ? RECORD_NEEDS_KERNEL
+               : RECORD_DIFFERS;
 }

@@ -34,7 +34,7 @@ typedef struct Record {
     uint32_t version;
     uint64_t serial; /* tells apart records that follow each other in one place */
     int64_t value;   /* the handle as exported; evidence only for a KMT value */
-    OsKept kept;     /* zero for a KMT value */
+    OsKept kept;     /* zero for a KMT value, and for a name with no handle yet */
     NameKey name;
     Origin origin;
 } Record;
@@ -47,6 +47,11 @@ typedef struct Claim {
     OsObject object; /* its kind is OS_OBJECT_CLOSED for a name, too */
     NameKey name;
 } Claim;
+
+static inline bool record_keeps_handles(const Record *record)
+{
+    return record->kept.handles[0] != record->kept.handles[1];
+}
 
 /* Sets the version and the checksum. */
 void record_seal(Record *record);

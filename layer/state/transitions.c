@@ -37,6 +37,24 @@ uint32_t fence_drop_temporary(Fence *fence)
     return EVENT_DROPPED_TEMPORARY;
 }
 
+static Origin origin_of(const Device *device, Fence *fence, uint32_t type)
+{
+    return (Origin){.type = type,
+                    .export_types = LOAD(fence_slot(fence)->export_types),
+                    .fence = LOAD(fence->handle),
+                    .device = device->capabilities.identity};
+}
+
+/* Some drivers take the name with the fence, and others only at its first export. */
+static COLD void note_name(const Device *device, Fence *fence, const FenceCreation *creation)
+{
+    Payload *payload = LOAD(fence->slots[0].payload);
+    const Origin origin = origin_of(device, fence, TYPE_NT);
+    if (payload && os_name_is_taken(creation->name))
+        payload_note_name(payload, &origin,
+                          device_instance(device)->settings->share_across_processes);
+}
+
 void fence_created(Device *device, VkFence handle, const FenceCreation *creation)
 {
     Fence *fence = fence_table_add(&device->fences, handle);
@@ -62,6 +80,8 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
                   (Event){.command = creation->command,
                           .types = creation->export_types & TYPES_ALL,
                           .flags = creation->signal == SIGNAL_GIVEN ? EVENT_SIGNALED : 0});
+    if (creation->name)
+        note_name(device, fence, creation);
 }
 
 void fence_destroyed(Device *device, Fence *fence)
@@ -133,10 +153,7 @@ void fence_exported(Device *device, Fence *fence, Command command, uint32_t type
         STORE(fence->exported_nt_handle, true);
     add_sharing_event(fence, event);
 
-    const Origin origin = {.type = type,
-                           .export_types = LOAD(slot->export_types),
-                           .fence = LOAD(fence->handle),
-                           .device = device->capabilities.identity};
+    const Origin origin = origin_of(device, fence, type);
     payload_note_export(&slot->payload, value, &origin,
                         device_instance(device)->settings->share_across_processes);
 }

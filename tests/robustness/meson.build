@@ -1,5 +1,6 @@
 robustness_sources = files(
   'endings_test.cpp',
+  'frames_test.cpp',
   'logs_test.cpp',
   'record_test.cpp',
   'routes_test.cpp',
@@ -9,7 +10,9 @@ robustness_sources = files(
 frail_layers = []
 allocator = []
 
-if not windows
+if windows
+  robustness_sources += files('record_win32_test.cpp')
+else
   robustness_sources += files(
     'fds_posix_test.cpp',
     'folder_posix_test.cpp',

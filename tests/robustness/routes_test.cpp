@@ -11,6 +11,7 @@ enum class Route {
     transfer, /* SCM_RIGHTS or DuplicateHandle */
     name,
     kmt_value,
+    name_never_exported,
 };
 
 constexpr const char *exporter_uuid = "11111111-1111-1111-1111-111111111111";
@@ -26,6 +27,11 @@ Options like_the_exporter()
     return emulated()
         .with_emulation_setting("device_uuid", exporter_uuid)
         .with_emulation_setting("driver_uuid", exporter_uuid);
+}
+
+bool is_name(Route route)
+{
+    return route == Route::name || route == Route::name_never_exported;
 }
 
 VkFlags type_of(Route route)
@@ -49,9 +55,8 @@ public:
     VkResult import_into(Gpu &gpu, VkFence fence) const
     {
 #ifdef _WIN32
-        if (route == Route::name)
-            return gpu.import_win32(fence, opaque_win32, nullptr,
-                                    std::wstring(name_.begin(), name_.end()).c_str());
+        if (is_name(route))
+            return import_name(gpu, fence, name_);
         if (route == Route::kmt_value)
             return gpu.import_win32(fence, opaque_kmt, ULongToHandle(static_cast<ULONG>(value_)));
 #endif
@@ -90,18 +95,14 @@ protected:
         const std::string name = unique_name();
         uint64_t value = 0;
 #ifdef _WIN32
-        const std::wstring wide(name.begin(), name.end());
-        auto named = structure<VkExportFenceWin32HandleInfoKHR>(
-            VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
-        named.dwAccess = GENERIC_ALL;
-        named.name = wide.c_str();
-        VkFence fence = gpu_.fence(export_types, route == Route::name ? &named : nullptr);
+        VkFence fence =
+            is_name(route) ? named_fence(gpu_, export_types, name) : gpu_.fence(export_types);
         if (route == Route::kmt_value)
             value = HandleToULong(gpu_.export_win32(fence, opaque_kmt));
 #else
         VkFence fence = gpu_.fence(export_types);
 #endif
-        const Handle handle = route == Route::kmt_value ? Handle() : gpu_.export_reference(fence);
+        const Handle handle = route >= Route::kmt_value ? Handle() : gpu_.export_reference(fence);
         gpu_.submit(fence);
         gpu_.wait(fence);
 
@@ -121,7 +122,7 @@ private:
 
 #ifdef _WIN32
 const std::vector<Route> routes = {Route::inheritance, Route::transfer, Route::name,
-                                   Route::kmt_value};
+                                   Route::kmt_value, Route::name_never_exported};
 #else
 const std::vector<Route> routes = {Route::inheritance, Route::transfer};
 #endif
@@ -129,7 +130,7 @@ const std::vector<Route> routes = {Route::inheritance, Route::transfer};
 std::string route_name(const testing::TestParamInfo<Route> &route)
 {
     const std::array names = {"Inheritance", fd_or_win32("ScmRights", "DuplicateHandle"), "Name",
-                              "KmtValue"};
+                              "KmtValue", "NameNeverExported"};
     return names.at(route.index);
 }
 
@@ -138,9 +139,8 @@ INSTANTIATE_TEST_SUITE_P(By, AcrossProcesses, testing::ValuesIn(routes), route_n
 CHILD_PROCESS(importer_with_other_uuids)
 {
     const Arrival arrival(parent);
-    const char *rule = arrival.route == Route::name
-                           ? "VUID-VkImportFenceWin32HandleInfoKHR-name-01540"
-                           : other_device_rule;
+    const char *rule = is_name(arrival.route) ? "VUID-VkImportFenceWin32HandleInfoKHR-name-01540"
+                                              : other_device_rule;
     for (const char *uuid : {"device_uuid", "driver_uuid"}) {
         Gpu gpu(like_the_exporter().with_emulation_setting(uuid, other_uuid));
         const Report report = EXPECT_VUID(rule, arrival.import_into(gpu, gpu.fence()));
@@ -233,68 +233,5 @@ TEST(Relay, ThatExportsAgainPassesOnWhatItLearnt)
 #endif
     relay.send();
 }
-
-constexpr uint32_t frames = 10'000;
-
-CHILD_PROCESS(consumer_by_reference)
-{
-    Gpu gpu;
-    VkFence fence = gpu.fence();
-    gpu.import_reference(fence, parent.receive_handle());
-    for (uint32_t frame = 0; frame < frames && !testing::Test::HasFailure(); frame++) {
-        parent.receive();
-        gpu.wait(fence);
-        gpu.reset(fence);
-        parent.send();
-    }
-}
-
-/* The producer never waits: only the consumer learns that a frame is done. */
-TEST(Frames, TenThousandOnOneSharedPayloadAreSilent)
-{
-    Gpu gpu;
-    ComputeWork work(gpu);
-    VkFence fence = gpu.fence(reference_type);
-    Child consumer("consumer_by_reference");
-    consumer.send_handle(gpu.export_reference(fence));
-    for (uint32_t frame = 1; frame <= frames && !HasFailure(); frame++) {
-        work.submit(fence);
-        consumer.send();
-        consumer.receive();
-        ASSERT_EQ(work.runs(), frame);
-    }
-}
-
-#ifndef _WIN32
-
-CHILD_PROCESS(consumer_of_sync_fds)
-{
-    Gpu gpu;
-    VkFence fence = gpu.fence();
-    for (uint32_t frame = 0; frame < frames && !testing::Test::HasFailure(); frame++) {
-        gpu.import_fd(fence, sync_fd, parent.receive_handle(), temporary);
-        gpu.wait(fence);
-        gpu.reset(fence);
-        parent.send();
-    }
-}
-
-TEST(Frames, TenThousandSyncFdsAreSilentAndLeaveNoRecord)
-{
-    const Board board;
-    Gpu gpu;
-    ComputeWork work(gpu);
-    VkFence fence = gpu.fence(sync_fd);
-    Child consumer("consumer_of_sync_fds");
-    for (uint32_t frame = 1; frame <= frames && !HasFailure(); frame++) {
-        work.submit(fence);
-        consumer.send_handle(gpu.export_fd(fence, sync_fd));
-        consumer.receive();
-        ASSERT_EQ(work.runs(), frame);
-    }
-    EXPECT_TRUE(board.files().empty());
-}
-
-#endif
 
 } // namespace

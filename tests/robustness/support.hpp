@@ -77,7 +77,10 @@ size_t count_of(const std::string &text, const std::string &part);
 std::set<RawHandle> open_handles();
 bool is_inheritable(RawHandle handle);
 
-#ifndef _WIN32
+#ifdef _WIN32
+VkFence named_fence(Gpu &gpu, VkFlags export_types, const std::string &name);
+VkResult import_name(Gpu &gpu, VkFence fence, const std::string &name);
+#else
 /* Lowers one of the process's resource limits until the end of the scope. */
 class ScopedLimit
 {

@@ -1,0 +1,123 @@
+/* Names and KMT values, which no kernel comparison can confirm, and the record's privacy. */
+#include "support.hpp"
+
+#include <aclapi.h>
+#include <filesystem>
+
+using namespace robustness;
+
+namespace
+{
+
+constexpr const char *other_devices_name = "VUID-VkImportFenceWin32HandleInfoKHR-name-01540";
+constexpr const char *no_such_name = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01460";
+constexpr const char *no_such_handle = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01461";
+
+CHILD_PROCESS(exporter_of_a_name_and_a_value)
+{
+    fresh_driver();
+    const auto gpu = foreign_gpu(emulated());
+    VkFence fence = named_fence(*gpu, scripted::native_types, parent.receive_text());
+    parent.send_handle(gpu->export_reference(fence));
+    parent.send(HandleToULong(gpu->export_win32(fence, opaque_kmt)));
+    parent.receive();
+    gpu->destroy(fence);
+    parent.send();
+    parent.receive();
+}
+
+/* What is left is the refusal of the emulation, which has its own check of UUIDs. */
+void expect_unknown_after(const std::function<void(Child &)> &letting_go)
+{
+    const Board board;
+    const std::string name = unique_name();
+    Child exporter("exporter_of_a_name_and_a_value");
+    exporter.send_text(name);
+    const Handle handle = exporter.receive_handle();
+    HANDLE value = ULongToHandle(static_cast<ULONG>(exporter.receive()));
+    Gpu gpu(emulated());
+    EXPECT_VUID(other_devices_name, import_name(gpu, gpu.fence(), name));
+    EXPECT_VUID(other_device_rule, gpu.import_win32(gpu.fence(), opaque_kmt, value));
+
+    letting_go(exporter);
+    EXPECT_VUID(no_such_name, import_name(gpu, gpu.fence(), name));
+    EXPECT_VUID(no_such_handle, gpu.import_win32(gpu.fence(), opaque_kmt, value));
+    exporter.kill();
+}
+
+TEST(NamesAndValues, AreUnknownOnceTheirExporterIsKilled)
+{
+    expect_unknown_after([](Child &exporter) { exporter.kill(); });
+}
+
+TEST(NamesAndValues, AreUnknownOnceTheirFenceIsDestroyed)
+{
+    expect_unknown_after([](Child &exporter) {
+        exporter.send();
+        exporter.receive();
+    });
+}
+
+/* The scripted driver takes a name at the first export. */
+TEST(NameAtCreation, IsNotRecordedBeforeTheDriverHasTakenIt)
+{
+    const Board board;
+    const std::string name = unique_name();
+    Gpu gpu(alone());
+    named_fence(gpu, opaque_win32, name);
+    EXPECT_VUID(no_such_name, import_name(gpu, gpu.fence(), name));
+    EXPECT_TRUE(board.files().empty());
+}
+
+TEST(NameAtCreation, IsNotRecordedIfItWasAnotherFences)
+{
+    const Board board;
+    const std::string name = unique_name();
+    Gpu gpu(alone());
+    const Handle handle = gpu.export_reference(named_fence(gpu, opaque_win32, name));
+    const auto foreign = foreign_gpu();
+    named_fence(*foreign, opaque_win32, name);
+    EXPECT_NO_VUID(import_name(gpu, gpu.fence(), name));
+}
+
+/* Who the access list names, apart from the owner and the system, which Wine always adds. */
+size_t strangers_with_access(const std::string &path)
+{
+    PSID owner = nullptr;
+    PACL list = nullptr;
+    PSECURITY_DESCRIPTOR descriptor = nullptr;
+    if (GetNamedSecurityInfoW(std::filesystem::u8path(path).c_str(), SE_FILE_OBJECT,
+                              OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION, &owner,
+                              nullptr, &list, nullptr, &descriptor) != ERROR_SUCCESS ||
+        !list)
+        throw std::runtime_error(path + " has no access list");
+    size_t strangers = 0;
+    void *entry = nullptr;
+    for (DWORD i = 0; GetAce(list, i, &entry); i++) {
+        PSID who = &static_cast<ACCESS_ALLOWED_ACE *>(entry)->SidStart;
+        strangers += !EqualSid(who, owner) && !IsWellKnownSid(who, WinLocalSystemSid);
+    }
+    LocalFree(descriptor);
+    return strangers;
+}
+
+TEST(Record, IsClosedToOtherUsers)
+{
+    const Board board;
+    Gpu gpu(alone());
+    gpu.export_reference(gpu.fence(reference_type));
+    EXPECT_EQ(strangers_with_access(board.folder()), 0U);
+    EXPECT_EQ(strangers_with_access(board.file()), 0U);
+}
+
+TEST(Record, WithAFileInItsFoldersPlaceIsUnknown)
+{
+    const Board board;
+    write_file(board.folder(), "the user's");
+    Exporter exporter;
+    Gpu gpu(alone());
+    EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
+    EXPECT_EQ(read_file(board.folder()), "the user's");
+}
+
+} // namespace
