@@ -120,6 +120,7 @@ CHILD_PROCESS(quitter)
 TEST(Processes, ExitWithWorkPendingAndNothingDestroyed)
 {
     Gpu gpu(alone());
+    const ScopedVariable leaks_expected("ASAN_OPTIONS", "detect_leaks=0");
     Child child("quitter");
     const Exchange fences(gpu, child);
     EXPECT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);

@@ -24,10 +24,15 @@ inline Options alone()
     return Options().with_layers({emulation}).without_settings();
 }
 
-/* With the Khronos layer below, where there is one: any complaint of its fails the test. */
+/* With the Khronos layer below, where there is one: any complaint of its fails the test.
+ * ThreadSanitizer cannot see that library's atomics, and would report races inside it. */
 inline Options checked()
 {
-    return fd_or_win32(alone().with_layers({emulation, khronos}), alone());
+#if defined(_WIN32) || defined(__SANITIZE_THREAD__)
+    return alone();
+#else
+    return alone().with_layers({emulation, khronos});
+#endif
 }
 
 /* On the scripted driver, where work finishes only when the test says so. */
