@@ -23,3 +23,11 @@ suites += {'validation': {
   'dependencies': message_ids,
   'depends': rules_json,
 }}
+
+if not windows
+  suites += {'swiftshader': {'sources': files('swiftshader_test.cpp')}}
+  test('debugging', python, args: files('debugging_test.py'), depends: [layers, handoff],
+       env: integration_environment + {'HANDOFF': handoff.full_path(),
+                                       'PYTHONPATH': meson.project_source_root() / 'tests/integration'},
+       timeout: 300)
+endif
