@@ -174,6 +174,8 @@ VkResult Model::perform(const Step &step)
         break;
     case Action::Present:
         signal(fence, queue.presents, step.action);
+        /* It is still queued, but the specification does not say that its fence will signal. */
+        fence.current().uncertain = step.scripted == VK_ERROR_OUT_OF_DATE_KHR;
         break;
     case Action::Acquire:
     case Action::Acquire2:

@@ -59,7 +59,7 @@ Verdict Model::judge_idle(const Step &step, unsigned index) const
         return legal;
 
     const std::string_view rule = rules_of(step.action).in_use;
-    if (own->looks_done)
+    if (own->looks_done || fence.current().uncertain)
         return unplayable;
     if (own->done)
         return broken(rule, by_luck, !fence.payload().shared && !own->knowable);
@@ -95,6 +95,8 @@ Verdict Model::judge_signal(const Step &step) const
     if (!payload.signaled())
         return legal_if(payload.shared);
 
+    if (fence.current().uncertain)
+        return unplayable;
     const bool seen = fence.current().seen_signaled_at == payload.changes;
     const std::string_view rule = rules_of(step.action).signaled;
     if (payload.shared)
