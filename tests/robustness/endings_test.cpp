@@ -3,16 +3,12 @@
 
 #include <malloc.h>
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define SANITIZED
-extern "C" size_t __sanitizer_get_current_allocated_bytes();
-#endif
-
 using namespace robustness;
 
 namespace
 {
 
+/* Zero under a sanitizer, whose own search for leaks takes this figure's place. */
 size_t heap_bytes()
 {
 #if defined(_WIN32)
@@ -20,8 +16,6 @@ size_t heap_bytes()
     for (_HEAPINFO block{}; _heapwalk(&block) == _HEAPOK;)
         total += block._useflag == _USEDENTRY ? block._size : 0;
     return total;
-#elif defined(SANITIZED)
-    return __sanitizer_get_current_allocated_bytes();
 #else
     const struct mallinfo2 heap = mallinfo2();
     return heap.uordblks + heap.hblkhd;
@@ -55,17 +49,21 @@ void cycle_an_instance()
     fresh_driver();
 }
 
+#ifdef __SANITIZE_THREAD__
+constexpr size_t cycles = 50; /* it finds no leaks, and makes loading a library slow */
+#else
+constexpr size_t cycles = 1000;
+#endif
+
 CHILD_PROCESS(instance_cycler)
 {
-    constexpr size_t cycles = 1000;
     const Board board;
-    for (int i = 0; i < 50; i++) /* the C library and the loader fill their caches */
+    for (int i = 0; i < 10; i++) /* the C library and the loader fill their caches */
         cycle_an_instance();
     const std::set<RawHandle> handles = open_handles();
     const size_t bytes = heap_bytes();
     for (size_t i = 0; i < cycles && !testing::Test::HasFailure(); i++)
         cycle_an_instance();
-    EXPECT_GT(bytes, 0U);
     EXPECT_LT(heap_bytes(), bytes + 8 * cycles) << "as much as one small block a cycle";
     EXPECT_EQ(open_handles(), handles);
     EXPECT_TRUE(board.files().empty());
@@ -73,6 +71,8 @@ CHILD_PROCESS(instance_cycler)
 
 TEST(Endings, AThousandInstancesUnloadTheLayersAndLeaveNothing)
 {
+    /* Blocks in the C library's cache would count as used. */
+    const ScopedVariable exact("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0");
     Child("instance_cycler").join();
 }
 

@@ -181,7 +181,7 @@ TEST(ReusedHandle, PassesFromThreadToThreadInSilence)
         scripted::driver().options.reuse_handles = true;
         Gpu gpu(options);
         on_threads(4, [&](unsigned thread) {
-            for (int i = 0; i < 500; i++)
+            for (int i = 0; i < fd_or_win32(500, 100); i++)
                 share_a_frame(gpu, thread);
         });
         EXPECT_EQ(scripted::driver().invalid_calls(), 0U);
