@@ -105,8 +105,9 @@ static void remove_at(FenceTable *table, Fence **link)
 
 void fence_forget(FenceTable *table, VkFence handle)
 {
-    if (fence_find(table, handle))
-        remove_at(table, link_to(table, handle));
+    Fence **link = table->buckets ? link_to(table, handle) : NULL;
+    if (link && *link)
+        remove_at(table, link);
 }
 
 void fence_forget_all(FenceTable *table)

@@ -62,10 +62,10 @@ static VkResult wait_in_driver(const Wait *wait, VkBool32 all, uint64_t timeout)
     return result;
 }
 
-static VkResult look(const Wait *wait, const Target *targets, uint32_t count, bool suspect_peer)
+static VkResult look(Signals *signals, const Target *targets, uint32_t count, bool suspect_peer)
 {
-    signals_settle(&wait->device->signals);
-    if (wait->device->signals.lost)
+    signals_settle(signals);
+    if (signals->lost)
         return VK_ERROR_DEVICE_LOST;
     for (uint32_t i = 0; i < count; i++) {
         if (reached(&targets[i], suspect_peer))
@@ -81,7 +81,7 @@ static VkResult wait_any(const Wait *wait, const Target *targets, uint32_t count
     uint64_t pause = several ? FIRST_PAUSE_NS : LONGEST_SLEEP_NS;
     for (bool slept = false;; slept = true) {
         uint64_t left = time_left(wait);
-        VkResult result = look(wait, targets, count, slept || left == 0);
+        VkResult result = look(&wait->device->signals, targets, count, slept || left == 0);
         if (result == VK_TIMEOUT && or_plain)
             result = wait_in_driver(wait, VK_FALSE, 0);
         if (result != VK_TIMEOUT || left == 0)
@@ -159,7 +159,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceStatus(VkDevice handle, VkFence f
     Target target = {.payload = fence_payload(&device->fences, fence)};
     if (target.payload) {
         cell_read(target.payload->cell, &target.ticket);
-        result = look(&(Wait){.device = device}, &target, 1, true);
+        result = look(&device->signals, &target, 1, true);
     }
     emulation_unlock();
     if (!target.payload)

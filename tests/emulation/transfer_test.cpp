@@ -179,6 +179,8 @@ TEST_P(Transfer, ThousandsOfExports)
         if (type() == sync_fd)
             gpu.submit(source);
         ASSERT_NE(export_from(source).raw, no_handle);
+        if (i % 256 == 0)
+            gpu.queue_idle(); /* each pending sync fd takes up an fd */
     }
     gpu.submit(source);
     EXPECT_EQ(gpu.wait(source), VK_SUCCESS);
