@@ -124,6 +124,7 @@ static void check_extensions(Call *call, const void *next, FenceCreation *creati
     }
     if (extensions.win32_info)
         creation->name = check_win32_info(call, extensions);
+    creation->name_was_taken = creation->name && os_name_is_taken(creation->name);
 }
 
 void check_create_fence(Call *call, const VkFenceCreateInfo *info,

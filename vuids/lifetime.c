@@ -19,7 +19,8 @@ bool report_if_unfinished(Call *call)
 {
     const char *id = command_rules[call->command].finished;
     Operation operation = LOAD(call->fence->operation);
-    Progress progress = progress_ask_driver(call->device, call->fence);
+    /* A call with many fences at fault must not wait for each. */
+    Progress progress = progress_ask_driver(call->device, call->fence, !call->reported);
     if (progress == PROGRESS_FINISHED)
         return false;
 
@@ -80,15 +81,4 @@ bool report_bad_array(Call *call, uint32_t count)
                                              : "VUID-vkWaitForFences-fenceCount-arraylength",
               "fenceCount is 0.");
     return true;
-}
-
-void report_missing_batches(Call *call)
-{
-    if (call->command == COMMAND_BIND_SPARSE)
-        check_pointer(call, "VUID-vkQueueBindSparse-pBindInfo-parameter", "pBindInfo", NULL);
-    else
-        check_pointer(call,
-                      call->command == COMMAND_SUBMIT ? "VUID-vkQueueSubmit-pSubmits-parameter"
-                                                      : "VUID-vkQueueSubmit2-pSubmits-parameter",
-                      "pSubmits", NULL);
 }

@@ -34,13 +34,3 @@ static inline bool check_fence_array(Call *call, uint32_t count, const VkFence *
 {
     return (count > 0 && fences) || report_bad_array(call, count);
 }
-
-COLD void report_missing_batches(Call *call);
-
-/* The array of a submit or a sparse binding, which the layer reads for its semaphores. */
-static inline bool check_batches(Call *call, uint32_t count, const void *batches)
-{
-    if (count > 0 && !batches)
-        report_missing_batches(call);
-    return count == 0 || batches;
-}

@@ -18,12 +18,12 @@ static inline bool check_device(Call *call, Command command, VkDevice handle)
 
 static inline bool check_queue(Call *call, Command command, VkQueue handle)
 {
-    *call = (Call){.command = command, .device = (Device *)chain_queue_device(handle)};
-    if (!call->device) {
+    Queue *queue = queue_from(handle);
+    if (!queue) {
         report_bad_dispatchable(command, handle);
         return false;
     }
-    call->queue = device_queue(call->device, handle);
+    *call = (Call){.command = command, .device = queue->device, .queue = queue};
     return true;
 }
 

@@ -5,6 +5,22 @@
 
 #include <inttypes.h>
 
+static void check_present_fence(Call *call, const VkFence *fences, uint32_t index)
+{
+    if (!fences[index] || !check_fence(call, fences[index], index))
+        return;
+    uint32_t first = 0;
+    while (fences[first] != fences[index])
+        first++;
+    if (first == index)
+        check_ready_to_signal(call);
+    else
+        fence_violation(call, command_rules[COMMAND_PRESENT].finished,
+                        "is also pFences[%" PRIu32 "], so two presents would signal it.\n"
+                        "Give each swapchain a fence of its own, or VK_NULL_HANDLE.",
+                        first);
+}
+
 const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)
 {
     if (!check_pointer(call, "VUID-vkQueuePresentKHR-pPresentInfo-parameter", "pPresentInfo", info))
@@ -28,9 +44,7 @@ const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)
         !check_pointer(call, rules->valid, rules->field, fences->pFences))
         return NULL;
 
-    for (uint32_t i = 0; i < fences->swapchainCount; i++) {
-        if (fences->pFences[i] && check_fence(call, fences->pFences[i], i))
-            check_ready_to_signal(call);
-    }
+    for (uint32_t i = 0; i < fences->swapchainCount; i++)
+        check_present_fence(call, fences->pFences, i);
     return fences;
 }

@@ -42,10 +42,7 @@ static void tell_creation(Text *text, Event event)
 static void tell_queue(Text *text, Device *device, uint32_t index)
 {
     ReportObject queue;
-    if (index >= device->queue_count) {
-        text_add(text, "on an unknown queue");
-        return;
-    }
+
     story_queue(&queue, &device->queues[index]);
     text_add(text, "on %s", report_object_text(&queue).text);
 }

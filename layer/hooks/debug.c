@@ -56,12 +56,15 @@ static DebugName *name_of(Device *device, VkObjectType type, uint64_t handle)
         Fence *fence = fence_table_find(&device->fences, HANDLE_FROM_BITS(VkFence, handle));
         return fence ? &fence->name : NULL;
     }
-    if (type == VK_OBJECT_TYPE_QUEUE && handle) {
-        Queue *queue = device_queue(device, (VkQueue)(uintptr_t)handle);
+    if (type == VK_OBJECT_TYPE_QUEUE) {
+        Queue *queue = queue_from((VkQueue)(uintptr_t)handle);
         return queue ? &queue->name : NULL;
     }
     return type == VK_OBJECT_TYPE_DEVICE ? &device->name : NULL;
 }
+
+/* Without VK_EXT_debug_utils enabled, older loaders hand out these four hooks although the next
+ * layer lacks the functions. */
 
 VKAPI_ATTR VkResult VKAPI_CALL
 hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInfoEXT *info)
@@ -69,7 +72,8 @@ hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInf
     Device *device = device_from(handle);
     if (!device || !info)
         return SKIPPED;
-    VkResult result = device->chain.next.SetDebugUtilsObjectNameEXT(handle, info);
+    PFN_vkSetDebugUtilsObjectNameEXT next = device->chain.next.SetDebugUtilsObjectNameEXT;
+    VkResult result = next ? next(handle, info) : VK_SUCCESS;
     DebugName *name = name_of(device, info->objectType, info->objectHandle);
     if (name && result == VK_SUCCESS)
         debug_name_set(name, info->pObjectName);
@@ -78,16 +82,15 @@ hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInf
 
 static void add_label(VkQueue handle, const VkDebugUtilsLabelEXT *label, bool inserted)
 {
-    Device *device = (Device *)chain_queue_device(handle);
-    if (!device || !label)
+    Queue *queue = queue_from(handle);
+    if (!queue || !label)
         return;
-    Queue *queue = device_queue(device, handle);
-    if (queue)
-        debug_labels_push(&queue->labels, label, inserted);
-    if (inserted)
-        device->chain.next.QueueInsertDebugUtilsLabelEXT(handle, label);
-    else
-        device->chain.next.QueueBeginDebugUtilsLabelEXT(handle, label);
+    debug_labels_push(&queue->labels, label, inserted);
+    const DeviceDispatch *next = &queue->device->chain.next;
+    PFN_vkQueueBeginDebugUtilsLabelEXT add =
+        inserted ? next->QueueInsertDebugUtilsLabelEXT : next->QueueBeginDebugUtilsLabelEXT;
+    if (add)
+        add(handle, label);
 }
 
 VKAPI_ATTR void VKAPI_CALL hook_QueueBeginDebugUtilsLabelEXT(VkQueue handle,
@@ -104,11 +107,10 @@ VKAPI_ATTR void VKAPI_CALL hook_QueueInsertDebugUtilsLabelEXT(VkQueue handle,
 
 VKAPI_ATTR void VKAPI_CALL hook_QueueEndDebugUtilsLabelEXT(VkQueue handle)
 {
-    Device *device = (Device *)chain_queue_device(handle);
-    if (!device)
+    Queue *queue = queue_from(handle);
+    if (!queue)
         return;
-    Queue *queue = device_queue(device, handle);
-    if (queue)
-        debug_labels_end_region(&queue->labels);
-    device->chain.next.QueueEndDebugUtilsLabelEXT(handle);
+    debug_labels_end_region(&queue->labels);
+    if (queue->device->chain.next.QueueEndDebugUtilsLabelEXT)
+        queue->device->chain.next.QueueEndDebugUtilsLabelEXT(handle);
 }

@@ -50,8 +50,7 @@ static VkResult import_payload(Call *call, const void *info, const Import *impor
     bool well_formed = check_import(call, import);
     if (well_formed) {
         /* Now, since a successful import takes an fd away. */
-        claim.name = name_key(import->name);
-        claim.object = os_inspect(import->value);
+        claim = payload_claim(import->type, import->value, import->name);
         find_source(call->device, &claim, &source);
         check_import_source(call, import, &claim, &source);
     }

@@ -64,7 +64,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
     if (call.skip)
         return SKIPPED;
 
-    if (fences && call.queue)
+    if (fences)
         queue_make_observable(call.queue);
     VkResult result = call.device->chain.next.QueuePresentKHR(queue, info);
     for (uint32_t i = 0; fences && i < fences->swapchainCount; i++) {

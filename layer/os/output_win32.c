@@ -10,6 +10,10 @@
 #include <wchar.h>
 #include <windows.h>
 
+enum {
+    LOCK_PATIENCE_MS = 5000
+};
+
 char *os_absolute_path(const char *path)
 {
     wchar_t *given = wide_from_utf8(path);
@@ -41,16 +45,33 @@ static bool write_record(HANDLE file, const char *record, size_t size)
     return size == 0 || (WriteFile(file, record, (DWORD)size, &written, NULL) && written == size);
 }
 
+/* Appending is atomic on Windows, but not under Wine or on every network file system. The locked
+ * byte is far beyond any data, so it hinders only other writers that ask for it. */
+static bool append_record(HANDLE file, const char *record, size_t size)
+{
+    OVERLAPPED far_away = {.OffsetHigh = MAXLONG};
+    const DWORD flags = LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY;
+    const ULONGLONG deadline = GetTickCount64() + LOCK_PATIENCE_MS;
+    while (!LockFileEx(file, flags, 0, 1, 0, &far_away) && GetLastError() == ERROR_LOCK_VIOLATION &&
+           GetTickCount64() < deadline)
+        Sleep(1);
+    bool written = write_record(file, record, size);
+    DWORD reason = GetLastError();
+    UnlockFileEx(file, 0, 1, 0, &far_away);
+    SetLastError(reason);
+    return written;
+}
+
 bool os_append(const char *path, const char *record, size_t size, OsError *error)
 {
     wchar_t *wide = wide_from_utf8(path);
     if (!wide)
         return fail(error);
-    HANDLE file =
-        CreateFileW(wide, FILE_APPEND_DATA, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
-                    NULL, OPEN_ALWAYS, FILE_ATTRIBUTE_NORMAL, NULL);
+    HANDLE file = CreateFileW(wide, FILE_APPEND_DATA | GENERIC_READ,
+                              FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
+                              OPEN_ALWAYS, FILE_ATTRIBUTE_NORMAL, NULL);
     bool opened = file != INVALID_HANDLE_VALUE;
-    bool written = (opened && write_record(file, record, size)) || fail(error);
+    bool written = (opened && append_record(file, record, size)) || fail(error);
     if (opened)
         CloseHandle(file);
     free(wide);

@@ -2,8 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +24,15 @@ uint64_t os_thread_id(void)
 void os_process_name(char *name, size_t capacity)
 {
     (void)snprintf(name, capacity, "%s", program_invocation_short_name);
+}
+
+bool os_is_readable(const void *address)
+{
+    /* Requeueing no waiters does nothing, but the kernel reads the word first. Sandboxes allow
+     * futex(), which they do not the calls that are meant for reading memory. */
+    return (uintptr_t)address % sizeof address == 0 &&
+           (syscall(SYS_futex, address, FUTEX_CMP_REQUEUE_PRIVATE, 0, 0L, address, 0) >= 0 ||
+            errno != EFAULT);
 }
 
 void os_sleep_millisecond(void)

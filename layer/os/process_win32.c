@@ -26,6 +26,13 @@ void os_process_name(char *name, size_t capacity)
     utf16_to_utf8((const uint16_t *)file, wcslen(file), name, capacity);
 }
 
+bool os_is_readable(const void *address)
+{
+    MEMORY_BASIC_INFORMATION page;
+    return (uintptr_t)address % sizeof address == 0 && VirtualQuery(address, &page, sizeof page) &&
+           page.State == MEM_COMMIT && !(page.Protect & (PAGE_NOACCESS | PAGE_GUARD));
+}
+
 void os_sleep_millisecond(void)
 {
     Sleep(1);

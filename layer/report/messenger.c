@@ -5,9 +5,10 @@
 #include "settings/message_id.h"
 
 #include <stdlib.h>
+#include <time.h>
 
 enum {
-    REMOVAL_PATIENCE_MS = 1000
+    REMOVAL_PATIENCE_SECONDS = 2
 };
 
 /* The lists and counts are guarded by OS_LOCK_REPORTERS. The rest never changes. */
@@ -84,7 +85,8 @@ void messengers_remove(Messengers *messengers, VkStructureType kind, uint64_t ha
         *link = messenger->next;
         /* The application may free the callback's data next. The limit is for a callback that
          * waits on this thread, or is this thread. */
-        for (int i = 0; i < REMOVAL_PATIENCE_MS && messenger->users > 1; i++) {
+        const time_t start = time(NULL);
+        while (messenger->users > 1 && (uint64_t)(time(NULL) - start) < REMOVAL_PATIENCE_SECONDS) {
             os_global_unlock(OS_LOCK_REPORTERS);
             os_sleep_millisecond();
             os_global_lock(OS_LOCK_REPORTERS);

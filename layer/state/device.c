@@ -1,6 +1,10 @@
 #include "state/device.h"
 
+#include "os/process.h"
+
 #include <stdlib.h>
+
+Registry device_queues;
 
 /* VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR, which older headers lack. */
 enum {
@@ -21,7 +25,7 @@ static bool can_export_semaphores(const VkDeviceCreateInfo *info)
 
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
 {
-    uint64_t queue_count = 0;
+    uint64_t queue_count = 1; /* the spare */
     bool unordered = false;
     for (uint32_t i = 0; info->pQueueCreateInfos && i < info->queueCreateInfoCount; i++) {
         queue_count += info->pQueueCreateInfos[i].queueCount;
@@ -35,11 +39,12 @@ Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
         free(device);
         return NULL;
     }
-    device->uses_witnesses = instance->settings->shared_fence_witness && !unordered;
-    device->binary_semaphores_visible = queue_count > 1 || can_export_semaphores(info);
-    device->queues_unordered = unordered;
+    device->uses_witnesses = instance->settings->shared_fence_witness;
+    device->binary_semaphores_visible = queue_count > 2 || can_export_semaphores(info);
+    STORE(device->queues_unordered, unordered);
     device->queue_count = (uint32_t)queue_count;
     for (uint32_t i = 0; i < device->queue_count; i++) {
+        device->queues[i].device = device;
         device->queues[i].index = i;
         witness_pool_init(&device->queues[i].witnesses);
     }
@@ -82,8 +87,12 @@ void device_start(Device *device, VkPhysicalDevice physical_device)
 
 void device_stop(Device *device)
 {
-    for (uint32_t i = 0; i < device->queue_count; i++)
-        witness_pool_empty(&device->queues[i].witnesses, &device->chain);
+    for (uint32_t i = 0; i < device->queue_count; i++) {
+        Queue *queue = &device->queues[i];
+        witness_pool_empty(&queue->witnesses, &device->chain);
+        if (LOAD(queue->handle))
+            registry_remove(&device_queues, LOAD(queue->handle));
+    }
 }
 
 void device_free(Device *device)
@@ -98,15 +107,28 @@ void device_free(Device *device)
     free(device);
 }
 
-Queue *device_claim_queue(Device *device, VkQueue handle)
+static Queue *claim_queue(Device *device, VkQueue handle)
 {
-    for (uint32_t i = 0; i < device->queue_count; i++) {
+    Queue *spare = &device->queues[device->queue_count - 1];
+    for (Queue *queue = device->queues; queue < spare; queue++) {
         VkQueue holder = VK_NULL_HANDLE;
-        if (atomic_compare_exchange_strong(&device->queues[i].handle, &holder, handle) ||
-            holder == handle)
-            return &device->queues[i];
+        /* With no memory to register it, the queue is found here each time. */
+        if (atomic_compare_exchange_strong(&queue->handle, &holder, handle))
+            registry_add(&device_queues, handle, queue);
+        if (LOAD(queue->handle) == handle)
+            return queue;
     }
-    return NULL;
+    /* More handles than queues: it cannot be told which are the same. */
+    STORE(device->queues_unordered, true);
+    STORE(spare->handle, handle);
+    return spare;
+}
+
+/* The layer meets a queue on its first use, so that vkGetDeviceQueue needs no hook. */
+Queue *device_meet_queue(VkQueue handle)
+{
+    Device *device = os_is_readable(handle) ? (Device *)chain_queue_device(handle) : NULL;
+    return device ? claim_queue(device, handle) : NULL;
 }
 
 typedef struct OwnerSearch {

@@ -13,13 +13,13 @@ typedef struct Device {
     /* Whether a binary semaphore's signal can reach the host by another way than its own queue. */
     bool binary_semaphores_visible;
     /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
-    bool queues_unordered;
+    _Atomic bool queues_unordered;
     _Atomic bool lost;
     /* A fence could not be recorded, so an unknown handle may be a live one. */
     _Atomic bool has_untracked_fences;
     FenceTable fences;
     uint32_t queue_count;
-    Queue queues[];
+    Queue queues[]; /* the last is a spare, for handles beyond the number that was asked for */
 } Device;
 
 /* Before the chain creates the device. NULL when out of memory. */
@@ -40,16 +40,15 @@ static inline Instance *device_instance(const Device *device)
     return (Instance *)device->chain.instance;
 }
 
-COLD Queue *device_claim_queue(Device *device, VkQueue handle);
+/* Private to queue_from(). */
+extern Registry device_queues;
+COLD Queue *device_meet_queue(VkQueue handle);
 
-/* NULL only for more queues than the device was created with. */
-static inline Queue *device_queue(Device *device, VkQueue handle)
+/* NULL for anything but a queue of a live device. */
+static inline Queue *queue_from(VkQueue handle)
 {
-    for (uint32_t i = 0; i < device->queue_count; i++) {
-        if (LOAD(device->queues[i].handle) == handle)
-            return &device->queues[i];
-    }
-    return device_claim_queue(device, handle);
+    Queue *queue = registry_find(&device_queues, handle);
+    return queue ? queue : device_meet_queue(handle);
 }
 
 /* Every result from the driver passes through here. */

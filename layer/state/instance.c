@@ -75,6 +75,8 @@ static Capabilities query_capabilities(const Instance *instance, VkPhysicalDevic
     memcpy(capabilities.identity.name, properties.deviceName,
            sizeof capabilities.identity.name - 1);
 
+    capabilities.is_software = properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_CPU;
+
     bool core =
         instance->api_version >= VK_API_VERSION_1_1 && properties.apiVersion >= VK_API_VERSION_1_1;
     if (!core && !instance->has_capabilities_extension)

@@ -11,6 +11,7 @@ typedef struct Capabilities {
     bool known; /* whether the instance can ask for `types` at all */
     VkExternalFenceProperties types[TYPE_COUNT];
     DeviceIdentity identity;
+    bool is_software;
 } Capabilities;
 
 typedef struct PhysicalDevice {

@@ -145,10 +145,22 @@ static void add_export(Payload *payload, const OsObject *object, const Origin *o
         os_board_post(board_offset(export), record, sizeof *record);
 }
 
+Claim payload_claim(uint32_t type, int64_t value, const uint16_t *name)
+{
+    /* Windows ignores the two low bits of an NT handle, and KMT values use them. */
+    bool plain_value = type == TYPE_KMT && value % 4 != 0;
+    return (Claim){
+        .type = type,
+        .object =
+            plain_value ? (OsObject){.handle = value, .kind = OS_OBJECT_CLOSED} : os_inspect(value),
+        .name = name_key(name),
+    };
+}
+
 void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
                          bool publish)
 {
-    const Claim exported = {.type = origin->type, .object = os_inspect(value)};
+    const Claim exported = payload_claim(origin->type, value, NULL);
     os_global_lock(OS_LOCK_PAYLOADS);
     Payload *payload = LOAD(*holder);
     if (!payload) {

@@ -33,6 +33,10 @@ void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin
 /* The same for the name that `payload` was created with, once that is known to refer to it. */
 void payload_note_name(Payload *payload, const Origin *origin, bool publish);
 
+/* What `value` refers to now. A KMT value that cannot be an NT handle is not shown to Windows,
+ * which ends a process with strict handle checks for asking. */
+Claim payload_claim(uint32_t type, int64_t value, const uint16_t *name);
+
 /* What could be found out about a claim. */
 typedef struct Source {
     bool known;

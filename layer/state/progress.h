@@ -34,8 +34,9 @@ static inline bool progress_was_seen(Device *device, Fence *fence)
     return operation_serial(operation) <= seen;
 }
 
-/* Asks the driver about an operation that was not seen to finish. Holds no lock while it does. */
-Progress progress_ask_driver(Device *device, Fence *fence);
+/* Asks the driver about an operation that was not seen to finish. If it `may_wait`, a racy one
+ * gets a short time to finish, with no lock held. */
+Progress progress_ask_driver(Device *device, Fence *fence, bool may_wait);
 
 /* Whether the driver's answer on the fence's current payload is `status`. False once the device is
  * lost, when its answers mean nothing. */

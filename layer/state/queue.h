@@ -7,11 +7,12 @@
 #include "state/witness.h"
 
 typedef struct Queue {
+    struct Device *device;
     _Atomic(VkQueue) handle; /* set on first use */
     uint32_t index;          /* among the device's queues */
     DebugName name;
     DebugLabels labels;
-    char apart[64]; /* What follows is written on each submit; `handle` is read by every thread. */
+    char apart[64]; /* What follows is written on each submit; the above is read by any thread. */
 
     _Atomic uint64_t submitted;
     _Atomic uint64_t seen;       /* the application has seen this operation complete */

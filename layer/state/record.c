@@ -37,9 +37,6 @@ RecordMatch record_match(const Record *record, const Claim *claim)
         return record->value == object->handle && (claim->type == TYPE_KMT || !is_open)
                    ? RECORD_MATCHES
                    : RECORD_DIFFERS;
-    /* Windows ignores the two low bits of an NT handle, and KMT values use them. */
-    if (claim->type == TYPE_KMT && object->handle % 4 != 0)
-        return RECORD_DIFFERS;
     return is_open && record_keeps_handles(record) && record->kept.mark == object->mark
                ? RECORD_NEEDS_KERNEL
                : RECORD_DIFFERS;

@@ -50,7 +50,7 @@ static COLD void note_name(const Device *device, Fence *fence, const FenceCreati
 {
     Payload *payload = LOAD(fence->slots[0].payload);
     const Origin origin = origin_of(device, fence, TYPE_NT);
-    if (payload && os_name_is_taken(creation->name))
+    if (payload && !creation->name_was_taken && os_name_is_taken(creation->name))
         payload_note_name(payload, &origin,
                           device_instance(device)->settings->share_across_processes);
 }

@@ -8,6 +8,7 @@ typedef struct FenceCreation {
     Signal signal;
     uint32_t export_types;
     const uint16_t *name; /* of its NT handles, or NULL */
+    bool name_was_taken;  /* before the driver made this fence, so by another */
     bool has_allocator;
 } FenceCreation;
 
@@ -38,7 +39,7 @@ typedef struct SignalUndo {
 } SignalUndo;
 
 /* A submit is recorded before the driver has it, because another thread's wait can return before
- * the submit does. `queue` may be NULL. */
+ * the submit does.  */
 static inline SignalUndo fence_begin_signal(Device *device, Fence *fence, Queue *queue,
                                             OperationKind kind, bool racy)
 {
@@ -46,18 +47,15 @@ static inline SignalUndo fence_begin_signal(Device *device, Fence *fence, Queue 
     SignalUndo undo = {LOAD(fence->operation), LOAD(slot->signal)};
     fence_made_observable(device, undo.operation);
     STORE(slot->signal, SIGNAL_GIVEN);
-    STORE(fence->operation, queue
-                                ? operation_make(kind, racy, queue->index, queue_next_serial(queue))
-                                : OPERATION_NONE);
-    if (queue && LOAD(slot->shared))
+    STORE(fence->operation, operation_make(kind, racy, queue->index, queue_next_serial(queue)));
+    if (LOAD(slot->shared))
         queue_make_observable(queue);
     return undo;
 }
 
 static inline void fence_end_signal(Fence *fence, Command command, const Queue *queue)
 {
-    history_add(&fence->history,
-                (Event){.command = command, .detail = queue ? queue->index : UINT32_MAX});
+    history_add(&fence->history, (Event){.command = command, .detail = queue->index});
 }
 
 COLD void fence_undo_signal(Fence *fence, SignalUndo undo);

@@ -2,8 +2,10 @@
 
 #include <stdlib.h>
 
-/* The application may have learnt of the end of its work a moment before a witness signals. */
-static const uint64_t last_signal_patience_ns = 100000000;
+static uint64_t position_of(uint64_t serial, WitnessPlace place)
+{
+    return 2 * serial + (uint64_t)place;
+}
 
 void witness_pool_init(WitnessPool *pool)
 {
@@ -12,12 +14,12 @@ void witness_pool_init(WitnessPool *pool)
 
 void witness_pool_empty(WitnessPool *pool, const ChainDevice *device)
 {
-    uint64_t patience = last_signal_patience_ns;
+    uint64_t patience = WITNESS_LAG_LIMIT_NS;
     for (uint32_t i = 0; i < pool->count; i++) {
         const Witness *witness = &pool->witnesses[i];
         /* One that is still in flight is the driver's to clean up, with the unfinished work. */
-        if (witness->serial && device->next.WaitForFences(device->handle, 1, &witness->fence,
-                                                          VK_TRUE, patience) == VK_TIMEOUT)
+        if (witness->position && device->next.WaitForFences(device->handle, 1, &witness->fence,
+                                                            VK_TRUE, patience) == VK_TIMEOUT)
             patience = 0;
         else
             device->next.DestroyFence(device->handle, witness->fence, NULL);
@@ -32,19 +34,19 @@ void witness_pool_destroy(WitnessPool *pool)
 
 static bool recycle(Witness *witness, const ChainDevice *device)
 {
-    if (witness->serial == 0)
+    if (witness->position == 0)
         return true;
     return witness->readers == 0 &&
            device->next.GetFenceStatus(device->handle, witness->fence) == VK_SUCCESS &&
            device->next.ResetFences(device->handle, 1, &witness->fence) == VK_SUCCESS;
 }
 
-/* Witnesses signal in the order of their serials, so if the oldest is busy, all are. */
+/* Witnesses signal in the order of their positions, so if the oldest is busy, all are. */
 static Witness *oldest(const WitnessPool *pool)
 {
     Witness *found = NULL;
     for (uint32_t i = 0; i < pool->count; i++) {
-        if (!found || pool->witnesses[i].serial < found->serial)
+        if (!found || pool->witnesses[i].position < found->position)
             found = &pool->witnesses[i];
     }
     return found;
@@ -64,14 +66,15 @@ static COLD Witness *add_witness(WitnessPool *pool, const ChainDevice *device)
     return witness;
 }
 
-VkFence witness_take(WitnessPool *pool, const ChainDevice *device, uint64_t serial)
+VkFence witness_take(WitnessPool *pool, const ChainDevice *device, uint64_t serial,
+                     WitnessPlace place)
 {
     os_mutex_lock(&pool->mutex);
     Witness *witness = oldest(pool);
     if (!witness || !recycle(witness, device))
         witness = add_witness(pool, device);
     if (witness) {
-        witness->serial = serial;
+        witness->position = position_of(serial, place);
         pool->last = (uint32_t)(witness - pool->witnesses);
     }
     os_mutex_unlock(&pool->mutex);
@@ -81,24 +84,24 @@ VkFence witness_take(WitnessPool *pool, const ChainDevice *device, uint64_t seri
 void witness_return(WitnessPool *pool)
 {
     os_mutex_lock(&pool->mutex);
-    pool->witnesses[pool->last].serial = 0;
+    pool->witnesses[pool->last].position = 0;
     os_mutex_unlock(&pool->mutex);
 }
 
 VkResult witness_query(WitnessPool *pool, const ChainDevice *device, uint64_t serial,
-                       uint64_t timeout)
+                       WitnessPlace place, uint64_t timeout)
 {
     Witness *witness = NULL;
     os_mutex_lock(&pool->mutex);
     for (uint32_t i = 0; i < pool->count && !witness; i++) {
-        if (pool->witnesses[i].serial == serial) {
+        if (pool->witnesses[i].position == position_of(serial, place)) {
             witness = &pool->witnesses[i];
             witness->readers++;
         }
     }
     os_mutex_unlock(&pool->mutex);
     if (!witness)
-        return VK_SUCCESS;
+        return WITNESS_ABSENT;
 
     VkResult result = device->next.GetFenceStatus(device->handle, witness->fence);
     if (result == VK_NOT_READY && timeout > 0)

@@ -23,7 +23,9 @@ class Control final : public Driver
         state().commands.clear();
         state().capabilities.clear();
         state().uuids.clear();
+        icd::device_type = VK_PHYSICAL_DEVICE_TYPE_CPU;
         state().invalid_calls = 0;
+        state().short_waits_ns = 0;
     }
 
     void set_capability(uint32_t physical_device, HandleType type, const Capability &to) override
@@ -31,6 +33,8 @@ class Control final : public Driver
         const Locked locked;
         state().capabilities[{physical_device, type}] = to;
     }
+
+    void set_device_type(VkPhysicalDeviceType type) override { icd::device_type = type; }
 
     void set_uuids(uint32_t physical_device, const Uuids &to) override
     {
@@ -126,6 +130,12 @@ class Control final : public Driver
     {
         const Locked locked;
         return state().fences.size();
+    }
+
+    uint64_t short_waits_ns() override
+    {
+        const Locked locked;
+        return state().short_waits_ns;
     }
 
     uint64_t invalid_calls() override

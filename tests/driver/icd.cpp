@@ -87,7 +87,7 @@ VKAPI_ATTR void VKAPI_CALL properties(VkPhysicalDevice device, VkPhysicalDeviceP
     *out = {};
     out->apiVersion = VK_API_VERSION_1_3;
     out->deviceID = reinterpret_cast<PhysicalDevice *>(device)->index;
-    out->deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
+    out->deviceType = device_type;
     std::string_view("Fencewatch test device").copy(out->deviceName, sizeof out->deviceName);
 }
 

@@ -43,6 +43,7 @@ const Commands &driver_commands();
 scripted::Uuids driver_uuids(uint32_t physical_device);
 
 scripted::Uuids default_uuids(uint32_t physical_device);
+inline VkPhysicalDeviceType device_type = VK_PHYSICAL_DEVICE_TYPE_CPU;
 
 /* Non-dispatchable handles are pointers in 64-bit builds and integers in 32-bit ones. */
 template <class Handle> Handle to_handle(uintptr_t value)

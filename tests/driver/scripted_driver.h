@@ -81,7 +81,9 @@ public:
 
     /* Change them between calls, while no other thread is in the driver. */
     Options options;
+
     virtual void set_capability(uint32_t physical_device, HandleType, const Capability &) = 0;
+    virtual void set_device_type(VkPhysicalDeviceType) = 0; /* a CPU by default */
     virtual void set_uuids(uint32_t physical_device, const Uuids &) = 0;
     virtual Uuids uuids(uint32_t physical_device) = 0;
 
@@ -118,6 +120,8 @@ public:
 
     virtual uint64_t calls(const char *command) = 0;
     virtual uint64_t live_fences() = 0;
+    /* The sum of the timeouts of the waits that ran out at once. */
+    virtual uint64_t short_waits_ns() = 0;
     /* Calls with a dead fence or one of another device, and calls that reset, destroy, submit or
      * import into a fence whose own signal operation is pending. The former return
      * VK_ERROR_UNKNOWN; the latter are carried out. */

@@ -114,6 +114,7 @@ VkResult Call::wait(uint64_t timeout, const std::function<bool(bool)> &done)
     const auto end =
         std::chrono::system_clock::now() + std::chrono::nanoseconds(std::min(timeout, a_day));
     while (!failed_or_lost() && !done(blocking)) {
+        state().short_waits_ns += blocking ? 0 : timeout;
         if (!blocking || state().changed.wait_until(lock, end) == std::cv_status::timeout)
             return VK_TIMEOUT;
     }

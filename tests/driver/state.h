@@ -99,6 +99,7 @@ struct State {
     std::map<std::pair<uint32_t, HandleType>, Capability> capabilities;
     std::map<uint32_t, Uuids> uuids;
     uint64_t invalid_calls = 0;
+    uint64_t short_waits_ns = 0;
 
     template <class Handle> Handle new_handle()
     {

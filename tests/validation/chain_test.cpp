@@ -79,3 +79,15 @@ TEST(Chain, ADriversFailureToCreateADeviceIsPassedOn)
     Gpu gpu(instance, options);
     EXPECT_VUID(submit_signaled, submit_a_signaled_fence(gpu));
 }
+
+TEST(Chain, DebugUtilsFunctionsAreMissingOrHarmlessWithoutTheirExtension)
+{
+    Gpu gpu(Options().with_layers({validation}).without_messenger().without_usual_extensions());
+    const VkDebugUtilsLabelEXT label = {VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, nullptr, "a", {}};
+    if (gpu.vk.SetDebugUtilsObjectNameEXT && gpu.vk.QueueBeginDebugUtilsLabelEXT) {
+        gpu.name(gpu.fence(), "a");
+        gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[0], &label);
+        gpu.vk.QueueEndDebugUtilsLabelEXT(gpu.queues[0]);
+    }
+    EXPECT_EQ(gpu.submit(VK_NULL_HANDLE), VK_SUCCESS);
+}

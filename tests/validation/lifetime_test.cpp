@@ -197,6 +197,23 @@ TEST(Lifetime, ABinarySemaphoreCanBeSeenEarlyOnlyThroughAnotherQueue)
     }
 }
 
+TEST(Lifetime, AGpuGetsLittleTimeToFollowASemaphoreAndACallWaitsOnce)
+{
+    for (const auto &[type, nanoseconds] :
+         {std::pair(VK_PHYSICAL_DEVICE_TYPE_CPU, 100'000'000U),
+          std::pair(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, 1'000'000U)}) {
+        const Options options = scripted_options();
+        scripted::driver().set_device_type(type);
+        ScriptedGpu gpu(options);
+        const VkFence fences[] = {gpu.fence(), gpu.fence()};
+        for (VkFence fence : fences)
+            submit_signalling(gpu, gpu.timeline_semaphore(), fence, 1);
+        const uint64_t before = gpu.driver.short_waits_ns();
+        EXPECT_VUIDS((reset_in_use, reset_in_use), gpu.vk.ResetFences(gpu.device, 2, fences));
+        EXPECT_EQ(gpu.driver.short_waits_ns() - before, nanoseconds);
+    }
+}
+
 TEST(Lifetime, CompletionLearntFromASemaphoreOnARealDriver)
 {
     Gpu gpu;

@@ -151,6 +151,50 @@ TEST(Parameters, ADeadDeviceOrQueue)
 #endif
 }
 
+TEST(Parameters, GarbageForAQueue)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    const void *readable[1] = {&fence};
+    for (const uint64_t garbage : {uint64_t{0x1230}, uint64_t{0x1231}, handle_bits(&readable)}) {
+        gpu.name(VK_OBJECT_TYPE_QUEUE, garbage, "no queue");
+        EXPECT_HELD_BACK("VUID-vkQueueWaitIdle-queue-parameter",
+                         gpu.vk.QueueWaitIdle(reinterpret_cast<VkQueue>(garbage)));
+    }
+    gpu.submit(fence);
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+}
+
+TEST(Parameters, MoreQueuesThanWereAskedForLoseOnlyTheirOrder)
+{
+    ScriptedGpu gpu;
+    gpu.vk.GetDeviceQueue(gpu.device, 0, 1, &gpu.queues.emplace_back());
+    VkFence fence = gpu.fence(reference_type);
+    gpu.submit(VK_NULL_HANDLE);
+    gpu.submit(fence, 1);
+    EXPECT_CONTAINS(EXPECT_VUID(reset_in_use, gpu.reset(fence)).message,
+                    hex(handle_bits(gpu.queues[1])));
+    gpu.driver.complete_all();
+    EXPECT_NO_VUID(gpu.reset(fence));
+    EXPECT_EQ(gpu.driver.calls("vkCreateFence"), 1U);
+}
+
+TEST(Parameters, ABatchsChainMustEnd)
+{
+    ScriptedGpu gpu;
+    VkBaseInStructure link = {VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO, &link};
+    auto submit = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+    auto submit2 = structure<VkSubmitInfo2>(VK_STRUCTURE_TYPE_SUBMIT_INFO_2);
+    auto sparse = structure<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO);
+    submit.pNext = submit2.pNext = sparse.pNext = &link;
+    EXPECT_HELD_BACK("VUID-VkSubmitInfo-pNext-pNext",
+                     gpu.vk.QueueSubmit(gpu.queues[0], 1, &submit, {}));
+    EXPECT_HELD_BACK("VUID-VkSubmitInfo2-pNext-pNext",
+                     gpu.vk.QueueSubmit2(gpu.queues[0], 1, &submit2, {}));
+    EXPECT_HELD_BACK("VUID-VkBindSparseInfo-pNext-pNext",
+                     gpu.vk.QueueBindSparse(gpu.queues[0], 1, &sparse, {}));
+}
+
 /* Breaks the sType and the pNext of a structure that is otherwise right. */
 template <typename Structure, typename Use>
 static void expect_header_rules(const std::string &name, const Structure &good, const Use &use)

@@ -187,6 +187,30 @@ TEST(Witness, GetsTimeToFollowASemaphore)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
+TEST(Witness, IsNotHeldAgainstTheFenceThatItDelays)
+{
+    for (const bool exported : {false, true}) {
+        ScriptedGpu gpu;
+        VkFence fence = exported ? shared_fence(gpu) : gpu.fence(reference_type);
+        submit_signalling(gpu, gpu.timeline_semaphore(), fence, 1);
+        EXPECT_VUID(reset_in_use, gpu.reset(fence));
+        gpu.driver.complete(gpu.queues[0], 2); /* the semaphore and the witness */
+        gpu.driver.after("vkWaitForFences", [&] { gpu.driver.complete_all(); });
+        EXPECT_NO_VUID(gpu.reset(fence));
+        EXPECT_EQ(gpu.driver.invalid_calls(), 0U);
+    }
+}
+
+TEST(Witness, AfterTheFenceIsDoneWithoutIfItCannotBeSubmitted)
+{
+    ScriptedGpu gpu;
+    VkFence fence = shared_fence(gpu);
+    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY, 3);
+    EXPECT_EQ(submit_signalling(gpu, gpu.timeline_semaphore(), fence, 1), VK_SUCCESS);
+    gpu.submit(shared_fence(gpu));
+    EXPECT_EQ(gpu.driver.calls("vkCreateFence"), 4U);
+}
+
 TEST(Witness, ThatCannotBeMadeIsDoneWithout)
 {
     ScriptedGpu gpu;

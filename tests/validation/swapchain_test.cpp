@@ -107,6 +107,19 @@ TEST(Present, HasOneFenceForEachSwapchain)
     EXPECT_CONTAINS(report.message, "pFences[1]");
 }
 
+TEST(Present, NeedsADifferentFenceForEachSwapchain)
+{
+    ScriptedGpu gpu;
+    VkFence fences[] = {gpu.fence(), VK_NULL_HANDLE, VK_NULL_HANDLE, fences[0]};
+    const VkSwapchainPresentFenceInfoEXT info = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
+                                                 nullptr, 4, fences};
+    Report report = EXPECT_VUID("VUID-VkSwapchainPresentFenceInfoKHR-pFences-07759",
+                                gpu.present_chain(&info, 4));
+    EXPECT_CONTAINS(report.message, "is also pFences[0]");
+    fences[3] = gpu.fence();
+    EXPECT_NO_VUID(gpu.present_chain(&info, 4));
+}
+
 TEST(Present, NeedsItsArrayAndAChainThatEnds)
 {
     ScriptedGpu gpu;
