@@ -16,7 +16,8 @@ const char *const Window::extension = VK_KHR_XCB_SURFACE_EXTENSION_NAME;
 /* Starts a server that ends when its last client leaves, and returns its display's name. */
 static std::string start_server()
 {
-    FILE *server = popen("Xvfb -displayfd 1 -terminate -nolisten tcp -screen 0 128x128x24 &", "re");
+    FILE *server = popen(
+        "Xvfb -displayfd 1 -terminate -nolisten tcp -screen 0 128x128x24 2>/dev/null &", "re");
     if (!server)
         throw std::runtime_error("cannot start a shell");
     std::string display = ":";
