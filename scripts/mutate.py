@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Show that the tests can fail: disable each check and state transition in turn.
 
-Works on a copy of the checkout. A mutant that the Linux tests miss is tried under Wine too. The exit
-status is 1 if any survives that EQUIVALENT does not explain.
+Works on a copy of the checkout. A mutant that the Linux tests miss is tried under Wine too. The
+exit status is 1 if any survives that EQUIVALENT does not explain.
 """
 
 import argparse
@@ -107,7 +107,8 @@ def main() -> None:
                   if not only or mutant.path in only or f"{mutant.path}:{mutant.line}" in only]
         tried = [mutant for mutant in chosen if (mutant.path, mutant.statement) not in EQUIVALENT]
         alive = survivors(Platform(tree, "linux", []), tried)
-        alive = survivors(Platform(tree, "wine", [f"--cross-file={tree}/scripts/mingw64.ini"]), alive)
+        wine = Platform(tree, "wine", [f"--cross-file={tree}/scripts/mingw64.ini"])
+        alive = survivors(wine, alive)
 
     for mutant in alive:
         print(f"survived: {mutant.path}:{mutant.line}: {mutant.statement}")
