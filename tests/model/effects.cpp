@@ -33,6 +33,14 @@ void see_signaled(Fence &fence)
     fence.current().seen_signaled_at = fence.payload().changes;
 }
 
+/* Whether a step queues something by which the program could learn of its queue's progress. */
+bool tells_others(const Step &step, const Fence &fence)
+{
+    if (step.action < Action::Submit || step.action > Action::BindSparse)
+        return step.action == Action::Present;
+    return step.has(SignalsTimeline) || (!step.has(NoFence) && fence.payload().shared);
+}
+
 bool takes_effect(const Step &step, VkResult result)
 {
     return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR ||
@@ -113,7 +121,7 @@ void Model::submit(const Step &step)
             (payload.shared || payload.export_types & ~sync_fd))
             fence.own->witnessed = ++queue.witnesses <= witnesses_per_queue;
     }
-    if (step.has(SignalsTimeline) || (!step.has(NoFence) && fence.payload().shared))
+    if (tells_others(step, fence))
         mark_through(last_of(queue.work), &Operation::knowable);
 }
 
@@ -219,7 +227,7 @@ VkResult Model::apply(const Step &step)
     VkResult result = device.lost && needs_device ? VK_ERROR_DEVICE_LOST : step.scripted;
 
     /* Whatever these return, a layer may take them for a way of knowing. */
-    if (step.action == Action::Present || step.has(SignalsTimeline))
+    if (tells_others(step, fences[step.fence]))
         mark_through(last_of(device.queues[step.queue].work), &Operation::knowable);
     if (step.has(Any)) {
         for (const unsigned index : step.fences())
