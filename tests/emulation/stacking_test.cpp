@@ -26,7 +26,8 @@ public:
         for (const std::string &layer : layers) {
             const std::string separator = names.empty() ? "" : ":";
             manifests += separator + manifest(layer);
-            names += separator + (layer == "khronos" ? khronos : "VK_LAYER_FENCEWATCH_" + layer);
+            names += separator;
+            names += layer == "khronos" ? khronos : "VK_LAYER_FENCEWATCH_" + layer;
         }
         path_.emplace("VK_LAYER_PATH", manifests);
         names_.emplace("VK_INSTANCE_LAYERS", names);
