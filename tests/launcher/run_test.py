@@ -117,6 +117,14 @@ class Layers(LauncherTest):
             'echo "$VK_ADD_LAYER_PATH $XDG_DATA_DIRS $VK_ICD_FILENAMES"'))
         self.assertRegex(output, f":/added /data:.* {os.environ['LAVAPIPE']}")
 
+    def test_the_users_locale_stays(self):
+        self.variables = {name: value for name, value in self.variables.items()
+                          if not name.startswith(("LC_", "LANG"))}
+        show = shell('echo "[${LC_CTYPE-unset}]"')
+        self.assertIn("[unset]", self.exits(112, *show))
+        self.variables["LC_CTYPE"] = "C"
+        self.assertIn("[C]", self.exits(112, *show))
+
     def test_variables_that_would_hide_the_layers(self):
         for name, value in [("VK_LAYER_PATH", "/nowhere"), ("VK_LAYER_PATH", ""),
                             ("VK_LOADER_LAYERS_DISABLE", "~all~")]:

@@ -5,7 +5,9 @@ take the first. Loader 1.3.239 stacks them as it finds them, and takes the last.
 go at both ends of the search, each in a folder of its own, with validation before emulation.
 """
 
+import contextlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -14,6 +16,18 @@ from . import status
 VALIDATION = "VK_LAYER_FENCEWATCH_validation"
 EMULATION = "VK_LAYER_FENCEWATCH_emulation"
 MANIFEST_FOLDER = "vulkan/explicit_layer.d"
+
+
+def inherited() -> dict[str, str]:
+    """The launcher's environment, without the LC_CTYPE that Python gives itself in the C locale."""
+    result = dict(os.environ)
+    with contextlib.suppress(OSError):
+        entries = os.fsdecode(Path("/proc/self/environ").read_bytes()).split("\0")
+        result.pop("LC_CTYPE", None)
+        for name, _, value in (entry.partition("=") for entry in entries):
+            if name == "LC_CTYPE":
+                result[name] = value
+    return result
 
 
 def read_manifest(path: Path) -> str:

@@ -43,8 +43,8 @@ def run_program(command: list[str], variables: dict[str, str], seconds: float) -
 
 def watch(options: argparse.Namespace, data: Path, json_file: Output) -> tuple[Ending, log.Log]:
     with scratch_folder() as scratch, open(scratch / "log.jsonl", "x+b") as channel:
-        variables = environment.with_layers(os.environ, data, scratch, options.emulate,
-                                            windows=sys.platform == "win32")
+        variables = environment.with_layers(environment.inherited(), data, scratch,
+                                            options.emulate, windows=sys.platform == "win32")
         variables["FENCEWATCH_LAUNCHER_LOG"] = channel.name
         ending = run_program(options.command, variables, options.wait)
         found = log.read(channel, json_file.write)
