@@ -13,5 +13,8 @@ Payload *handles_begin_import(const Device *device, VkFence fence,
 /* Gives the fence a reference to the payload. */
 VkResult handles_attach(Device *device, VkFence fence, Payload *payload, VkFenceImportFlags flags);
 
+/* Without the lock: the platform's part in creating a device. */
+void handles_prepare_process(void);
+
 /* The platform's part in creating an exportable fence; `chain` is the create info's pNext. */
 VkResult handles_prepare_payload(const Device *device, Payload *payload, const void *chain);

@@ -2,7 +2,28 @@
 #include "emulation/handles.h"
 #include "emulation/hooks.h"
 
+#include <pthread.h>
 #include <unistd.h>
+
+static bool disown_signals(void *device, void *unused)
+{
+    (void)unused;
+    signals_disown(&((Device *)device)->signals);
+    return false;
+}
+
+/* The locks are free by now, since their handler was registered first, and no other thread runs. */
+static void after_fork(void)
+{
+    chain_search_devices(disown_signals, NULL);
+}
+
+void handles_prepare_process(void)
+{
+    static _Atomic(bool) prepared;
+    if (!atomic_exchange(&prepared, true))
+        (void)pthread_atfork(NULL, NULL, after_fork);
+}
 
 /* A payload is shared only when it is first exported, so a fence costs no fd until then. */
 VkResult handles_prepare_payload(const Device *device, Payload *payload, const void *chain)

@@ -4,6 +4,8 @@
 
 #include <stdio.h>
 
+void handles_prepare_process(void) {}
+
 /* The section is made with the fence, while the name and attributes are at hand. */
 VkResult handles_prepare_payload(const Device *device, Payload *payload, const void *chain)
 {

@@ -3,15 +3,25 @@
 #include "emulation/handles.h"
 #include "emulation/hooks.h"
 #include "emulation/splice.h"
+#include "os/output.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    LINE_CAPACITY = 2048 /* more than any warning takes */
+};
+
+/* Not through stdio: with a closed pipe as stderr, that would end the program. */
 static void print_warning(void *context, const char *text)
 {
     (void)context;
-    (void)fprintf(stderr, LAYER_NAME ": %s\n", text);
+    char line[LINE_CAPACITY];
+    (void)snprintf(line, sizeof line, LAYER_NAME ": %s\n", text);
+    os_global_lock(OS_LOCK_LOG);
+    os_write_stderr(line, strlen(line));
+    os_global_unlock(OS_LOCK_LOG);
 }
 
 static PFN_vkGetPhysicalDeviceProperties2 choose_uuid_query(const InstanceDispatch *next,
@@ -118,8 +128,8 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateDevice(VkPhysicalDevice physical_de
         info->enabledExtensionCount, info->ppEnabledExtensionNames, EMULATED_EXTENSION);
     if (device->extension_enabled)
         device->uuids = capabilities_uuids(instance, physical_device);
-    device->signals.device = &device->chain;
-    device->signals.process = sharing_process();
+    signals_init(&device->signals, &device->chain);
+    handles_prepare_process();
     return VK_SUCCESS;
 }
 

@@ -1,5 +1,6 @@
 emulation_sources = files(
   '../os/call_site' + os_suffix,
+  '../os/output' + os_suffix,
   '../os/process' + os_suffix,
   '../os/worker' + os_suffix,
   'capabilities.c',

@@ -23,7 +23,8 @@ typedef struct Lane {
     OsWorker worker;
 } Lane;
 
-static bool exit_hooked, exiting;
+static _Atomic(bool) exit_hooked;
+static bool exiting;
 static _Atomic(unsigned) watching; /* how many threads have a `watched` signal */
 
 static void destroy_signal(Signals *signals, Signal *signal)
@@ -183,6 +184,25 @@ static void halt_lanes(void *unused)
         os_sleep_millisecond();
 }
 
+void signals_init(Signals *signals, const ChainDevice *device)
+{
+    signals->device = device;
+    signals->process = sharing_process();
+    /* Not as late as the first thread: the exit handlers that the program registers from here on
+     * must run before this one, since they may wait for a sync fd. */
+    if (!atomic_exchange(&exit_hooked, true))
+        os_worker_at_exit(halt_lanes);
+}
+
+void signals_disown(Signals *signals)
+{
+    watching = 0;
+    for (Lane *lane = signals->lanes; lane; lane = lane->next) {
+        for (Signal *signal = lane->first; signal; signal = signal->next)
+            sync_fd_close(&signal->trigger);
+    }
+}
+
 static Lane *add_lane(Signals *signals)
 {
     Lane *lane = calloc(1, sizeof *lane);
@@ -195,9 +215,6 @@ static Lane *add_lane(Signals *signals)
     }
     lane->next = signals->lanes;
     signals->lanes = lane;
-    if (!exit_hooked)
-        os_worker_at_exit(halt_lanes);
-    exit_hooked = true;
     return lane;
 }
 

@@ -31,7 +31,7 @@ typedef struct Signal {
     SyncFd trigger;
 } Signal;
 
-/* A device's signals. It starts zeroed, but for the first two members. */
+/* A device's signals. */
 typedef struct Signals {
     const ChainDevice *device;
     uint64_t process;
@@ -44,6 +44,13 @@ typedef struct Signals {
     _Atomic(size_t) pending;
     _Atomic(bool) lost;
 } Signals;
+
+/* Without the lock. `signals` starts zeroed. */
+void signals_init(Signals *signals, const ChainDevice *device);
+
+/* For the child of a fork(), which has neither the threads nor the work. It lets go of the sync
+ * fds' triggers, which would keep them unreadable after the parent's death. */
+void signals_disown(Signals *signals);
 
 /* Each makes ready all that a signal needs, so that nothing can fail once the driver has accepted
  * the work; signal_commit() or signal_cancel() must follow. `payload` may be NULL.

@@ -1,6 +1,11 @@
 /* Sharing with other processes, some of which come to a bad end. */
 #include "support.hpp"
 
+#ifndef _WIN32
+#include <fcntl.h>
+#include <unistd.h>
+#endif
+
 using namespace emulation_test;
 
 namespace
@@ -150,6 +155,56 @@ CHILD_PROCESS(sync_fd_producer)
     parent.receive();
     gate.open();
     parent.receive();
+}
+
+CHILD_PROCESS(forking_producer)
+{
+    Gpu gpu(alone());
+    VkFence fence = gpu.fence(sync_fd);
+    const Gate gate(gpu);
+    gpu.submit(fence);
+    const Handle fd = gpu.export_fd(fence, sync_fd);
+    const Handle until_the_test_ends = parent.receive_handle();
+    if (fork() == 0)
+        _exit(events(until_the_test_ends, 2 * patience));
+    parent.send_handle(fd);
+    parent.receive();
+}
+
+TEST(Processes, SyncFdEndsWithItsProcessThoughAForkOfThatLivesOn)
+{
+    int ends[2];
+    ASSERT_EQ(pipe2(ends, O_CLOEXEC), 0);
+    const Handle read_end(ends[0]);
+    const Handle write_end(ends[1]);
+    Child child("forking_producer");
+    child.send_handle(read_end);
+    const Handle fd = child.receive_handle();
+    EXPECT_EQ(events(fd), 0);
+    child.kill();
+    EXPECT_TRUE(events(fd, patience) & POLLIN);
+}
+
+/* As the destructor of a static renderer would, an exit handler waits for the last frame. */
+CHILD_PROCESS(late_poller)
+{
+    static Gpu *const gpu = new Gpu(alone());
+    static Gate *const gate = new Gate(*gpu);
+    static Handle fd;
+    const auto poll_last_frame = [] {
+        gate->open();
+        _exit(events(fd, patience) == POLLIN ? 0 : 1);
+    };
+    ASSERT_EQ(std::atexit(poll_last_frame), 0);
+    VkFence fence = gpu->fence(sync_fd);
+    gpu->submit(fence);
+    fd = gpu->export_fd(fence, sync_fd);
+    std::exit(2); /* NOLINT(concurrency-mt-unsafe): the threads that run on are the point */
+}
+
+TEST(Processes, SyncFdBecomesReadableDuringAnExitHandler)
+{
+    EXPECT_EQ(Child("late_poller").wait(), 0);
 }
 
 TEST(Processes, SyncFdSentOverASocketEndsWithTheWorkOrTheProcess)
