@@ -212,8 +212,9 @@ TEST_F(Fds, AForkHasItsOwnRecordAndLeavesItsParentsAlone)
     child.send();
 }
 
-/* The forks make only calls that the layer skips, since a driver's own locks may be held. */
-TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoLockHeld)
+/* The forks make only a call that the layer skips: a device that another thread was using may have
+ * its own locks held, in the driver and in the layer's table of its fences. */
+TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoProcessWideLockHeld)
 {
     const Board board;
     Gpu gpu(alone()
@@ -221,13 +222,11 @@ TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoLockHeld)
                 .with_setting("debug_action", "log,fail")
                 .with_setting("log_filename", "/dev/null"));
     VkFence fence = gpu.fence();
-    VkFence dead = gpu.fence();
-    gpu.destroy(dead);
+    gpu.name(fence, "named, so that a report takes the lock of names");
     const VkImportFenceFdInfoKHR no_fd = {
         VK_STRUCTURE_TYPE_IMPORT_FENCE_FD_INFO_KHR, nullptr, fence, 0, opaque_fd, -1};
     const auto err = [&] {
         EXPECT_EQ(gpu.vk.ImportFenceFdKHR(gpu.device, &no_fd), VK_ERROR_VALIDATION_FAILED_EXT);
-        EXPECT_EQ(gpu.vk.GetFenceStatus(gpu.device, dead), VK_ERROR_VALIDATION_FAILED_EXT);
     };
     const Meanwhile sharer([&] { share_a_frame(gpu); });
     const Meanwhile reporter(err);
