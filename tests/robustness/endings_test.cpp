@@ -76,6 +76,33 @@ TEST(Endings, AThousandInstancesUnloadTheLayersAndLeaveNothing)
     Child("instance_cycler").join();
 }
 
+TEST(KeptDuplicates, AreBoundedNeverInheritedAndGoWithTheLastFence)
+{
+    const Board board;
+    Gpu gpu(alone());
+    VkFence warm_up = gpu.fence(reference_type);
+    gpu.export_reference(warm_up);
+    gpu.destroy(warm_up);
+    const std::set<RawHandle> before = open_handles();
+
+    VkFence fence = gpu.fence(reference_type);
+    VkFence importer = gpu.fence();
+    gpu.import_reference(importer, gpu.export_reference(fence));
+    for (size_t i = 0; i < 4 * most_records; i++) {
+        VkFence passing = gpu.fence();
+        gpu.import_reference(passing, gpu.export_reference(importer));
+        gpu.destroy(std::exchange(importer, passing));
+    }
+    gpu.destroy(fence);
+    const std::set<RawHandle> during = open_handles();
+    EXPECT_GE(during.size(), before.size() + 2);
+    EXPECT_LE(during.size(), before.size() + 2 * most_records + 1);
+    for (RawHandle handle : during)
+        EXPECT_TRUE(before.count(handle) || !is_inheritable(handle)) << handle;
+    gpu.destroy(importer);
+    EXPECT_EQ(open_handles(), before);
+}
+
 TEST(Endings, ALostDeviceSilencesTheRulesOnState)
 {
     for (const Options &options : {alone(), emulated()}) {

@@ -17,7 +17,7 @@ namespace
 {
 
 /* As docs/cross-process.md gives them. */
-constexpr size_t record_size = 256, most_records = 256;
+constexpr size_t record_size = 256;
 constexpr size_t version_at = 4, type_at = 64, export_types_at = 68, process_name_at = 88,
                  device_name_at = 188;
 
@@ -71,6 +71,27 @@ TEST(Record, HoldsTheNewest256Exports)
     EXPECT_LE(board.read().size(), most_records * record_size);
 }
 
+TEST(Record, IsNotPushedOutByOnePayloadsManyExports)
+{
+    const Board board;
+    Gpu gpu(alone());
+    const auto foreign = foreign_gpu();
+    const Handle first = foreign->export_reference(foreign->fence(reference_type));
+    VkFence fence = gpu.fence(reference_type);
+    for (size_t i = 0; i < 2 * most_records; i++) /* a fence gives out only one NT handle */
+        gpu.import_reference(fence, gpu.export_reference(fence));
+    EXPECT_TRUE(knows_origin(gpu, first));
+}
+
+TEST(Record, OutlastsItsOwnersSearches)
+{
+    const Board board;
+    Gpu gpu(alone());
+    gpu.export_reference(gpu.fence(reference_type));
+    EXPECT_FALSE(knows_origin(gpu, Handle(scripted::driver().peer_export(reference_type, false))));
+    EXPECT_EQ(board.files().size(), 1U);
+}
+
 /* Each test starts with an origin that the layer knows. */
 class KnownOrigin : public testing::Test
 {
@@ -116,6 +137,7 @@ TEST_F(KnownOrigin, SaysNothingOfAnotherObjectOfTheSameKind)
 TEST_F(KnownOrigin, EndsWithTheFenceThoughItsPlaceIsReused)
 {
     exporter.destroy_fences();
+    EXPECT_EQ(board.read(), std::string(record_size, '\0'));
     EXPECT_FALSE(known());
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
     EXPECT_FALSE(known());
@@ -246,33 +268,6 @@ TEST(Record, OfAnExporterKilledAtRandomPointsNeverMisleads)
             EXPECT_FALSE(knows_origin(gpu, handle));
         EXPECT_TRUE(board.files().empty());
     }
-}
-
-TEST(KeptDuplicates, AreBoundedNeverInheritedAndGoWithTheLastFence)
-{
-    const Board board;
-    Gpu gpu(alone());
-    VkFence warm_up = gpu.fence(reference_type);
-    gpu.export_reference(warm_up);
-    gpu.destroy(warm_up);
-    const std::set<RawHandle> before = open_handles();
-
-    VkFence fence = gpu.fence(reference_type);
-    VkFence importer = gpu.fence();
-    gpu.import_reference(importer, gpu.export_reference(fence));
-    for (size_t i = 0; i < 4 * most_records; i++) {
-        VkFence passing = gpu.fence();
-        gpu.import_reference(passing, gpu.export_reference(importer));
-        gpu.destroy(std::exchange(importer, passing));
-    }
-    gpu.destroy(fence);
-    const std::set<RawHandle> during = open_handles();
-    EXPECT_GE(during.size(), before.size() + 2);
-    EXPECT_LE(during.size(), before.size() + 2 * most_records + 1);
-    for (RawHandle handle : during)
-        EXPECT_TRUE(before.count(handle) || !is_inheritable(handle)) << handle;
-    gpu.destroy(importer);
-    EXPECT_EQ(open_handles(), before);
 }
 
 } // namespace

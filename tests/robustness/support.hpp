@@ -18,6 +18,8 @@ inline constexpr const char *other_device_rule = fd_or_win32(
 inline constexpr const char *reset_pending_rule = "VUID-vkResetFences-pFences-01123";
 inline constexpr const char *submit_signaled_rule = "VUID-vkQueueSubmit-fence-00063";
 
+inline constexpr size_t most_records = 256; /* of one process */
+
 /* Puts the scripted driver back to its defaults, but with work that completes by itself. */
 scripted::Driver &fresh_driver();
 
