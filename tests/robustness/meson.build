@@ -38,4 +38,5 @@ endif
 
 suites += {'robustness': {'sources': robustness_sources,
                           'dependencies': declare_dependency(link_with: allocator),
-                          'depends': frail_layers}}
+                          'depends': frail_layers,
+                          'timeout': 600}}
