@@ -1,6 +1,8 @@
 /* The device's life. */
 #include "harness/gpu.hpp"
 
+#include "harness/loader.hpp"
+
 namespace harness
 {
 
@@ -56,6 +58,7 @@ Gpu::Gpu(std::shared_ptr<Instance> parent, const Options &options)
     : instance(std::move(parent)), queues(options.queue_count), vk(instance->vk)
 {
     create_device(options);
+    const std::lock_guard<std::shared_mutex> lock(loader_lists);
 #define LOAD(name)                                                                                 \
     vk.name = reinterpret_cast<PFN_vk##name>(vk.GetDeviceProcAddr(device, "vk" #name));
     HARNESS_DEVICE_FUNCTIONS(LOAD)
@@ -73,6 +76,7 @@ void Gpu::destroy_device()
         vk.DestroyFence(device, left, nullptr);
     for (VkSemaphore left : semaphores_)
         vk.DestroySemaphore(device, left, nullptr);
+    const std::shared_lock<std::shared_mutex> lock(loader_lists);
     vk.DestroyDevice(std::exchange(device, VK_NULL_HANDLE), nullptr);
 }
 

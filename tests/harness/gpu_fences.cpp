@@ -1,6 +1,8 @@
 /* The fence helpers. */
 #include "harness/gpu.hpp"
 
+#include "harness/loader.hpp"
+
 #include <stdexcept>
 
 namespace harness
@@ -134,6 +136,7 @@ void Gpu::name(VkObjectType type, uint64_t handle, const char *text)
 {
     const VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
                                                 nullptr, type, handle, text};
+    const std::lock_guard<std::shared_mutex> lock(loader_lists);
     CALL(SetDebugUtilsObjectNameEXT, device, &info);
 }
 

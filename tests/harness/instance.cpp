@@ -144,6 +144,7 @@ Instance::~Instance()
 {
     if (messenger_ != VK_NULL_HANDLE)
         vk.DestroyDebugUtilsMessengerEXT(handle, messenger_, nullptr);
+    const std::shared_lock<std::shared_mutex> lock(loader_lists);
     vk.DestroyInstance(handle, nullptr);
 }
 
