@@ -40,6 +40,8 @@ size_t os_write_quietly(int fd, const void *data, size_t size)
     sigaddset(&fatal, SIGPIPE);
     sigaddset(&fatal, SIGXFSZ);
     pthread_sigmask(SIG_BLOCK, &fatal, &before);
+    sigset_t pending;
+    sigpending(&pending);
 
     size_t done = 0;
     while (done < size) {
@@ -51,8 +53,12 @@ size_t os_write_quietly(int fd, const void *data, size_t size)
     }
 
     int error = errno;
-    if (done < size && (error == EPIPE || error == EFBIG))
+    /* A signal that was pending before is the program's own. */
+    int raised = error == EPIPE ? SIGPIPE : SIGXFSZ;
+    if (done < size && (error == EPIPE || error == EFBIG) && !sigismember(&pending, raised)) {
+        sigdelset(&fatal, raised == SIGPIPE ? SIGXFSZ : SIGPIPE);
         (void)sigtimedwait(&fatal, NULL, &(struct timespec){0});
+    }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     errno = error;
     return done;
@@ -87,6 +93,13 @@ bool os_append(const char *path, const char *record, size_t size, OsError *error
     }
     close(fd);
     return written == size;
+}
+
+void os_remove_file(const char *path)
+{
+    struct stat status;
+    if (lstat(path, &status) == 0 && S_ISREG(status.st_mode))
+        (void)unlink(path);
 }
 
 void os_write_stdout(const char *record, size_t size)

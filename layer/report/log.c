@@ -22,6 +22,8 @@ static bool append(Log *log, const Text *record)
     bool written = os_append(log->path, record->data, record->length, &error);
     if (!written && !log->failing)
         explain_failure(log->path, error.text);
+    if (!written && log->all_or_nothing)
+        os_remove_file(log->path);
     log->failing = !written;
     return written;
 }

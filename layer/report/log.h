@@ -14,7 +14,8 @@ typedef enum LogKind {
 typedef struct Log {
     LogKind kind;
     char *path;
-    bool failing; /* the reason has been given, and nothing was written since */
+    bool all_or_nothing; /* its reader must learn of a lost record, so the file is then removed */
+    bool failing;        /* the reason has been given, and nothing was written since */
 } Log;
 
 /* `name` is NULL, "stdout", "stderr" or a path. A file is created now, so that a clean run leaves

@@ -60,6 +60,7 @@ Reporter *reporter_create(const VkInstanceCreateInfo *info, bool *settings_have_
              settings->debug_action & DEBUG_ACTION_LOG ? settings->log_filename : NULL);
     log_open(&reporter->json_log, settings->json_filename);
     log_open(&reporter->launcher_log, launcher);
+    reporter->launcher_log.all_or_nothing = true;
     free(launcher);
 
     os_global_lock(OS_LOCK_REPORTERS);

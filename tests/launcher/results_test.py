@@ -84,6 +84,11 @@ class Results(LauncherTest):
             '"$SUBJECT"; rm "$FENCEWATCH_LAUNCHER_LOG"; "$SUBJECT" misuse'))
         self.assertIn("deleted", output)
 
+    def test_a_report_that_could_not_be_written(self):
+        # The limit leaves room for the line that says that the layer loaded.
+        output = self.exits(113, *shell('ulimit -f 1; "$SUBJECT" misuse 2>/dev/null; true'))
+        self.assertIn("deleted", output)
+
     def test_a_log_larger_than_the_memory_allowed(self):
         (self.folder / "extra").write_bytes(record(message="x" * 1000) * 1000)
         limit = (64 << 20, resource.RLIM_INFINITY)
