@@ -41,6 +41,7 @@ void cycle_an_instance()
     {
         Gpu gpu(emulated().with_setting("backtraces", "true").with_setting("json_filename", "log"));
         share_a_frame(gpu);
+        gpu.name(gpu.fence(), "named");
         gpu.export_reference(gpu.fence(reference_type));
         EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence()));
         ASSERT_TRUE(layers_are_mapped());

@@ -59,7 +59,6 @@ void share_a_frame(Gpu &gpu, uint32_t queue)
 {
     VkFence fence = gpu.fence(reference_type);
     VkFence importer = gpu.fence();
-    gpu.name(fence, "frame");
     gpu.import_reference(importer, gpu.export_reference(fence));
     gpu.submit(fence, queue);
     gpu.wait(importer);

@@ -85,16 +85,30 @@ TEST(Threads, AWaiterThatOvertakesTheSubmitterMayResetTheFence)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
+std::mutex turns;
+
+/* To name an object or look up a function, loader 1.3.239 walks every device in the process, unsafe
+ * against vkDestroyDevice on another thread. So a Gpu's set-up and end take turns, as the loader
+ * makes the creating and destroying calls do in any case. Other threads' fence calls go on. */
+template <typename... Arguments> std::shared_ptr<Gpu> gpu_in_turn(const Arguments &...arguments)
+{
+    const std::lock_guard<std::mutex> lock(turns);
+    return {new Gpu(arguments...), [](const Gpu *gpu) {
+                const std::lock_guard<std::mutex> ending(turns);
+                delete gpu;
+            }};
+}
+
 TEST(Threads, CreateAndDestroyInstancesAndDevices)
 {
     const Board board;
-    const Gpu first(emulated()); /* sets the loader's environment, which threads cannot */
+    const Gpu first(emulated());
     on_threads(4, [&](unsigned) {
         for (int i = 0; i < 25; i++) {
-            Gpu own(emulated());
-            Gpu sibling(first.instance, emulated());
-            share_a_frame(own);
-            share_a_frame(sibling);
+            const auto own = gpu_in_turn(emulated());
+            const auto sibling = gpu_in_turn(first.instance, emulated());
+            share_a_frame(*own);
+            share_a_frame(*sibling);
         }
     });
 }
@@ -102,15 +116,14 @@ TEST(Threads, CreateAndDestroyInstancesAndDevices)
 TEST(Threads, KeepHundredsOfInstancesAndDevicesApart)
 {
     const Board board;
-    const Gpu first(emulated());
-    std::array<std::deque<Gpu>, 4> gpus;
+    std::array<std::deque<std::shared_ptr<Gpu>>, 4> gpus;
     on_threads(4, [&](unsigned thread) {
         for (int i = 0; i < 40; i++)
-            gpus.at(thread).emplace_back(emulated());
+            gpus.at(thread).push_back(gpu_in_turn(emulated()));
     });
     on_threads(4, [&](unsigned thread) {
-        for (std::deque<Gpu> &own = gpus.at(thread); !own.empty(); own.pop_front()) {
-            Gpu &gpu = own.front();
+        for (auto &own = gpus.at(thread); !own.empty(); own.pop_front()) {
+            Gpu &gpu = *own.front();
             share_a_frame(gpu);
             const Report report =
                 EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence()));
