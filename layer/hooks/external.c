@@ -11,7 +11,14 @@ enum {
     SYNC_FD_COMPARISONS = 4
 };
 
-static VkResult import_below(const Device *device, const void *info);
+static VkResult import_below(const Device *device, const void *info)
+{
+#ifdef _WIN32
+    return device->chain.next.ImportFenceWin32HandleKHR(device->chain.handle, info);
+#else
+    return device->chain.next.ImportFenceFdKHR(device->chain.handle, info);
+#endif
+}
 
 static void record_export(const Call *call, uint32_t type, int64_t value)
 {
@@ -69,11 +76,6 @@ static VkResult import_payload(Call *call, const void *info, const Import *impor
 
 #ifdef _WIN32
 
-static VkResult import_below(const Device *device, const void *info)
-{
-    return device->chain.next.ImportFenceWin32HandleKHR(device->chain.handle, info);
-}
-
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceWin32HandleKHR(VkDevice device,
                                                            const VkFenceGetWin32HandleInfoKHR *info,
                                                            HANDLE *out)
@@ -99,11 +101,6 @@ hook_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleIn
 }
 
 #else
-
-static VkResult import_below(const Device *device, const void *info)
-{
-    return device->chain.next.ImportFenceFdKHR(device->chain.handle, info);
-}
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceFdKHR(VkDevice device, const VkFenceGetFdInfoKHR *info,
                                                   int *out)

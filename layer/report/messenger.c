@@ -187,9 +187,9 @@ Delivery messengers_deliver(Messengers *messengers, const Report *report, const 
                                                : call_legacy(messenger, report, message))
             delivery.skip = true;
         os_global_lock(OS_LOCK_REPORTERS);
-        uint64_t serial = messenger->serial;
-        drop_user(messenger);
-        messenger = next_recipient(messengers, report, serial, last);
+        Messenger *called = messenger;
+        messenger = next_recipient(messengers, report, called->serial, last);
+        drop_user(called);
     }
     os_global_unlock(OS_LOCK_REPORTERS);
     return delivery;

@@ -50,6 +50,19 @@ void cycle_an_instance()
     fresh_driver();
 }
 
+/* MinGW's thread library, in the scripted driver, takes a thread handle and an event for this
+ * thread the first time that it has to wait, which may be in any cycle. */
+size_t thread_library_handles([[maybe_unused]] const std::set<RawHandle> &before)
+{
+#ifdef _WIN32
+    for (RawHandle handle : open_handles()) {
+        if (!before.count(handle) && GetThreadId(handle) == GetCurrentThreadId())
+            return 2;
+    }
+#endif
+    return 0;
+}
+
 #ifdef __SANITIZE_THREAD__
 constexpr size_t cycles = 50; /* it finds no leaks, and makes loading a library slow */
 #else
@@ -66,7 +79,7 @@ CHILD_PROCESS(instance_cycler)
     for (size_t i = 0; i < cycles && !testing::Test::HasFailure(); i++)
         cycle_an_instance();
     EXPECT_LT(heap_bytes(), bytes + 8 * cycles) << "as much as one small block a cycle";
-    EXPECT_EQ(open_handles(), handles);
+    EXPECT_EQ(open_handles().size(), handles.size() + thread_library_handles(handles));
     EXPECT_TRUE(board.files().empty());
 }
 

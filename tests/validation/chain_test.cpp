@@ -91,3 +91,16 @@ TEST(Chain, DebugUtilsFunctionsAreMissingOrHarmlessWithoutTheirExtension)
     }
     EXPECT_EQ(gpu.submit(VK_NULL_HANDLE), VK_SUCCESS);
 }
+
+/* The loader keeps this call for itself, so only a layer above could make it. */
+TEST(Chain, ADeviceIsNotDestroyedTwice)
+{
+    const Library layer(layer_path());
+    Gpu gpu(scripted_options());
+    const auto destroy = reinterpret_cast<PFN_vkDestroyDevice>(
+        LIBRARY_FUNCTION(layer, vkGetDeviceProcAddr)(gpu.device, "vkDestroyDevice"));
+    VkDevice device = gpu.device;
+    gpu.destroy_device();
+    EXPECT_VUID("VUID-vkDestroyDevice-device-parameter", destroy(device, nullptr));
+    EXPECT_NO_VUID(destroy(VK_NULL_HANDLE, nullptr));
+}

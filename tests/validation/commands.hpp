@@ -23,7 +23,8 @@ std::vector<FenceCommand> fence_commands(const char *FenceCommand::*rule);
 
 /* Declares a suite whose tests run once for each command that has `rule`. */
 #define FOR_EACH_COMMAND(suite, rule)                                                              \
-    using suite = ::testing::TestWithParam<FenceCommand>;                                          \
+    struct suite : ::testing::TestWithParam<FenceCommand> {                                        \
+    };                                                                                             \
     INSTANTIATE_TEST_SUITE_P(Each, suite,                                                          \
                              ::testing::ValuesIn(fence_commands(&FenceCommand::rule)),             \
                              ::testing::PrintToStringParamName())

@@ -25,7 +25,10 @@ suites += {'validation': {
 }}
 
 if not windows
-  suites += {'swiftshader': {'sources': files('swiftshader_test.cpp')}}
+  # ThreadSanitizer cannot see SwiftShader's own atomics, and takes it for a race.
+  if get_option('b_sanitize') != 'thread'
+    suites += {'swiftshader': {'sources': files('swiftshader_test.cpp')}}
+  endif
   test('debugging', python, args: files('debugging_test.py'), depends: [layers, handoff],
        env: integration_environment + {'HANDOFF': handoff.full_path(),
                                        'PYTHONPATH': meson.project_source_root() / 'tests/integration'},
