@@ -57,7 +57,8 @@ static inline Fence *fence_table_find(FenceTable *table, VkFence handle)
     return fence ? fence : fence_table_find_locked(table, HANDLE_BITS(handle));
 }
 
-/* Returns a record for the caller to fill in, or NULL when out of memory. It has no payloads. */
+/* Returns a record for the caller to fill in, or NULL when out of memory. It has no payloads
+ * and no operation. */
 Fence *fence_table_add(FenceTable *table, VkFence handle);
 void fence_table_remove(FenceTable *table, Fence *fence);
 

@@ -66,7 +66,6 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
         debug_name_set(&fence->name, NULL);
     fence->has_allocator = creation->has_allocator;
     STORE(fence->exported_nt_handle, false);
-    STORE(fence->operation, OPERATION_NONE);
     fill_slot(fence, false,
               (SlotContents){
                   .payload = creation->name ? payload_create(name_key(creation->name)) : NULL,

@@ -97,17 +97,6 @@ TEST(ImportFd, UuidsThatADriverDoesNotGiveAreUnknown)
     EXPECT_NO_VUID(MayFail(), known.import_reference(known.fence(), from_unknown));
 }
 
-TEST(ImportFd, AnImporterKeepsThePayloadsOriginKnown)
-{
-    Gpu gpu;
-    Gpu other(other_device_options());
-    VkFence exporter = gpu.fence(opaque_fd);
-    const Handle fd = gpu.export_reference(exporter);
-    gpu.import_reference(gpu.fence(), fd);
-    gpu.destroy(exporter);
-    EXPECT_VUID(other_device, other.import_reference(other.fence(), fd));
-}
-
 TEST(ImportFd, AnFdOutlivesItsFence)
 {
     Gpu gpu;

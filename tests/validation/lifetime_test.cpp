@@ -29,6 +29,18 @@ TEST_P(NeedsFinishedWork, ThatFinishedByLuck)
     EXPECT_CONTAINS(report.message, "finished by luck");
 }
 
+TEST_P(NeedsFinishedWork, AndEarlierFencesAreNotBlamedForTheSameMissingWait)
+{
+    ScriptedGpu gpu;
+    VkFence earlier = gpu.fence();
+    VkFence fence = gpu.fence();
+    gpu.submit(earlier);
+    gpu.submit(fence);
+    gpu.driver.complete_all();
+    EXPECT_VUID_UNBLOCKED(GetParam().in_use, GetParam().call(gpu, fence));
+    EXPECT_NO_VUID(gpu.destroy(earlier));
+}
+
 TEST_P(Signals, OnlyAnUnsignaledFence)
 {
     ScriptedGpu gpu;

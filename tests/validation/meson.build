@@ -13,6 +13,7 @@ suites += {'validation': {
     'lifetime_test.cpp',
     'message_test.cpp',
     'messenger_test.cpp',
+    'origin_test.cpp',
     'output_test.cpp',
     'parameters_test.cpp',
     'shared_test.cpp',

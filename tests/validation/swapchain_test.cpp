@@ -68,6 +68,17 @@ TEST(Present, IsFinishedByWaitingForIdle)
     gpu.present(fence);
     gpu.queue_idle();
     EXPECT_NO_VUID(gpu.reset(fence));
+    EXPECT_EQ(gpu.driver.calls("vkGetFenceStatus"), 0U) << "whatever the driver would say";
+}
+
+TEST(Present, ThatIsRejectedLeavesEvenAMisusedFenceUnknown)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence();
+    gpu.submit(fence);
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_DATE_KHR);
+    EXPECT_VUID_UNBLOCKED("VUID-VkSwapchainPresentFenceInfoKHR-pFences-07759", gpu.present(fence));
+    EXPECT_NO_VUID(gpu.reset(fence));
 }
 
 TEST(Present, ThatIsSuboptimalStillSignals)
@@ -76,7 +87,8 @@ TEST(Present, ThatIsSuboptimalStillSignals)
     VkFence fence = gpu.fence();
     gpu.driver.fail("vkQueuePresentKHR", VK_SUBOPTIMAL_KHR);
     gpu.present(fence);
-    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    Report report = EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    EXPECT_CONTAINS(report.message, "\n  vkQueuePresentKHR   on VkQueue");
 }
 
 #ifndef _WIN32
