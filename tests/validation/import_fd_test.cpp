@@ -2,6 +2,7 @@
 #include "support.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 using namespace harness;
@@ -116,6 +117,25 @@ TEST(ImportFd, AClosedFdIsInvalid)
         EXPECT_CONTAINS(report.message, "is not open");
         EXPECT_VUID(invalid_fd, gpu.import_fd(gpu.fence(), type, -2, temporary));
     }
+}
+
+static ino_t inode_of(int fd)
+{
+    struct stat status = {};
+    fstat(fd, &status);
+    return status.st_ino;
+}
+
+TEST(ImportFd, ANumberThatIsNowTheLayersNeverReachesTheDriver)
+{
+    ScriptedGpu gpu;
+    const Handle fd = gpu.export_reference(gpu.fence(opaque_fd));
+    int kept = 1023;
+    while (inode_of(kept) != inode_of(fd.get()))
+        kept--;
+    ASSERT_NE(kept, fd.get());
+    EXPECT_VUID_UNBLOCKED(invalid_fd, gpu.import_fd(gpu.fence(), opaque_fd, kept, permanent));
+    EXPECT_EQ(gpu.driver.calls("vkImportFenceFdKHR"), 0U);
 }
 
 TEST(ImportFd, MinusOneIsNoOpaqueFd)
