@@ -2,7 +2,7 @@
 """Show that the tests can fail: disable each check and state transition in turn.
 
 Works on a copy of the checkout. A mutant that the Linux tests miss is tried under Wine too. The
-exit status is 1 if any survives that EQUIVALENT does not explain.
+exit status is 1 if any survives.
 """
 
 import argparse
@@ -23,10 +23,6 @@ STATEMENT = re.compile(
     r"|release_payload|exported_copy|add_sharing_event|witness_return|device_stop)\([^;]*?\)"
     r"|call->skip \|?= [^;]+);$", re.MULTILINE)
 SUITES = ["validation", "model", "robustness"]
-
-# Statements whose absence no program can notice, by file and text, with the reason.
-EQUIVALENT: dict[tuple[str, str], str] = {
-}
 
 
 @dataclass(frozen=True)
@@ -105,15 +101,13 @@ def main() -> None:
         shutil.copytree(ROOT, tree, ignore=shutil.ignore_patterns(".*", "build*"))
         chosen = [mutant for mutant in find_mutants(tree)
                   if not only or mutant.path in only or f"{mutant.path}:{mutant.line}" in only]
-        tried = [mutant for mutant in chosen if (mutant.path, mutant.statement) not in EQUIVALENT]
-        alive = survivors(Platform(tree, "linux", []), tried)
+        alive = survivors(Platform(tree, "linux", []), chosen)
         wine = Platform(tree, "wine", [f"--cross-file={tree}/scripts/mingw64.ini"])
         alive = survivors(wine, alive)
 
     for mutant in alive:
         print(f"survived: {mutant.path}:{mutant.line}: {mutant.statement}")
-    print(f"{len(tried) - len(alive)} caught, {len(alive)} survived, "
-          f"{len(chosen) - len(tried)} equivalent")
+    print(f"{len(chosen) - len(alive)} caught, {len(alive)} survived")
     sys.exit(1 if alive else 0)
 
 

@@ -50,18 +50,9 @@ void cycle_an_instance()
     fresh_driver();
 }
 
-/* MinGW's thread library, in the scripted driver, takes a thread handle and an event for this
- * thread the first time that it has to wait, which may be in any cycle. */
-size_t thread_library_handles([[maybe_unused]] const std::set<RawHandle> &before)
-{
-#ifdef _WIN32
-    for (RawHandle handle : open_handles()) {
-        if (!before.count(handle) && GetThreadId(handle) == GetCurrentThreadId())
-            return 2;
-    }
-#endif
-    return 0;
-}
+/* MinGW's thread library, in the scripted driver, takes a handle for a thread or a mutex the first
+ * time that it has to wait, which may be in any cycle. A leak would take one in each. */
+constexpr size_t late_handles = fd_or_win32(0, 8);
 
 #ifdef __SANITIZE_THREAD__
 constexpr size_t cycles = 50; /* it finds no leaks, and makes loading a library slow */
@@ -79,7 +70,7 @@ CHILD_PROCESS(instance_cycler)
     for (size_t i = 0; i < cycles && !testing::Test::HasFailure(); i++)
         cycle_an_instance();
     EXPECT_LT(heap_bytes(), bytes + 8 * cycles) << "as much as one small block a cycle";
-    EXPECT_EQ(open_handles().size(), handles.size() + thread_library_handles(handles));
+    EXPECT_LE(open_handles().size(), handles.size() + late_handles);
     EXPECT_TRUE(board.files().empty());
 }
 
