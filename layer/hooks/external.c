@@ -6,10 +6,19 @@
 #include "vuids/import.h"
 
 /* Sync fds are imported every frame, so only a few comparisons are spent on finding that one is
- * really an opaque fd. If the driver refuses it, all records are searched. */
+ * really an opaque fd, and none on the number that was just exported as a sync fd. If the driver
+ * refuses it, all records are searched. */
 enum {
     SYNC_FD_COMPARISONS = 4
 };
+static _Atomic int64_t fresh_sync_fd = -1;
+
+static size_t comparisons_for(const Claim *claim)
+{
+    if (claim->type != TYPE_SYNC_FD)
+        return RECORDS_PER_PROCESS;
+    return claim->object.handle == LOAD(fresh_sync_fd) ? 0 : SYNC_FD_COMPARISONS;
+}
 
 static VkResult import_below(const Device *device, const void *info)
 {
@@ -22,15 +31,15 @@ static VkResult import_below(const Device *device, const void *info)
 
 static void record_export(const Call *call, uint32_t type, int64_t value)
 {
+    STORE(fresh_sync_fd, type == TYPE_SYNC_FD ? value : -1);
     if (call->fence && type_is_one_of(type, TYPES_ALL))
         fence_exported(call->device, call->fence, call->command, type, value);
 }
 
 static void find_source(const Device *device, const Claim *claim, Source *source)
 {
-    bool by_copy = (claim->type & TYPES_BY_COPY) != 0;
-    payload_find_source(claim, by_copy ? SYNC_FD_COMPARISONS : RECORDS_PER_PROCESS, source);
-    if (source->known || source->stale_number || by_copy ||
+    payload_find_source(claim, comparisons_for(claim), source);
+    if (source->known || source->stale_number || claim->type & TYPES_BY_COPY ||
         !device_instance(device)->settings->share_across_processes ||
         !peers_find(claim, &source->origin))
         return;

@@ -175,6 +175,19 @@ TEST(ImportFd, AnOpaqueFdIsNoSyncFd)
     EXPECT_CONTAINS(report.message, "was exported as OPAQUE_FD");
 }
 
+TEST(ImportFd, AnOpaqueFdWithTheNumberOfTheLastSyncFdIsFoundOnRefusal)
+{
+    ScriptedGpu gpu;
+    gpu.driver.options.anonymous_fds = true;
+    const Handle opaque = gpu.export_reference(gpu.fence(opaque_fd));
+    Handle replaced = gpu.export_fd(gpu.signaled_fence(sync_fd), sync_fd);
+    dup2(opaque.get(), replaced.get());
+    Report report = EXPECT_VUID(
+        invalid_fd, gpu.import_fd(gpu.fence(), sync_fd, std::move(replaced), temporary));
+    EXPECT_CONTAINS(report.message, "was exported as OPAQUE_FD");
+    EXPECT_EQ(gpu.driver.calls("vkImportFenceFdKHR"), 1U);
+}
+
 TEST(ImportFd, WhatOnlyTheDriverCanJudgeIsReportedAfterwards)
 {
     Gpu gpu;
