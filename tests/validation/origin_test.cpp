@@ -16,7 +16,8 @@ using Release = std::function<void(Gpu &, VkFence)>;
 
 static void expect_origin_to_end(VkFenceImportFlags flags, const Release &release)
 {
-    Gpu gpu;
+    /* On a real driver, a fence that is left behind would be a real leak. */
+    Gpu gpu(scripted_options().with_layers({validation, emulation}));
     VkFence exporter = gpu.fence(reference_type);
     VkFence holder = gpu.fence();
     const Handle handle = gpu.export_reference(exporter);
