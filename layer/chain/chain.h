@@ -41,6 +41,12 @@ typedef struct Hook {
     bool (*offered)(const ChainDevice *device);
 } Hook;
 
+/* The entry for the command vk`name`. The conditional makes the compiler check the signature. */
+/* clang-format off */
+#define CHAIN_HOOK(name, function, level, offered) \
+    {"vk" #name, (PFN_vkVoidFunction)(1 ? (function) : (PFN_vk##name)NULL), level, offered}
+/* clang-format on */
+
 /* The functions that the layer intercepts, ended by a NULL name. It must have vkCreateInstance,
  * vkDestroyInstance, vkCreateDevice and vkDestroyDevice. */
 extern const Hook layer_hooks[];

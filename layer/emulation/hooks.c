@@ -56,9 +56,7 @@ static bool extension_enabled(const ChainDevice *device)
     return ((const Device *)device)->extension_enabled;
 }
 
-/* clang-format off */
-#define HOOK(name, level, offered) {"vk" #name, (PFN_vkVoidFunction)emulate_##name, level, offered}
-/* clang-format on */
+#define HOOK(name, level, offered) CHAIN_HOOK(name, emulate_##name, level, offered)
 
 const Hook layer_hooks[] = {
     HOOK(CreateInstance, HOOK_INSTANCE, NULL),
@@ -68,9 +66,8 @@ const Hook layer_hooks[] = {
     HOOK(GetPhysicalDeviceProperties2, HOOK_PHYSICAL_DEVICE, NULL),
     HOOK(GetPhysicalDeviceProperties2KHR, HOOK_PHYSICAL_DEVICE, NULL),
     HOOK(GetPhysicalDeviceExternalFenceProperties, HOOK_PHYSICAL_DEVICE, NULL),
-    {"vkGetPhysicalDeviceExternalFencePropertiesKHR",
-     (PFN_vkVoidFunction)emulate_GetPhysicalDeviceExternalFenceProperties, HOOK_PHYSICAL_DEVICE,
-     NULL},
+    CHAIN_HOOK(GetPhysicalDeviceExternalFencePropertiesKHR,
+               emulate_GetPhysicalDeviceExternalFenceProperties, HOOK_PHYSICAL_DEVICE, NULL),
     HOOK(DestroyDevice, HOOK_DEVICE, NULL),
     HOOK(CreateFence, HOOK_DEVICE, NULL),
     HOOK(DestroyFence, HOOK_DEVICE, NULL),

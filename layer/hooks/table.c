@@ -2,11 +2,7 @@
 
 #include "chain/chain.h"
 
-/* The conditional makes the compiler check the hook's signature. */
-#define ENTRY(level, name)                                                                         \
-    {                                                                                              \
-        "vk" #name, (PFN_vkVoidFunction)(1 ? hook_##name : (PFN_vk##name)NULL), level, NULL        \
-    }
+#define ENTRY(level, name) CHAIN_HOOK(name, hook_##name, level, NULL)
 
 const Hook layer_hooks[] = {
     ENTRY(HOOK_INSTANCE, CreateInstance),
