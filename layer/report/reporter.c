@@ -210,6 +210,8 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
         settings->enable_message_limit && !unlimited ? settings->duplicate_message_limit : 0;
     uint64_t count = limit ? tally(reporter, rule) : 0;
     bool skip = rule->is_error && settings->debug_action & DEBUG_ACTION_FAIL;
+    if (count > limit && reporter->launcher_log.kind == LOG_NONE)
+        return skip;
 
     Text message;
     text_init(&message);
