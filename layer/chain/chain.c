@@ -1,5 +1,6 @@
 #include "chain/chain.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 Registry chain_instances, chain_devices, chain_devices_by_key;
@@ -49,17 +50,21 @@ VkResult chain_create_instance(ChainInstance *chain, const VkInstanceCreateInfo 
     chain->next_physical_proc_addr = link->pfnNextGetPhysicalDeviceProcAddr;
     if (!CHAIN_LOAD_INSTANCE(chain, CreateInstance))
         return VK_ERROR_INITIALIZATION_FAILED;
+    /* Nothing may fail once the layers below have their instance: loader 1.3.239 frees the drivers'
+     * twice if a layer destroys it and then fails. */
+    RegistryPage *reserved = registry_reserve();
+    if (!reserved)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     VkResult result = chain->next.CreateInstance(info, allocator, handle);
-    if (result != VK_SUCCESS)
+    if (result != VK_SUCCESS) {
+        free(reserved);
         return result;
+    }
 
     chain->handle = *handle;
     CHAIN_LOAD_INSTANCE(chain, DestroyInstance);
-    if (registry_add(&chain_instances, chain_key(*handle), chain))
-        return VK_SUCCESS;
-    /* The loader takes the drivers' instances down after a failure. Version 1.3.239 frees them
-     * twice if a layer has called vkDestroyInstance first. */
-    return VK_ERROR_OUT_OF_HOST_MEMORY;
+    registry_add_reserved(&chain_instances, chain_key(*handle), chain, reserved);
+    return VK_SUCCESS;
 }
 
 void chain_destroy_instance(ChainInstance *chain, const VkAllocationCallbacks *allocator)

@@ -13,9 +13,15 @@ static RegistryPage *page_with(Registry *registry, size_t slot, const void *key)
     return page;
 }
 
-static RegistryPage *add_page(Registry *registry)
+RegistryPage *registry_reserve(void)
 {
-    RegistryPage *page = calloc(1, sizeof *page);
+    return calloc(1, sizeof(RegistryPage));
+}
+
+static RegistryPage *add_page(Registry *registry, RegistryPage **reserved)
+{
+    RegistryPage *page = *reserved ? *reserved : registry_reserve();
+    *reserved = NULL;
     if (page) {
         STORE(page->next, LOAD(registry->first.next));
         STORE(registry->first.next, page);
@@ -33,7 +39,7 @@ static void free_pages(Registry *registry)
     }
 }
 
-bool registry_add(Registry *registry, const void *key, void *value)
+static bool add(Registry *registry, const void *key, void *value, RegistryPage *reserved)
 {
     size_t slot = registry_slot(key);
     os_global_lock(OS_LOCK_REGISTRY);
@@ -42,7 +48,7 @@ bool registry_add(Registry *registry, const void *key, void *value)
     if (!page) {
         page = page_with(registry, slot, NULL);
         if (!page)
-            page = add_page(registry);
+            page = add_page(registry, &reserved);
         if (page)
             registry->count++;
     }
@@ -51,7 +57,18 @@ bool registry_add(Registry *registry, const void *key, void *value)
         STORE(page->slots[slot].key, key);
     }
     os_global_unlock(OS_LOCK_REGISTRY);
+    free(reserved);
     return page != NULL;
+}
+
+bool registry_add(Registry *registry, const void *key, void *value)
+{
+    return add(registry, key, value, NULL);
+}
+
+void registry_add_reserved(Registry *registry, const void *key, void *value, RegistryPage *reserved)
+{
+    add(registry, key, value, reserved);
 }
 
 void registry_remove(Registry *registry, const void *key)

@@ -46,6 +46,13 @@ static inline void *registry_find(Registry *registry, const void *key)
 
 /* Returns false when out of memory. */
 bool registry_add(Registry *registry, const void *key, void *value);
+
+/* For an entry whose making cannot be undone: room is reserved first, so that adding cannot fail.
+ * A reservation is NULL when out of memory, and is either added with or given to free(). */
+RegistryPage *registry_reserve(void);
+void registry_add_reserved(Registry *registry, const void *key, void *value,
+                           RegistryPage *reserved);
+
 void registry_remove(Registry *registry, const void *key);
 
 /* Calls `visit` on each value until it returns true, and returns whether it did. No value is

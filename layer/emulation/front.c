@@ -64,8 +64,11 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo
     if (!validation || asked_to_stay_above(info))
         return emulate_CreateInstance(info, allocator, handle);
     EntryPoints *next = calloc(1, sizeof *next);
-    if (!next)
+    RegistryPage *reserved = next ? registry_reserve() : NULL; /* see chain_create_instance() */
+    if (!reserved) {
+        free(next);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
 
     VkLayerInstanceLink real = {validation->pNext, chain_entry_points.instance,
                                 chain_entry_points.physical};
@@ -77,11 +80,13 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo
     VkResult result =
         ((PFN_vkCreateInstance)next->instance(NULL, "vkCreateInstance"))(info, allocator, handle);
     validation->pNext = real.pNext;
-    if (result == VK_SUCCESS && registry_add(&bypasses, chain_key(*handle), next))
+    if (result == VK_SUCCESS) {
+        registry_add_reserved(&bypasses, chain_key(*handle), next, reserved);
         return VK_SUCCESS;
+    }
+    free(reserved);
     free(next);
-    /* An instance is left for the loader to take down: see chain_create_instance(). */
-    return result == VK_SUCCESS ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
+    return result;
 }
 
 static VKAPI_ATTR void VKAPI_CALL destroy_instance(VkInstance handle,
