@@ -15,8 +15,9 @@ subdir('vuids')
 subdir('layer')
 subdir('json')
 subdir('include')
-subdir('scripts/launcher')
+subdir('launcher')
 
 if get_option('tests')
+  subdir('examples')
   subdir('tests')
 endif

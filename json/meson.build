@@ -5,7 +5,7 @@ manifest_install_dir = get_option('datadir') / 'vulkan/explicit_layer.d'
 
 manifest_inputs = {}
 manifest_commands = {}
-foreach layer, library_folder : {'validation': 'layer', 'emulation': 'layer/emulation'}
+foreach layer, library_folder : {'validation': 'layer/validation', 'emulation': 'layer/emulation'}
   manifest_inputs += {layer: [settings_generator, settings_table, files(layer + '.json.in')]}
   manifest_commands += {layer: [python, '@INPUT0@', '@INPUT1@', 'manifest', layer,
                                 windows ? 'WINDOWS' : 'LINUX', '@INPUT2@', '@OUTPUT@']}

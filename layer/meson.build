@@ -18,16 +18,20 @@ elif not fs.is_file(staged_include / 'xxhash.h')
   error('Install libxxhash-dev (scripts/setup does)')
 endif
 
-# What any source under layer/ or vuids/ compiles with.
-layer_base = declare_dependency(
-  include_directories: include_directories('.', '..'),
+# What any source that builds on common/ compiles with.
+common_base = declare_dependency(
+  include_directories: include_directories('common'),
   compile_args: layer_args,
   dependencies: [vulkan_headers, windows ? [] : [dependency('threads'), dependency('dl')]],
 )
 
+# The same for the validation layer and vuids/.
+layer_includes = include_directories('common', 'validation', '..')
+layer_base = declare_dependency(include_directories: layer_includes, dependencies: common_base)
+
 layer_link_args = []
 if not windows
-  layer_link_args += '-Wl,--version-script=' + meson.current_source_dir() / 'chain/exports.map'
+  layer_link_args += '-Wl,--version-script=' + meson.current_source_dir() / 'common/chain/exports.map'
 elif cc.get_argument_syntax() != 'msvc'
   layer_link_args += ['-static', '-Wl,--enable-stdcall-fixup']
 endif
@@ -36,60 +40,11 @@ endif
 layer_library = {
   'gnu_symbol_visibility': 'hidden',
   'name_prefix': windows ? '' : 'lib',
-  'vs_module_defs': files('chain/exports.def')[0],
+  'vs_module_defs': files('common/chain/exports.def')[0],
   'link_args': layer_link_args,
   'install': true,
 }
 
-chain_sources = files(
-  'chain/chain.c',
-  'chain/entry.c',
-  'chain/registry.c',
-  'os/mutex' + os_suffix,
-)
-utf16_sources = files('os/utf16.c')
-
-subdir('settings')
+subdir('common')
 subdir('emulation')
-
-validation_sources = files(
-  'hooks/debug.c',
-  'hooks/external.c',
-  'hooks/fence.c',
-  'hooks/instance.c',
-  'hooks/queue.c',
-  'hooks/swapchain.c',
-  'hooks/table.c',
-  'report/log.c',
-  'report/messenger.c',
-  'report/report.c',
-  'report/reporter.c',
-  'report/text.c',
-  'state/command.c',
-  'state/debug_name.c',
-  'state/device.c',
-  'state/fence_table.c',
-  'state/handle_type.c',
-  'state/history.c',
-  'state/instance.c',
-  'state/name.c',
-  'state/payload.c',
-  'state/peers.c',
-  'state/progress.c',
-  'state/record.c',
-  'state/transitions.c',
-  'state/witness.c',
-  'os/board' + os_suffix,
-  'os/call_site.c',
-  'os/call_site' + os_suffix,
-  'os/handle' + os_suffix,
-  'os/output' + os_suffix,
-  'os/process' + os_suffix,
-)
-
-validation_layer = shared_library(
-  'VkLayer_fencewatch_validation',
-  validation_sources, check_sources, chain_sources, settings_sources,
-  dependencies: layer_base,
-  kwargs: layer_library,
-)
+subdir('validation')

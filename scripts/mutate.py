@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FILES = ["vuids/*.[ch]", "layer/hooks/*.c", "layer/state/transitions.[ch]", "layer/state/queue.h",
-         "layer/state/device.h"]
+FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.c", "layer/validation/state/transitions.[ch]", "layer/validation/state/queue.h",
+         "layer/validation/state/device.h"]
 STATEMENT = re.compile(
     r"^ +((?:\w*violation|(?:check|report|record|fence|queue|history|payload)_\w+|STORE|fill_slot"
     r"|release_payload|exported_copy|add_sharing_event|witness_return|device_stop)\([^;]*?\)"

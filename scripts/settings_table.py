@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Turn layer/settings/table.json into the parser's tables, a manifest, or the manual's tables."""
+"""Turn layer/common/settings/table.json into the parser's tables, a manifest, or the manual's tables."""
 
 import argparse
 import json
@@ -146,7 +146,7 @@ def write_docs(table: dict[str, list[Json]], arguments: argparse.Namespace) -> N
         page = page[:found.start()] + marker + rows + page[found.end():]
     if page != old and arguments.check:
         sys.exit(f"{arguments.page} is out of date. Run: scripts/settings_table.py "
-                 "layer/settings/table.json docs docs/settings.md")
+                 "layer/common/settings/table.json docs docs/settings.md")
     if page != old:
         arguments.page.write_text(page, encoding="utf-8")
 

@@ -33,7 +33,6 @@ suites = {}
 
 subdir('driver')
 subdir('harness')
-subdir('demo')
 subdir('integration')
 subdir('validation')
 subdir('emulation')

@@ -1,8 +1,8 @@
 emulation_sources = files(
-  '../os/call_site' + os_suffix,
-  '../os/output' + os_suffix,
-  '../os/process' + os_suffix,
-  '../os/worker' + os_suffix,
+  '../common/os/call_site' + os_suffix,
+  '../common/os/output' + os_suffix,
+  '../common/os/process' + os_suffix,
+  '../common/os/worker' + os_suffix,
   'capabilities.c',
   'cell.c',
   'fence.c',
@@ -26,6 +26,7 @@ emulation_layer = shared_library(
   'VkLayer_fencewatch_emulation',
   emulation_sources + chain_sources + settings_sources,
   c_args: '-DENTRY_POINTS=front_entry_points',
-  dependencies: layer_base,
+  include_directories: '..',
+  dependencies: common_base,
   kwargs: layer_library,
 )

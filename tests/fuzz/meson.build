@@ -6,10 +6,10 @@ endif
 fuzzed_sources = {
   'settings': settings_sources,
   'names': [utf16_sources,
-            files('../../layer/state/name.c', '../../layer/report/text.c',
-                  '../../layer/settings/span.c')],
-  'record': files('../../layer/state/record.c', '../../layer/state/name.c',
-                  '../../layer/state/handle_type.c', '../../layer/os/utf16.c'),
+            files('../../layer/validation/origin/name.c', '../../layer/validation/report/text.c',
+                  '../../layer/common/settings/span.c')],
+  'record': files('../../layer/validation/origin/record.c', '../../layer/validation/origin/name.c',
+                  '../../layer/validation/origin/handle_type.c', '../../layer/common/os/utf16.c'),
 }
 
 foreach name, sources : fuzzed_sources

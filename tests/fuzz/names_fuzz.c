@@ -1,8 +1,8 @@
 /* The input is a Windows object's UTF-16 name, and then the bytes of a debug name. */
 #include "fuzz.h"
+#include "origin/name.h"
 #include "os/utf16.h"
 #include "report/text.h"
-#include "state/name.h"
 
 #include <stdlib.h>
 #include <string.h>

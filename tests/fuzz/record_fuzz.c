@@ -1,7 +1,7 @@
 /* The input is a record from another process's file, and a claim to compare it with. */
 #include "fuzz.h"
-#include "state/handle_type.h"
-#include "state/record.h"
+#include "origin/handle_type.h"
+#include "origin/record.h"
 
 #include <string.h>
 

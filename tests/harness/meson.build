@@ -16,7 +16,7 @@ paths.set_quoted('LAVAPIPE_MANIFEST', lavapipe_manifest)
 configure_file(output: 'paths.h', configuration: paths)
 
 harness_base = declare_dependency(
-  include_directories: [include_directories('..', '../../layer'), gtest_helper_include],
+  include_directories: [include_directories('..'), layer_includes, gtest_helper_include],
   compile_args: ['-DVK_NO_PROTOTYPES'],
   dependencies: [gtest, vulkan_headers, scripted_driver_dep, dependency('threads')],
 )

@@ -32,7 +32,7 @@ class Installation(IsolatedTest):
 
     def assert_layers_load_from(self, prefix):
         # The demo cannot create its device without the emulation layer.
-        self.run_isolated(BUILD / "tests/demo/handoff", "fixed",
+        self.run_isolated(BUILD / "examples/handoff", "fixed",
                           VK_ADD_LAYER_PATH=prefix / LAYER_FOLDER,
                           VK_INSTANCE_LAYERS=f"{VALIDATION}:{EMULATION}")
         self.assert_loaded_and_silent()
@@ -60,7 +60,7 @@ class Installation(IsolatedTest):
         self.assertIn("[  PASSED  ] 2 tests.", self.run_example("misuse-test.sh"))
 
     def test_the_ci_recipe(self):
-        shutil.copy(BUILD / "tests/demo/handoff", self.folder)
+        shutil.copy(BUILD / "examples/handoff", self.folder)
         self.assertIn("01454", self.run_example("ci.sh"))
         results = ElementTree.parse(self.folder / "fences.xml")
         self.assertTrue(results.findall(".//testcase"))

@@ -58,7 +58,7 @@ class Vulkaninfo(StacksWithoutEmulation, IsolatedTest):
 
 
 class FixedDemo(Stacks, IsolatedTest):
-    command = [BUILD / "tests/demo/handoff", "fixed"]
+    command = [BUILD / "examples/handoff", "fixed"]
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ using namespace harness;
 
 static std::string layer_path()
 {
-    return build_path(fd_or_win32("layer/libVkLayer_fencewatch_validation.so",
-                                  "layer/VkLayer_fencewatch_validation.dll"));
+    return build_path(fd_or_win32("layer/validation/libVkLayer_fencewatch_validation.so",
+                                  "layer/validation/VkLayer_fencewatch_validation.dll"));
 }
 
 static VkResult negotiate(const Library &layer, VkNegotiateLayerInterface &terms, uint32_t version)

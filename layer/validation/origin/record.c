@@ -1,7 +1,7 @@
-#include "state/record.h"
+#include "origin/record.h"
 
+#include "origin/handle_type.h"
 #include "os/hash.h"
-#include "state/handle_type.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
-#include "state/payload.h"
+#include "origin/payload.h"
 
+#include "origin/handle_type.h"
 #include "os/board.h"
 #include "os/compiler.h"
 #include "os/mutex.h"
 #include "os/process.h"
-#include "state/handle_type.h"
 
 #include <stdlib.h>
 #include <string.h>

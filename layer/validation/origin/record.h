@@ -3,8 +3,8 @@
 #pragma once
 
 #include "chain/vulkan.h"
+#include "origin/name.h"
 #include "os/handle.h"
-#include "state/name.h"
 
 enum {
     RECORD_VERSION = 1,

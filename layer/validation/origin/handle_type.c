@@ -1,4 +1,4 @@
-#include "state/handle_type.h"
+#include "origin/handle_type.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* Export and import. */
 #include "hooks/hooks.h"
-#include "state/peers.h"
+#include "origin/peers.h"
 #include "state/transitions.h"
 #include "vuids/export.h"
 #include "vuids/import.h"

@@ -1,4 +1,4 @@
-#include "state/peers.h"
+#include "origin/peers.h"
 
 #include "os/board.h"
 #include "os/compiler.h"

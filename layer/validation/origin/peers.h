@@ -1,7 +1,7 @@
 /* The records of other processes that run the layer. */
 #pragma once
 
-#include "state/record.h"
+#include "origin/record.h"
 
 /* Whether a live process exported what `claim` refers to, and still holds it. Thread-safe. */
 bool peers_find(const Claim *claim, Origin *origin);

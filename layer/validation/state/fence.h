@@ -4,10 +4,10 @@
  * so each field is atomic, and a race can only make the layer more lenient. */
 #pragma once
 
+#include "origin/handle_type.h"
+#include "origin/payload.h"
 #include "state/debug_name.h"
-#include "state/handle_type.h"
 #include "state/history.h"
-#include "state/payload.h"
 
 /* What this fence handle's own calls say. If the payload is shared, it may be out of date. */
 typedef enum Signal {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "chain/chain.h"
+#include "origin/handle_type.h"
+#include "origin/record.h"
 #include "settings/settings.h"
-#include "state/handle_type.h"
-#include "state/record.h"
 
 /* Asked of the driver once, when the first device is made from it. */
 typedef struct Capabilities {

@@ -1,4 +1,4 @@
-#include "state/name.h"
+#include "origin/name.h"
 
 #include "os/hash.h"
 #include "os/utf16.h"

@@ -16,4 +16,4 @@ if windows
   install_data('fencewatch.cmd', install_dir: get_option('bindir'))
 endif
 
-install_data('../../LICENSE', '../../NOTICE', install_dir: get_option('datadir') / 'doc/fencewatch')
+install_data('../LICENSE', '../NOTICE', install_dir: get_option('datadir') / 'doc/fencewatch')

@@ -2,7 +2,7 @@
  * is one set for the whole process, since the usual mistake spans two instances. Thread-safe. */
 #pragma once
 
-#include "state/record.h"
+#include "origin/record.h"
 
 /* Reference-counted: each fence that holds the payload counts once. A private payload needs none of
  * this, and NULL stands for it. */

@@ -1,8 +1,8 @@
 settings_table = files('table.json')
-settings_generator = files('../../scripts/settings_table.py')
+settings_generator = files('../../../scripts/settings_table.py')
 
 settings_sources = [
-  custom_target('settings_table', input: '../../vuids/catalog.json', output: 'table.c',
+  custom_target('settings_table', input: '../../../vuids/catalog.json', output: 'table.c',
                 command: [python, settings_generator, settings_table, 'c', '@INPUT@', '@OUTPUT@']),
   files(
     'extension.c',

@@ -1,0 +1,9 @@
+hooks_sources = files(
+  'debug.c',
+  'external.c',
+  'fence.c',
+  'instance.c',
+  'queue.c',
+  'swapchain.c',
+  'table.c',
+)

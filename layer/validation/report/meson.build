@@ -1,0 +1,11 @@
+report_sources = files(
+  '../../common/os/call_site.c',
+  '../../common/os/call_site' + os_suffix,
+  '../../common/os/output' + os_suffix,
+  '../../common/os/process' + os_suffix,
+  'log.c',
+  'messenger.c',
+  'report.c',
+  'reporter.c',
+  'text.c',
+)
