@@ -1,7 +1,7 @@
 add_languages('cpp', native: false)
 
-# Optimising GoogleTest code triples its compile time and gains nothing.
-test_options = ['optimization=0']
+# Optimising GoogleTest code triples its compile time, and a failure names its line by itself.
+test_options = ['optimization=0', 'debug=false']
 
 mingw = windows and cc.get_argument_syntax() != 'msvc'
 if mingw and meson.is_cross_build()

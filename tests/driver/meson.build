@@ -27,8 +27,10 @@ configure_file(input: icd_manifest_template, output: 'scripted_driver.json',
 # For code that includes scripted_driver.h. Its test() also needs `depends: scripted_driver`.
 scripted_driver_dep = declare_dependency(
   include_directories: include_directories('.'),
-  compile_args: ['-DSCRIPTED_DRIVER_LIBRARY="@0@"'.format(scripted_driver_library),
-                 '-DSCRIPTED_DRIVER_MANIFEST="@0@"'.format(scripted_driver_manifest)],
+  link_with: static_library(
+    'scripted_client', 'client.cpp', dependencies: vulkan_headers,
+    cpp_args: ['-DSCRIPTED_DRIVER_LIBRARY="@0@"'.format(scripted_driver_library),
+               '-DSCRIPTED_DRIVER_MANIFEST="@0@"'.format(scripted_driver_manifest)]),
   dependencies: [vulkan_headers, windows ? [] : dependency('dl')],
 )
 

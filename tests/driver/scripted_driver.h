@@ -1,8 +1,7 @@
 /* The scripted driver: a Vulkan driver for tests, for what a software rasterizer cannot do, or
  * cannot do deterministically. This header is its control panel.
  *
- * Select it with VK_ICD_FILENAMES=SCRIPTED_DRIVER_MANIFEST, or load SCRIPTED_DRIVER_LIBRARY and
- * start from vk_icdGetInstanceProcAddr. `scripted_driver_dep` defines both macros.
+ * Select it by setting VK_ICD_FILENAMES to manifest_path().
  *
  * It has two physical devices with different UUIDs, each with one family of four queues. It offers
  * Vulkan 1.3, the platform's external fence handle types, sparse binding, semaphores, swapchains on
@@ -21,12 +20,7 @@
 
 #include <array>
 #include <cstdint>
-#include <cstdlib>
 #include <functional>
-
-#ifndef _WIN32
-#include <dlfcn.h>
-#endif
 
 namespace scripted
 {
@@ -131,24 +125,9 @@ protected:
     ~Driver() = default;
 };
 
-#ifdef SCRIPTED_DRIVER_LIBRARY
+/* These two are for tests, which link `scripted_driver_dep`. */
+const char *manifest_path();
 /* Loads the library for good, so that its state outlives instances. */
-inline Driver &driver()
-{
-    static Driver *const loaded = [] {
-#ifdef _WIN32
-        HMODULE library = LoadLibraryA(SCRIPTED_DRIVER_LIBRARY);
-        auto symbol = reinterpret_cast<void (*)()>(GetProcAddress(library, "scripted_control"));
-#else
-        void *library = dlopen(SCRIPTED_DRIVER_LIBRARY, RTLD_NOW);
-        void *symbol = library ? dlsym(library, "scripted_control") : nullptr;
-#endif
-        if (!symbol)
-            std::abort();
-        return reinterpret_cast<Driver *(*)()>(symbol)();
-    }();
-    return *loaded;
-}
-#endif
+Driver &driver();
 
 } // namespace scripted

@@ -1,6 +1,7 @@
 #include "harness/options.hpp"
 
 #include "harness/paths.h"
+#include "scripted_driver.h"
 #include "harness/window.hpp"
 
 namespace harness
@@ -13,7 +14,7 @@ std::string lavapipe()
 
 std::string scripted_driver()
 {
-    return SCRIPTED_DRIVER_MANIFEST;
+    return scripted::manifest_path();
 }
 
 Options &Options::with_layers(std::vector<const char *> names)
