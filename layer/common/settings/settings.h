@@ -52,6 +52,8 @@ typedef struct ValidationSettings {
     bool backtraces;
     bool shared_fence_witness;
     bool share_across_processes;
+    char *trace_filename; /* NULL unless named */
+    uint32_t trace_size_limit_mb;
 } ValidationSettings;
 
 typedef struct EmulationSettings {
