@@ -1,6 +1,6 @@
 #include "emulation/sharing.h"
 
-#include "os/worker.h"
+#include "os/clock.h"
 
 #include <limits.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Waiting for any mix of emulated payloads and the driver's own. */
 #include "emulation/hooks.h"
 #include "emulation/layer.h"
-#include "os/worker.h"
+#include "os/clock.h"
 
 #include <stdlib.h>
 

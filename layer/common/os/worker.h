@@ -1,4 +1,4 @@
-/* A background thread that can be woken, and the clock that it runs by. */
+/* A background thread that can be woken. */
 #pragma once
 
 #include <stdbool.h>
@@ -38,6 +38,3 @@ void os_worker_join(OsWorker *worker);
 /* Where exit() lets threads run on while it tears libraries down, has it call `halt` before the
  * destructors of the libraries that are loaded by now. Unloading the layer calls it too. */
 void os_worker_at_exit(void (*halt)(void *unused));
-
-/* Monotonic. */
-uint64_t os_nanoseconds(void);

@@ -1,7 +1,6 @@
 #include "os/worker.h"
 
 #include <signal.h>
-#include <time.h>
 #include <unistd.h>
 
 /* What atexit() calls. Sanitizers replace atexit() with one that forgets the library's handle, and
@@ -51,11 +50,4 @@ void os_worker_join(OsWorker *worker)
 void os_worker_at_exit(void (*halt)(void *unused))
 {
     (void)__cxa_atexit(halt, NULL, &__dso_handle);
-}
-
-uint64_t os_nanoseconds(void)
-{
-    struct timespec now;
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
 }

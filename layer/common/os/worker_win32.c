@@ -41,13 +41,3 @@ void os_worker_at_exit(void (*halt)(void *unused))
 {
     (void)halt;
 }
-
-uint64_t os_nanoseconds(void)
-{
-    LARGE_INTEGER ticks;
-    LARGE_INTEGER rate;
-    QueryPerformanceCounter(&ticks);
-    QueryPerformanceFrequency(&rate);
-    return (uint64_t)(ticks.QuadPart / rate.QuadPart * 1000000000 +
-                      ticks.QuadPart % rate.QuadPart * 1000000000 / rate.QuadPart);
-}
