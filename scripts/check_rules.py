@@ -17,7 +17,7 @@ MARKER = "<!-- From here on, written by: scripts/check_rules.py --write -->\n"
 def ids_in_checks() -> set[str]:
     sources = itertools.chain(ROOT.glob("vuids/*.[ch]"), ROOT.glob("layer/validation/hooks/*.c"))
     return {found for source in sources for found in re.findall(
-        r'"((?:VUID|UNASSIGNED|WARNING)-[\w-]+)"', source.read_text(encoding="utf-8"))}
+        r'"((?:VUID|UNASSIGNED|WARNING|INFO)-[\w-]+)"', source.read_text(encoding="utf-8"))}
 
 
 def ids_triggered(folder: Path) -> set[str]:

@@ -85,8 +85,8 @@ def as_c(rules: list[Rule], registry: dict[str, str], header: Path) -> str:
              "const ReportRule catalog_rules[] = {"]
     for rule in rules:
         texts = (rule.summary, rule.fix, text_of(rule, registry), url_of(rule))
-        is_error = "true" if rule.severity == "error" else "false"
-        lines.append(f"    {{{c_string(rule.id)}, {is_error}, {', '.join(map(c_string, texts))}}},")
+        severity = f"SEVERITY_{rule.severity.upper()}"
+        lines.append(f"    {{{c_string(rule.id)}, {severity}, {', '.join(map(c_string, texts))}}},")
     lines += ["};", "const size_t catalog_rule_count = COUNT_OF(catalog_rules);", "",
               "const uint32_t catalog_structure_types[][2] = {"]
     lines += [f"    {{{first}, {last}}}," for first, last in structure_type_ranges(header)]

@@ -146,7 +146,7 @@ TEST(FileWarning, NamesTheFileTheLineAndWhatIsAccepted)
     const Seen seen;
     EXPECT_CONTAINS(seen.warning(), file.path + ":3: report_flags cannot be \"eror\". It accepts a "
                                                 "list of error, warn, perf, info, debug. The "
-                                                "default (error,warn)");
+                                                "default (error,warn,info)");
     EXPECT_EQ(seen.uuid_end, 1) << "the rest of the file still applies";
 }
 

@@ -26,7 +26,8 @@ TEST(Value, Defaults)
 {
     const Parsed parsed;
     EXPECT_EQ(parsed.debug_action, uint32_t(DEBUG_ACTION_LOG));
-    EXPECT_EQ(parsed.report_flags, uint32_t(REPORT_FLAG_ERROR | REPORT_FLAG_WARN));
+    EXPECT_EQ(parsed.report_flags,
+              uint32_t(REPORT_FLAG_ERROR | REPORT_FLAG_WARN | REPORT_FLAG_INFO));
     EXPECT_EQ(parsed.duplicate_message_limit, 10U);
     EXPECT_TRUE(parsed.enable_message_limit && parsed.shared_fence_witness &&
                 parsed.share_across_processes);

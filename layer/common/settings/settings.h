@@ -52,7 +52,9 @@ typedef struct ValidationSettings {
     bool backtraces;
     bool shared_fence_witness;
     bool share_across_processes;
-    char *trace_filename; /* NULL unless named */
+    uint32_t hang_warning_ms; /* 0 is never */
+    uint32_t stall_notice_ms; /* 0 is never */
+    char *trace_filename;     /* NULL unless named */
     uint32_t trace_size_limit_mb;
 } ValidationSettings;
 

@@ -18,7 +18,7 @@ struct Messenger {
     unsigned users; /* the list, and each call under way */
     VkStructureType kind;
     uint64_t handle;
-    bool takes_errors, takes_warnings;
+    uint32_t severities; /* in the bits of its kind */
     PFN_vkDebugUtilsMessengerCallbackEXT utils_callback;
     PFN_vkDebugReportCallbackEXT legacy_callback;
     void *user_data;
@@ -28,10 +28,8 @@ static Messenger from_utils(const VkDebugUtilsMessengerCreateInfoEXT *info)
 {
     bool wanted =
         info->pfnUserCallback && info->messageType & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
-    VkDebugUtilsMessageSeverityFlagsEXT severities = wanted ? info->messageSeverity : 0;
     return (Messenger){
-        .takes_errors = (severities & VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT) != 0,
-        .takes_warnings = (severities & VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT) != 0,
+        .severities = wanted ? info->messageSeverity : 0,
         .utils_callback = info->pfnUserCallback,
         .user_data = info->pUserData,
     };
@@ -39,10 +37,8 @@ static Messenger from_utils(const VkDebugUtilsMessengerCreateInfoEXT *info)
 
 static Messenger from_legacy(const VkDebugReportCallbackCreateInfoEXT *info)
 {
-    VkDebugReportFlagsEXT flags = info->pfnCallback ? info->flags : 0;
     return (Messenger){
-        .takes_errors = (flags & VK_DEBUG_REPORT_ERROR_BIT_EXT) != 0,
-        .takes_warnings = (flags & VK_DEBUG_REPORT_WARNING_BIT_EXT) != 0,
+        .severities = info->pfnCallback ? info->flags : 0,
         .legacy_callback = info->pfnCallback,
         .user_data = info->pUserData,
     };
@@ -107,9 +103,20 @@ void messengers_clear(Messengers *messengers)
     os_global_unlock(OS_LOCK_REPORTERS);
 }
 
+static uint32_t severity_bit(const Messenger *messenger, const Report *report)
+{
+    static const uint32_t utils[SEVERITY_COUNT] = {VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                                                   VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                                                   VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT};
+    static const uint32_t legacy[SEVERITY_COUNT] = {VK_DEBUG_REPORT_ERROR_BIT_EXT,
+                                                    VK_DEBUG_REPORT_WARNING_BIT_EXT,
+                                                    VK_DEBUG_REPORT_INFORMATION_BIT_EXT};
+    return (messenger->kind == MESSENGER_UTILS ? utils : legacy)[report->rule->severity];
+}
+
 static bool takes(const Messenger *messenger, const Report *report)
 {
-    return report->rule->is_error ? messenger->takes_errors : messenger->takes_warnings;
+    return (messenger->severities & severity_bit(messenger, report)) != 0;
 }
 
 /* Programs often chain to vkCreateInstance the very messenger that they then create. */
@@ -147,8 +154,7 @@ static VkBool32 call_utils(const Messenger *messenger, const Report *report, con
         .pObjects = report->object_count ? objects : NULL,
     };
     return messenger->utils_callback(
-        report->rule->is_error ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
-                               : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+        (VkDebugUtilsMessageSeverityFlagBitsEXT)severity_bit(messenger, report),
         VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data, messenger->user_data);
 }
 
@@ -158,9 +164,9 @@ static VkBool32 call_legacy(const Messenger *messenger, const Report *report, co
     bool has_object = report->object_count > 0;
     VkObjectType type = has_object ? report->objects[0].type : VK_OBJECT_TYPE_UNKNOWN;
     return messenger->legacy_callback(
-        report->rule->is_error ? VK_DEBUG_REPORT_ERROR_BIT_EXT : VK_DEBUG_REPORT_WARNING_BIT_EXT,
-        (VkDebugReportObjectTypeEXT)type, has_object ? report->objects[0].handle : 0, 0,
-        (int32_t)message_id_number(report->rule->id), "Fencewatch", message, messenger->user_data);
+        severity_bit(messenger, report), (VkDebugReportObjectTypeEXT)type,
+        has_object ? report->objects[0].handle : 0, 0, (int32_t)message_id_number(report->rule->id),
+        "Fencewatch", message, messenger->user_data);
 }
 
 static Messenger *next_recipient(const Messengers *messengers, const Report *report, uint64_t after,

@@ -7,6 +7,12 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+const char *severity_name(Severity severity)
+{
+    static const char *const names[SEVERITY_COUNT] = {"error", "warning", "info"};
+    return names[severity];
+}
+
 static const char *type_name(VkObjectType type)
 {
     switch (type) {
@@ -120,7 +126,7 @@ static void write_record(const Report *report, const char *message, bool whole, 
     text_add(line, "{\"format_version\":%d", REPORT_FORMAT_VERSION);
     write_field(line, ",", "id", rule->id);
     text_add(line, ",\"id_number\":%" PRIu32, message_id_number(rule->id));
-    write_field(line, ",", "severity", rule->is_error ? "error" : "warning");
+    write_field(line, ",", "severity", severity_name(rule->severity));
     write_field(line, ",", "call", report->call);
     write_field(line, ",", "message", message);
     write_objects(report, whole ? report->object_count : 0, line);

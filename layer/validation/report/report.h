@@ -24,10 +24,20 @@ typedef struct ReportStep {
     uint32_t omitted; /* how many forgotten events came just before this one */
 } ReportStep;
 
+typedef enum Severity {
+    SEVERITY_ERROR,
+    SEVERITY_WARNING,
+    SEVERITY_INFO,
+    SEVERITY_COUNT,
+} Severity;
+
+/* "error", "warning" or "info". */
+const char *severity_name(Severity severity);
+
 /* What the catalog says of a rule. */
 typedef struct ReportRule {
     const char *id;
-    bool is_error; /* or a warning */
+    Severity severity;
     const char *summary;
     const char *fix;
     const char *specification; /* the registry's text, or NULL */

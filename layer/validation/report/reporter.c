@@ -151,7 +151,9 @@ static uint64_t tally(Reporter *reporter, const ReportRule *rule)
 
 static bool is_flagged(const ValidationSettings *settings, const ReportRule *rule)
 {
-    return (settings->report_flags & (rule->is_error ? REPORT_FLAG_ERROR : REPORT_FLAG_WARN)) != 0;
+    static const uint32_t flags[SEVERITY_COUNT] = {REPORT_FLAG_ERROR, REPORT_FLAG_WARN,
+                                                   REPORT_FLAG_INFO};
+    return (settings->report_flags & flags[rule->severity]) != 0;
 }
 
 static void write_json(Log *log, const Report *report, const Text *message)
@@ -167,7 +169,7 @@ static void write_json(Log *log, const Report *report, const Text *message)
 
 static void write_text(Log *log, bool to_debugger, const Report *report, const Text *message)
 {
-    const char *severity = report->rule->is_error ? "error" : "warning";
+    const char *severity = severity_name(report->rule->severity);
     Text record;
     text_init(&record);
     text_add(&record, "Fencewatch %s: %s\n\n", severity, message->data);
@@ -209,7 +211,7 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
     uint32_t limit =
         settings->enable_message_limit && !unlimited ? settings->duplicate_message_limit : 0;
     uint64_t count = limit ? tally(reporter, rule) : 0;
-    bool skip = rule->is_error && settings->debug_action & DEBUG_ACTION_FAIL;
+    bool skip = rule->severity == SEVERITY_ERROR && settings->debug_action & DEBUG_ACTION_FAIL;
     if (count > limit && reporter->launcher_log.kind == LOG_NONE)
         return skip;
 
