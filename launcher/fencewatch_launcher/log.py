@@ -1,14 +1,9 @@
 """Reading the file to which every process's layer appends, in memory that does not grow with it."""
 
-import json
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, BinaryIO, Optional
-
-FORMAT_VERSION = 1
-LONGEST_LINE = 16 * 1024 * 1024
-# Cannot occur inside a record, where a string's quotation marks are escaped.
-RECORD_START = b'{"format_version":'
+from typing import Any, BinaryIO
 
 Record = dict[str, Any]
 
@@ -33,37 +28,26 @@ class Log:
 
 
 def pieces(file: BinaryIO) -> Iterator[bytes]:
-    """Lines, split again where a record follows one that was cut short."""
-    while line := file.readline(LONGEST_LINE):
-        before, *records = line.strip().split(RECORD_START)
-        if before:
-            yield before
-        yield from (RECORD_START + record for record in records)
-
-
-def parse(piece: bytes) -> Optional[Record]:
-    try:
-        record: Record = json.loads(piece.decode("utf-8"))
-        texts = ["event"] if "event" in record else ["id", "severity", "message"]
-        whole = (record["format_version"] == FORMAT_VERSION
-                 and isinstance(record["process"]["id"], int)
-                 and all(isinstance(record[name], str) for name in texts))
-    except (ValueError, KeyError, TypeError, RecursionError):
-        return None
-    return record if whole else None
+    rest = b""
+    while block := file.read(65536):
+        *whole, rest = re.split(b"\x02|(?<=\x03)", rest + block)
+        yield from filter(None, whole)
+    if rest:
+        yield rest
 
 
 def read(file: BinaryIO, copy: Callable[[bytes], None]) -> Log:
-    """Counts the reports, and gives each line of them to `copy`."""
+    """Counts the reports, and gives each one's line of JSON to `copy`."""
     log = Log()
     for piece in pieces(file):
-        record = parse(piece)
-        if record is None:
+        fields = piece.decode("utf-8", "surrogateescape").split("\x1f")
+        if fields[10:] != ["\x03"] or not fields[2].isdigit():
             log.damaged += 1
             continue
-        log.processes.add(record["process"]["id"])
-        if "event" in record:
-            continue
-        log.rules.setdefault(record["id"], Tally(record)).count += 1
-        copy(piece + b"\n")
+        kind, _, pid, name, _, _, id_, severity, message, line, _ = fields
+        log.processes.add(int(pid))
+        if kind == "report":
+            first = {"severity": severity, "message": message, "process": {"id": pid, "name": name}}
+            log.rules.setdefault(id_, Tally(first)).count += 1
+            copy(line.encode())
     return log

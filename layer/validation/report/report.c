@@ -78,6 +78,20 @@ void report_write_message(const Report *report, Text *message)
         text_add(message, " (%s)", rule->url);
 }
 
+void report_write_wait(const Report *report, Text *text)
+{
+    text_add(text, "%s", report_object_text(&report->objects[0]).text);
+    if (report->call)
+        text_add(text, ", in %s()", report->call);
+    if (report->problem)
+        text_add(text, "\n%s", report->problem);
+    if (report->advice)
+        text_add(text, "\n%s", report->advice);
+    if (report->site)
+        text_add(text, "\nCalled at %s", printable(site_text(report->site).text).text);
+    write_history(report, text);
+}
+
 /* `start` is the punctuation that comes before the key. */
 static void write_field(Text *line, const char *start, const char *key, const char *value)
 {
@@ -143,11 +157,4 @@ void report_write_json(const Report *report, const char *message, Text *line)
         text_free(line);
         write_record(report, report->rule->summary, false, line);
     }
-}
-
-void report_write_loaded(Text *line)
-{
-    text_add(line, "{\"format_version\":%d,\"event\":\"loaded\"", REPORT_FORMAT_VERSION);
-    write_process(line);
-    text_add(line, "}\n");
 }

@@ -1,4 +1,4 @@
-/* One report, and its two written forms. */
+/* One report, and its written forms. */
 #pragma once
 
 #include "chain/vulkan.h"
@@ -69,8 +69,9 @@ ObjectText report_object_text(const ReportObject *object);
 /* The message, without a last newline. */
 void report_write_message(const Report *report, Text *message);
 
+/* The first object, which a thread is waiting for, on a line of its own, and then what is known of
+ * it. Needs no rule, call, problem or advice. */
+void report_write_wait(const Report *report, Text *text);
+
 /* One line, with its newline. If memory is short, it has the essentials only. */
 void report_write_json(const Report *report, const char *message, Text *line);
-
-/* The line that tells the launcher that the layer runs in this process. */
-void report_write_loaded(Text *line);

@@ -1,10 +1,9 @@
 #include "report/reporter.h"
 
 #include "chain/chain.h"
-#include "os/environment.h"
 #include "os/mutex.h"
 #include "os/process.h"
-#include "report/log.h"
+#include "report/launcher_log.h"
 #include "settings/message_id.h"
 
 #include <inttypes.h>
@@ -55,13 +54,10 @@ Reporter *reporter_create(const VkInstanceCreateInfo *info, bool *settings_have_
     *settings_have_faults = false;
     validation_settings_load(settings, info, note_fault, settings_have_faults);
 
-    char *launcher = os_getenv("FENCEWATCH_LAUNCHER_LOG");
     log_open(&reporter->text_log,
              settings->debug_action & DEBUG_ACTION_LOG ? settings->log_filename : NULL);
     log_open(&reporter->json_log, settings->json_filename);
-    log_open(&reporter->launcher_log, launcher);
-    reporter->launcher_log.all_or_nothing = true;
-    free(launcher);
+    launcher_log_open(&reporter->launcher_log);
 
     os_global_lock(OS_LOCK_REPORTERS);
     reporter->references = 1;
@@ -115,15 +111,24 @@ Messengers *reporter_messengers(Reporter *reporter)
     return &reporter->messengers;
 }
 
+bool reporter_has_launcher(const Reporter *reporter)
+{
+    return reporter->launcher_log.kind != LOG_NONE;
+}
+
 void reporter_announce(Reporter *reporter)
 {
-    if (reporter->launcher_log.kind == LOG_NONE)
-        return;
-    Text line;
-    text_init(&line);
-    report_write_loaded(&line);
-    log_write(&reporter->launcher_log, &line);
-    text_free(&line);
+    launcher_log_loaded(&reporter->launcher_log);
+}
+
+void reporter_waiting(Reporter *reporter, const Report *report)
+{
+    launcher_log_waiting(&reporter->launcher_log, report);
+}
+
+void reporter_wait_ended(Reporter *reporter)
+{
+    launcher_log_wait_ended(&reporter->launcher_log);
 }
 
 static bool is_filtered(const ValidationSettings *settings, const ReportRule *rule)
@@ -212,13 +217,13 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
         settings->enable_message_limit && !unlimited ? settings->duplicate_message_limit : 0;
     uint64_t count = limit ? tally(reporter, rule) : 0;
     bool skip = rule->severity == SEVERITY_ERROR && settings->debug_action & DEBUG_ACTION_FAIL;
-    if (count > limit && reporter->launcher_log.kind == LOG_NONE)
+    if (count > limit && !reporter_has_launcher(reporter))
         return skip;
 
     Text message;
     text_init(&message);
     report_write_message(report, &message);
-    write_json(&reporter->launcher_log, report, &message);
+    launcher_log_report(&reporter->launcher_log, report, message.data);
     if (limit && count == limit)
         text_add(&message,
                  "\nThis rule has reached duplicate_message_limit (%" PRIu32

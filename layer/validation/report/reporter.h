@@ -19,8 +19,20 @@ void reporter_release(Reporter *reporter);
 const ValidationSettings *reporter_settings(const Reporter *reporter);
 Messengers *reporter_messengers(Reporter *reporter);
 
-/* Tells the launcher, if there is one, that an instance has the layer. */
+/* Whether the process runs under the launcher. If not, the next three do nothing. */
+bool reporter_has_launcher(const Reporter *reporter);
+
+/* Tells the launcher that an instance has the layer. */
 void reporter_announce(Reporter *reporter);
+
+/* Tells the launcher that this thread is waiting for the report's first object, a fence, so that it
+ * can explain a run that is cut short. This is no report: its rule is ignored, and its call,
+ * problem and advice are shown unless they are NULL. Call it for each fence of one wait, and again
+ * to replace what it said of a fence. Each call appends to a file, so keep it for long waits. */
+void reporter_waiting(Reporter *reporter, const Report *report);
+
+/* Takes back all that this thread has said with reporter_waiting(). */
+void reporter_wait_ended(Reporter *reporter);
 
 /* Returns whether the call must be skipped. An `unlimited` report is not counted as a duplicate. */
 bool reporter_send(Reporter *reporter, const Report *report, bool unlimited);
