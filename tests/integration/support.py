@@ -1,6 +1,5 @@
 """What the integration tests share."""
 
-import json
 import os
 import subprocess
 import tempfile
@@ -41,6 +40,7 @@ class IsolatedTest(unittest.TestCase):
         return run(*command, cwd=self.folder, env=environment)
 
     def assert_loaded_and_silent(self):
-        records = [json.loads(line) for line in self.log.read_text("utf-8").splitlines()]
-        self.assertEqual({record.get("event") for record in records}, {"loaded"}, records)
+        records = self.log.read_text("utf-8").split("\x02")[1:]
+        kinds = {record.partition("\x1f")[0] for record in records}
+        self.assertEqual(kinds - {"waiting", "wait-ended"}, {"loaded"}, records)
         self.log.unlink()
