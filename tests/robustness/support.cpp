@@ -76,14 +76,6 @@ void on_threads(unsigned count, const std::function<void(unsigned)> &body)
         thread.join();
 }
 
-size_t count_of(const std::string &text, const std::string &part)
-{
-    size_t count = 0;
-    for (size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
-        count++;
-    return count;
-}
-
 std::set<RawHandle> open_handles()
 {
     std::set<RawHandle> open;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "harness/harness.hpp"
+#include "harness/text.hpp"
 #include "scripted_driver.h"
 
 #ifndef _WIN32
@@ -72,8 +73,6 @@ private:
     std::atomic<bool> started_{false}, stop_{false};
     std::thread thread_;
 };
-
-size_t count_of(const std::string &text, const std::string &part);
 
 /* The process's open fds or NT handles. */
 std::set<RawHandle> open_handles();

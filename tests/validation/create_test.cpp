@@ -183,7 +183,7 @@ TEST(Allocator, MustHaveAllThreeFunctions)
                 gpu.vk.DestroyFence(gpu.device, fence, &lacking[1]));
     EXPECT_VUID("VUID-vkRegisterDeviceEventEXT-pAllocator-parameter",
                 gpu.vk.RegisterDeviceEventEXT(gpu.device, &device_event, &lacking[2], &fence));
-    EXPECT_VUID(
-        "VUID-vkRegisterDisplayEventEXT-pAllocator-parameter",
-        gpu.vk.RegisterDisplayEventEXT(gpu.device, {}, &display_event, &lacking[2], &fence));
+    EXPECT_VUID("VUID-vkRegisterDisplayEventEXT-pAllocator-parameter",
+                gpu.vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &display_event,
+                                               &lacking[2], &fence));
 }

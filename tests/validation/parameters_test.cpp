@@ -105,10 +105,12 @@ TEST(Parameters, RequiredPointers)
                      vk.RegisterDeviceEventEXT(gpu.device, nullptr, nullptr, &out));
     EXPECT_HELD_BACK("VUID-vkRegisterDeviceEventEXT-pFence-parameter",
                      vk.RegisterDeviceEventEXT(gpu.device, &hotplug, nullptr, nullptr));
-    EXPECT_HELD_BACK("VUID-vkRegisterDisplayEventEXT-pDisplayEventInfo-parameter",
-                     vk.RegisterDisplayEventEXT(gpu.device, {}, nullptr, nullptr, &out));
-    EXPECT_HELD_BACK("VUID-vkRegisterDisplayEventEXT-pFence-parameter",
-                     vk.RegisterDisplayEventEXT(gpu.device, {}, &vblank, nullptr, nullptr));
+    EXPECT_HELD_BACK(
+        "VUID-vkRegisterDisplayEventEXT-pDisplayEventInfo-parameter",
+        vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), nullptr, nullptr, &out));
+    EXPECT_HELD_BACK(
+        "VUID-vkRegisterDisplayEventEXT-pFence-parameter",
+        vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &vblank, nullptr, nullptr));
     EXPECT_HELD_BACK("VUID-vkAcquireNextImage2KHR-pAcquireInfo-parameter",
                      vk.AcquireNextImage2KHR(gpu.device, nullptr, &image));
     EXPECT_HELD_BACK("VUID-vkQueuePresentKHR-pPresentInfo-parameter",

@@ -1,23 +1,10 @@
 #include "support.hpp"
 
+#include <cstring>
 #include <sstream>
 
 namespace harness
 {
-
-Options scripted_options()
-{
-    scripted::driver().reset();
-    return Options()
-        .with_layers({validation})
-        .with_api_version(VK_API_VERSION_1_3)
-        .with_driver(scripted_driver())
-        .with_instance_extension(VK_KHR_SURFACE_EXTENSION_NAME)
-        .with_instance_extension(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME)
-        .with_device_extension(VK_KHR_SWAPCHAIN_EXTENSION_NAME)
-        .with_device_extension(VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME)
-        .with_device_extension(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME);
-}
 
 Options other_device_options(const char *uuid_setting)
 {
@@ -96,11 +83,20 @@ VkFence ScriptedGpu::device_event()
     return made;
 }
 
+/* The driver takes any handle for a display. */
+VkDisplayKHR ScriptedGpu::display()
+{
+    const uint64_t bits = 1;
+    VkDisplayKHR handle = VK_NULL_HANDLE;
+    std::memcpy(&handle, &bits, sizeof bits);
+    return handle;
+}
+
 VkFence ScriptedGpu::display_event()
 {
     const auto info = structure<VkDisplayEventInfoEXT>(VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT);
     VkFence made = VK_NULL_HANDLE;
-    require(vk.RegisterDisplayEventEXT(device, VK_NULL_HANDLE, &info, nullptr, &made),
+    require(vk.RegisterDisplayEventEXT(device, display(), &info, nullptr, &made),
             "vkRegisterDisplayEventEXT");
     return made;
 }
@@ -131,14 +127,6 @@ VkResult submit_a_signaled_fence(Gpu &gpu, const char *name)
     if (name)
         gpu.name(fence, name);
     return gpu.vk.QueueSubmit(gpu.queues[0], 0, nullptr, fence);
-}
-
-size_t count_of(const std::string &text, const std::string &part)
-{
-    size_t count = 0;
-    for (size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
-        count++;
-    return count;
 }
 
 std::string hex(uint64_t value)

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "harness/harness.hpp"
-#include "scripted_driver.h"
+#include "harness/scripted.hpp"
+#include "harness/text.hpp"
 
 namespace harness
 {
@@ -15,9 +16,6 @@ inline constexpr const char *not_exportable =
                 "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01448");
 inline constexpr const char *imported_not_exportable = fd_or_win32(
     "VUID-VkFenceGetFdInfoKHR-fence-01455", "VUID-VkFenceGetWin32HandleInfoKHR-fence-01450");
-
-/* The validation layer alone on the scripted driver, which is put back to its defaults. */
-Options scripted_options();
 
 /* A device whose UUID differs from the driver's own. */
 Options other_device_options(const char *uuid_setting = "device_uuid");
@@ -38,6 +36,7 @@ public:
     VkResult present_chain(const void *next, uint32_t swapchain_count = 1);
     VkFence device_event();
     VkFence display_event();
+    static VkDisplayKHR display();
 
     scripted::Driver &driver = scripted::driver();
 
@@ -53,7 +52,6 @@ void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value);
 /* Causes one report: `submit_signaled`. */
 VkResult submit_a_signaled_fence(Gpu &gpu, const char *name = nullptr);
 
-size_t count_of(const std::string &text, const std::string &part);
 std::string hex(uint64_t value);
 
 } // namespace harness
