@@ -58,12 +58,12 @@ static bool check_win32_members(Call *call, const Import *import)
     else if (import->name && import->type != TYPE_NT)
         violation(call, "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01459",
                   "%s->name is \"%s\", but handleType is %s, and only NT handles have names.",
-                  field, printable(name_text(import->name).text).text,
+                  field, printable(win32_name_text(import->name).text).text,
                   type_names(import->type).text);
     else if (import->name && import->value)
         violation(call, "VUID-VkImportFenceWin32HandleInfoKHR-handle-01462",
                   "%s has both a handle (0x%" PRIxPTR ") and a name (\"%s\").", field,
-                  (uintptr_t)import->value, printable(name_text(import->name).text).text);
+                  (uintptr_t)import->value, printable(win32_name_text(import->name).text).text);
     else if (!import->name && !import->value)
         fatal_violation(call, "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01460",
                         "%s->handle and name are both NULL, so there is nothing to import.", field);

@@ -19,7 +19,7 @@ bool check_import_structure(Call *call, const void *info);
 bool check_import(Call *call, const Import *import);
 
 /* What is certain of the handle or name before the driver has seen it. */
-void check_import_source(Call *call, const Import *import, const Claim *claim,
+void check_import_source(Call *call, const Import *import, const ExternalHandle *external,
                          const Source *source);
 
 /* The driver has answered VK_ERROR_INVALID_EXTERNAL_HANDLE, and the layer has said nothing yet. */

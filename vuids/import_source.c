@@ -24,7 +24,7 @@ static Subject subject_of(const Import *import)
         subject.compatible = "VUID-VkImportFenceWin32HandleInfoKHR-name-01540";
         (void)snprintf(subject.text, sizeof subject.text,
                        "pImportFenceWin32HandleInfo->name (\"%s\")",
-                       printable(name_text(import->name).text).text);
+                       printable(win32_name_text(import->name).text).text);
     } else {
         subject.valid = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01461";
         subject.compatible = "VUID-VkImportFenceWin32HandleInfoKHR-handle-01539";
@@ -105,7 +105,8 @@ static void check_known_source(Call *call, const Import *import, const Source *s
 
 /* What the OS alone shows to be wrong, or NULL. Drivers use many kinds of object, and an opaque fd
  * may well be a file. */
-static const char *os_objection(const Import *import, const Claim *claim, const Source *source)
+static const char *os_objection(const Import *import, const ExternalHandle *external,
+                                const Source *source)
 {
     if (import->name || import->type == TYPE_KMT)
         return NULL;
@@ -116,22 +117,23 @@ static const char *os_objection(const Import *import, const Claim *claim, const 
                    ? "is INVALID_HANDLE_VALUE"
                    : "is not an OPAQUE_FD: -1 means \"already signaled\" only for SYNC_FD";
     }
-    if (claim->object.kind == OS_OBJECT_CLOSED || source->stale_number)
+    if (external->object.kind == OS_OBJECT_CLOSED || source->stale_number)
         return import->type == TYPE_NT
                    ? "is not an open handle"
                    : "is not open: it was closed, or an earlier import took ownership of it";
-    if (claim->object.kind == OS_OBJECT_FILE && import->type != TYPE_OPAQUE_FD)
+    if (external->object.kind == OS_OBJECT_FILE && import->type != TYPE_OPAQUE_FD)
         return "is a regular file or a directory, not a fence";
     return NULL;
 }
 
-void check_import_source(Call *call, const Import *import, const Claim *claim, const Source *source)
+void check_import_source(Call *call, const Import *import, const ExternalHandle *external,
+                         const Source *source)
 {
     if (source->known) {
         check_known_source(call, import, source);
         return;
     }
-    const char *objection = os_objection(import, claim, source);
+    const char *objection = os_objection(import, external, source);
     if (!objection)
         return;
     /* The driver would import, and then close, what is really the layer's duplicate. */

@@ -62,7 +62,7 @@ constexpr size_t cycles = 1000;
 
 CHILD_PROCESS(instance_cycler)
 {
-    const Board board;
+    const RecordFolder records;
     for (int i = 0; i < 10; i++) /* the C library and the loader fill their caches */
         cycle_an_instance();
     const std::set<RawHandle> handles = open_handles();
@@ -71,7 +71,7 @@ CHILD_PROCESS(instance_cycler)
         cycle_an_instance();
     EXPECT_LT(heap_bytes(), bytes + 8 * cycles) << "as much as one small block a cycle";
     EXPECT_LE(open_handles().size(), handles.size() + late_handles);
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(records.files().empty());
 }
 
 TEST(Endings, AThousandInstancesUnloadTheLayersAndLeaveNothing)
@@ -83,7 +83,7 @@ TEST(Endings, AThousandInstancesUnloadTheLayersAndLeaveNothing)
 
 TEST(KeptDuplicates, AreBoundedNeverInheritedAndGoWithTheLastFence)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     VkFence warm_up = gpu.fence(reference_type);
     gpu.export_reference(warm_up);
@@ -154,7 +154,7 @@ CHILD_PROCESS(sudden_leaver)
 
 TEST(Endings, AProgramMayExitWithWorkPendingAndNothingDestroyed)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(emulated());
     Child child("sudden_leaver");
     const Handle handle = child.receive_handle();
@@ -164,7 +164,7 @@ TEST(Endings, AProgramMayExitWithWorkPendingAndNothingDestroyed)
 
     const auto same = foreign_gpu(emulated());
     EXPECT_NO_VUID(same->import_reference(same->fence(), handle));
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(records.files().empty());
 }
 
 } // namespace

@@ -44,7 +44,7 @@ protected:
         foreign.reset();
     }
 
-    Board board;
+    RecordFolder records;
     Gpu gpu{alone()};
     std::unique_ptr<Gpu> foreign = foreign_gpu();
 };
@@ -111,8 +111,9 @@ TEST_F(Fds, ClosedBehindTheLayersBackAreNeitherClosedNorWrittenAgain)
         [] { return eventfd(0, EFD_CLOEXEC); },
         [&] { return export_from(gpu).release(); },
         [&] { /* A peer removes the record, whose inode number the new file may then get. */
-              unlink(board.file().c_str());
-              return open((board.folder() + "/mine").c_str(), O_RDWR | O_CREAT, S_IRUSR | S_IWUSR);
+              unlink(records.file().c_str());
+              return open((records.folder() + "/mine").c_str(), O_RDWR | O_CREAT,
+                          S_IRUSR | S_IWUSR);
         },
     };
     for (const auto &kind : kinds) {
@@ -178,7 +179,7 @@ CHILD_PROCESS(closer_under_both_layers)
 
 TEST(ClosedFds, LeaveBothLayersAndTheLogWorking)
 {
-    const Board board;
+    const RecordFolder records;
     Child("closer_under_both_layers").join();
 }
 
@@ -216,7 +217,7 @@ TEST_F(Fds, AForkHasItsOwnRecordAndLeavesItsParentsAlone)
  * its own locks held, in the driver and in the layer's table of its fences. */
 TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoProcessWideLockHeld)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone()
                 .without_messenger()
                 .with_setting("debug_action", "log,fail")

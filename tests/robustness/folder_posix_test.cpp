@@ -25,20 +25,21 @@ fs::perms mode_of(const std::string &path)
 TEST(Folder, IsAPrivateTemporaryOneWithoutXdgRuntimeDir)
 {
     for (const auto &value : {std::optional<std::string>(), {""}, {"not/absolute"}}) {
-        const Board board;
+        const RecordFolder records;
         const ScopedVariable runtime("XDG_RUNTIME_DIR", value);
-        const ScopedVariable temporary("TMPDIR", board.home());
+        const ScopedVariable temporary("TMPDIR", records.home());
         Exporter exporter;
         Gpu gpu(alone());
         EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
-        EXPECT_EQ(mode_of(board.folder() + "-" + std::to_string(geteuid())), fs::perms::owner_all);
+        EXPECT_EQ(mode_of(records.folder() + "-" + std::to_string(geteuid())),
+                  fs::perms::owner_all);
     }
 }
 
 TEST(Folder, ThatCannotBeMadeCostsOnlyWhatOtherProcessesKnow)
 {
-    const Board board;
-    for (const std::string &home : {board.home() + "/missing", "/" + std::string(5000, 'x')}) {
+    const RecordFolder records;
+    for (const std::string &home : {records.home() + "/missing", "/" + std::string(5000, 'x')}) {
         const ScopedVariable runtime("XDG_RUNTIME_DIR", home);
         Exporter exporter;
         Gpu gpu(alone());
@@ -58,24 +59,24 @@ CHILD_PROCESS(exporter_bound_by_file_modes)
 
 TEST(Folder, ThatIsReadOnlyMeansUnknownWhileItLasts)
 {
-    const Board board;
-    ASSERT_EQ(mkdir(board.folder().c_str(), S_IRUSR | S_IXUSR), 0);
+    const RecordFolder records;
+    ASSERT_EQ(mkdir(records.folder().c_str(), S_IRUSR | S_IXUSR), 0);
     Exporter exporter("exporter_bound_by_file_modes");
     Gpu gpu(alone());
     EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
-    fs::permissions(board.folder(), fs::perms::owner_all);
+    fs::permissions(records.folder(), fs::perms::owner_all);
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
 }
 
 TEST(Folder, OnAFullDiskMeansUnknownAndKeepsNoHalfRecord)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     {
         const ScopedLimit full(RLIMIT_FSIZE, 100);
         gpu.export_reference(gpu.fence(reference_type));
     }
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(records.files().empty());
 }
 
 /* Each test starts with an origin that the layer knows. */
@@ -89,31 +90,31 @@ protected:
     /* Whether an export of this process's adds a file. */
     bool is_written_to()
     {
-        const size_t before = board.files().size();
+        const size_t before = records.files().size();
         gpu.export_reference(gpu.fence(reference_type));
-        return board.files().size() > before;
+        return records.files().size() > before;
     }
 
-    Board board;
+    RecordFolder records;
     Exporter exporter;
     Gpu gpu{alone()};
     Handle handle = exporter.export_new_fence();
-    std::string file = board.file();
-    std::string elsewhere = board.home() + "/elsewhere";
+    std::string file = records.file();
+    std::string elsewhere = records.home() + "/elsewhere";
 };
 
 TEST_F(Published, IsClosedToOtherUsers)
 {
-    EXPECT_EQ(mode_of(board.folder()), fs::perms::owner_all);
+    EXPECT_EQ(mode_of(records.folder()), fs::perms::owner_all);
     EXPECT_EQ(mode_of(file), fs::perms::owner_read | fs::perms::owner_write);
     if (geteuid() != 0) /* only root can also try it as somebody else */
         return;
-    fs::permissions(board.home(), fs::perms::all | fs::perms::sticky_bit);
+    fs::permissions(records.home(), fs::perms::all | fs::perms::sticky_bit);
     in_fork([&] {
         ASSERT_EQ(setuid(stranger), 0);
         EXPECT_EQ(open(file.c_str(), O_RDONLY), -1);
-        EXPECT_EQ(creat((board.folder() + "/v1-1-0").c_str(), S_IRUSR), -1);
-        EXPECT_EQ(rename(board.folder().c_str(), elsewhere.c_str()), -1);
+        EXPECT_EQ(creat((records.folder() + "/v1-1-0").c_str(), S_IRUSR), -1);
+        EXPECT_EQ(rename(records.folder().c_str(), elsewhere.c_str()), -1);
     });
 }
 
@@ -124,7 +125,7 @@ TEST_F(Published, InAnotherUsersFolderIsUnknown)
         EXPECT_FALSE(known());
         EXPECT_FALSE(is_written_to());
     });
-    for (const std::string &path : {file, board.folder()}) {
+    for (const std::string &path : {file, records.folder()}) {
         if (chown(path.c_str(), stranger, getegid()) != 0) /* only root can give a file away */
             return;
         EXPECT_FALSE(known()) << path;
@@ -138,15 +139,15 @@ TEST_F(Published, WhereOthersMayWriteIsUnknown)
     fs::permissions(file, fs::perms::group_write, fs::perm_options::add);
     EXPECT_FALSE(known());
     fs::permissions(file, fs::perms::group_write, fs::perm_options::remove);
-    fs::permissions(board.folder(), fs::perms::others_write, fs::perm_options::add);
+    fs::permissions(records.folder(), fs::perms::others_write, fs::perm_options::add);
     EXPECT_FALSE(known());
     EXPECT_FALSE(is_written_to());
 }
 
 TEST_F(Published, BehindASymlinkToTheFolderIsUnknown)
 {
-    fs::rename(board.folder(), elsewhere);
-    fs::create_directory_symlink(elsewhere, board.folder());
+    fs::rename(records.folder(), elsewhere);
+    fs::create_directory_symlink(elsewhere, records.folder());
     EXPECT_FALSE(known());
     EXPECT_FALSE(is_written_to());
 }
@@ -160,8 +161,8 @@ TEST_F(Published, BehindASymlinkToTheFileIsUnknown)
 
 TEST_F(Published, IsFoundAmongFifosAndFoldersWithoutBlocking)
 {
-    ASSERT_EQ(mkfifo((board.folder() + "/v1-1-0").c_str(), S_IRUSR | S_IWUSR), 0);
-    ASSERT_EQ(mkdir((board.folder() + "/v1-2-0").c_str(), S_IRWXU), 0);
+    ASSERT_EQ(mkfifo((records.folder() + "/v1-1-0").c_str(), S_IRUSR | S_IWUSR), 0);
+    ASSERT_EQ(mkdir((records.folder() + "/v1-2-0").c_str(), S_IRWXU), 0);
     EXPECT_TRUE(known());
     fs::remove(file);
     EXPECT_FALSE(known());
@@ -169,8 +170,8 @@ TEST_F(Published, IsFoundAmongFifosAndFoldersWithoutBlocking)
 
 TEST_F(Published, WithAFifoForAFolderIsUnknown)
 {
-    fs::rename(board.folder(), elsewhere);
-    ASSERT_EQ(mkfifo(board.folder().c_str(), S_IRWXU), 0);
+    fs::rename(records.folder(), elsewhere);
+    ASSERT_EQ(mkfifo(records.folder().c_str(), S_IRWXU), 0);
     EXPECT_FALSE(known());
     EXPECT_FALSE(is_written_to());
 }
@@ -184,7 +185,7 @@ TEST_F(Published, IsFoundWhileItsExporterIsStopped)
 
 TEST_F(Published, StartsAfreshOnceACleanerHasRemovedIt)
 {
-    fs::remove_all(board.folder());
+    fs::remove_all(records.folder());
     EXPECT_FALSE(known());
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
 }
@@ -192,7 +193,7 @@ TEST_F(Published, StartsAfreshOnceACleanerHasRemovedIt)
 TEST_F(Published, IsReadOnlyForImportsByReference)
 {
     const Handle watch(inotify_init1(IN_NONBLOCK));
-    ASSERT_GE(inotify_add_watch(watch.get(), board.folder().c_str(), IN_ALL_EVENTS), 0);
+    ASSERT_GE(inotify_add_watch(watch.get(), records.folder().c_str(), IN_ALL_EVENTS), 0);
     std::array<char, 4096> events{};
     VkFence fence = gpu.fence(scripted::native_types);
     gpu.submit(fence);

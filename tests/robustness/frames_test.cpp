@@ -53,7 +53,7 @@ CHILD_PROCESS(consumer_of_sync_fds)
 
 TEST(Frames, TenThousandSyncFdsAreSilentAndLeaveNoRecord)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu;
     ComputeWork work(gpu);
     VkFence fence = gpu.fence(sync_fd);
@@ -64,7 +64,7 @@ TEST(Frames, TenThousandSyncFdsAreSilentAndLeaveNoRecord)
         consumer.receive();
         ASSERT_EQ(work.runs(), frame);
     }
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(records.files().empty());
 }
 
 #endif

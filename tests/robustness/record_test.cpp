@@ -23,7 +23,7 @@ constexpr size_t version_at = 4, type_at = 64, export_types_at = 68, process_nam
 
 TEST(Record, IsNotTouchedByFencesThatAreNeverShared)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     VkFence fence = gpu.fence(scripted::native_types);
     gpu.submit(fence);
@@ -32,35 +32,35 @@ TEST(Record, IsNotTouchedByFencesThatAreNeverShared)
 #endif
     gpu.wait(fence);
     gpu.reset(fence);
-    EXPECT_TRUE(fs::is_empty(fs::u8path(board.home())));
+    EXPECT_TRUE(fs::is_empty(fs::u8path(records.home())));
     gpu.export_reference(fence);
-    EXPECT_EQ(board.files().size(), 1U);
+    EXPECT_EQ(records.files().size(), 1U);
 }
 
 TEST(Record, GoesWithTheInstance)
 {
-    const Board board;
+    const RecordFolder records;
     {
         Gpu gpu(alone());
         gpu.export_reference(gpu.fence(reference_type));
     }
-    EXPECT_TRUE(fs::exists(fs::u8path(board.folder())));
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(fs::exists(fs::u8path(records.folder())));
+    EXPECT_TRUE(records.files().empty());
 }
 
 TEST(Record, IsNotWrittenWhenTheExporterTurnsSharingOff)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     const ScopedVariable off("VK_FENCEWATCH_VALIDATION_SHARE_ACROSS_PROCESSES", "false");
     Exporter exporter;
     EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
-    EXPECT_TRUE(fs::is_empty(fs::u8path(board.home())));
+    EXPECT_TRUE(fs::is_empty(fs::u8path(records.home())));
 }
 
 TEST(Record, HoldsTheNewest256Exports)
 {
-    const Board board;
+    const RecordFolder records;
     Exporter exporter;
     const Handle oldest = exporter.export_new_fence();
     for (size_t i = 0; i < 2 * most_records; i++)
@@ -68,12 +68,12 @@ TEST(Record, HoldsTheNewest256Exports)
     Gpu gpu(alone());
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
     EXPECT_FALSE(knows_origin(gpu, oldest));
-    EXPECT_LE(board.read().size(), most_records * record_size);
+    EXPECT_LE(records.read().size(), most_records * record_size);
 }
 
 TEST(Record, IsNotPushedOutByOnePayloadsManyExports)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     const auto foreign = foreign_gpu();
     const Handle first = foreign->export_reference(foreign->fence(reference_type));
@@ -85,11 +85,11 @@ TEST(Record, IsNotPushedOutByOnePayloadsManyExports)
 
 TEST(Record, OutlastsItsOwnersSearches)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     gpu.export_reference(gpu.fence(reference_type));
     EXPECT_FALSE(knows_origin(gpu, Handle(scripted::driver().peer_export(reference_type, false))));
-    EXPECT_EQ(board.files().size(), 1U);
+    EXPECT_EQ(records.files().size(), 1U);
 }
 
 /* Each test starts with an origin that the layer knows. */
@@ -102,7 +102,7 @@ protected:
 
     bool known_from(const std::string &record)
     {
-        board.overwrite(record);
+        records.overwrite(record);
         return known();
     }
 
@@ -115,11 +115,11 @@ protected:
                               sizeof checksum);
     }
 
-    Board board;
+    RecordFolder records;
     Exporter exporter;
     Gpu gpu{alone()};
     Handle handle = exporter.export_new_fence();
-    std::string original = board.read();
+    std::string original = records.read();
 };
 
 TEST_F(KnownOrigin, IsUnknownToAnImporterThatTurnsSharingOff)
@@ -137,7 +137,7 @@ TEST_F(KnownOrigin, SaysNothingOfAnotherObjectOfTheSameKind)
 TEST_F(KnownOrigin, EndsWithTheFenceThoughItsPlaceIsReused)
 {
     exporter.destroy_fences();
-    EXPECT_EQ(board.read(), std::string(record_size, '\0'));
+    EXPECT_EQ(records.read(), std::string(record_size, '\0'));
     EXPECT_FALSE(known());
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
     EXPECT_FALSE(known());
@@ -147,18 +147,18 @@ TEST_F(KnownOrigin, EndsWithTheExporterWhoseFileAnImportRemoves)
 {
     exporter.kill();
     EXPECT_FALSE(known());
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(records.files().empty());
 }
 
 TEST_F(KnownOrigin, ADeadExportersFileIsRemovedByTheNextExport)
 {
     exporter.kill();
     /* In a container, the dead process may well have had this one's id. */
-    write_file(board.folder() + "/v1-" + std::to_string(process_id()) + "-0", original);
-    for (const std::string &file : board.files())
+    write_file(records.folder() + "/v1-" + std::to_string(process_id()) + "-0", original);
+    for (const std::string &file : records.files())
         fs::permissions(fs::u8path(file), fs::perms::owner_read | fs::perms::owner_write);
     gpu.export_reference(gpu.fence(reference_type));
-    EXPECT_EQ(board.files().size(), 1U);
+    EXPECT_EQ(records.files().size(), 1U);
 }
 
 /* All that a reused pid leaves: a sound file, named for a process that lives and has the very
@@ -166,8 +166,8 @@ TEST_F(KnownOrigin, ADeadExportersFileIsRemovedByTheNextExport)
 TEST_F(KnownOrigin, IsUnknownFromAnEarlierProcessWithTheSameId)
 {
     const fs::path earlier =
-        fs::u8path(board.folder()) / ("v1-" + std::to_string(exporter.id()) + "-0");
-    fs::rename(fs::u8path(board.file()), fs::u8path(board.home()) / "moved");
+        fs::u8path(records.folder()) / ("v1-" + std::to_string(exporter.id()) + "-0");
+    fs::rename(fs::u8path(records.file()), fs::u8path(records.home()) / "moved");
     write_file(earlier.u8string(), original);
     fs::permissions(earlier, fs::perms::owner_read | fs::perms::owner_write);
     EXPECT_FALSE(known());
@@ -210,7 +210,7 @@ TEST_F(KnownOrigin, IsUnknownFromAnotherVersionOrImpossibleValues)
 
 TEST_F(KnownOrigin, TheExportersNameStaysText)
 {
-    board.overwrite(resealed(process_name_at, "%n\x1b[2J"));
+    records.overwrite(resealed(process_name_at, "%n\x1b[2J"));
     const Report report = EXPECT_VUID(other_device_rule, gpu.import_reference(gpu.fence(), handle));
     EXPECT_CONTAINS(report.message, "%n");
     EXPECT_LACKS(report.message, "\x1b");
@@ -218,8 +218,8 @@ TEST_F(KnownOrigin, TheExportersNameStaysText)
 
 TEST_F(KnownOrigin, AnotherVersionsFileIsNeitherReadNorRemoved)
 {
-    const fs::path newer = fs::u8path(board.folder()) / "v2-1-0";
-    fs::rename(fs::u8path(board.file()), newer);
+    const fs::path newer = fs::u8path(records.folder()) / "v2-1-0";
+    fs::rename(fs::u8path(records.file()), newer);
     EXPECT_FALSE(known());
     EXPECT_TRUE(fs::exists(newer));
 }
@@ -250,7 +250,7 @@ CHILD_PROCESS(restless_exporter)
 
 TEST(Record, OfAnExporterKilledAtRandomPointsNeverMisleads)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     for (uint32_t seed = 1; seed <= fd_or_win32(40U, 10U); seed++) {
         SCOPED_TRACE("seed " + std::to_string(seed));
@@ -266,7 +266,7 @@ TEST(Record, OfAnExporterKilledAtRandomPointsNeverMisleads)
         exporter.kill();
         for (const Handle &handle : handles)
             EXPECT_FALSE(knows_origin(gpu, handle));
-        EXPECT_TRUE(board.files().empty());
+        EXPECT_TRUE(records.files().empty());
     }
 }
 

@@ -29,7 +29,7 @@ CHILD_PROCESS(exporter_of_a_name_and_a_value)
 /* What is left is the refusal of the emulation, which has its own check of UUIDs. */
 void expect_unknown_after(const std::function<void(Child &)> &letting_go)
 {
-    const Board board;
+    const RecordFolder records;
     const std::string name = unique_name();
     Child exporter("exporter_of_a_name_and_a_value");
     exporter.send_text(name);
@@ -61,17 +61,17 @@ TEST(NamesAndValues, AreUnknownOnceTheirFenceIsDestroyed)
 /* The scripted driver takes a name at the first export. */
 TEST(NameAtCreation, IsNotRecordedBeforeTheDriverHasTakenIt)
 {
-    const Board board;
+    const RecordFolder records;
     const std::string name = unique_name();
     Gpu gpu(alone());
     named_fence(gpu, opaque_win32, name);
     EXPECT_VUID(no_such_name, import_name(gpu, gpu.fence(), name));
-    EXPECT_TRUE(board.files().empty());
+    EXPECT_TRUE(records.files().empty());
 }
 
 TEST(NameAtCreation, IsNotRecordedIfItWasAnotherFences)
 {
-    const Board board;
+    const RecordFolder records;
     const std::string name = unique_name();
     Gpu gpu(alone());
     const Handle handle = gpu.export_reference(named_fence(gpu, opaque_win32, name));
@@ -103,21 +103,21 @@ size_t strangers_with_access(const std::string &path)
 
 TEST(Record, IsClosedToOtherUsers)
 {
-    const Board board;
+    const RecordFolder records;
     Gpu gpu(alone());
     gpu.export_reference(gpu.fence(reference_type));
-    EXPECT_EQ(strangers_with_access(board.folder()), 0U);
-    EXPECT_EQ(strangers_with_access(board.file()), 0U);
+    EXPECT_EQ(strangers_with_access(records.folder()), 0U);
+    EXPECT_EQ(strangers_with_access(records.file()), 0U);
 }
 
 TEST(Record, WithAFileInItsFoldersPlaceIsUnknown)
 {
-    const Board board;
-    write_file(board.folder(), "the user's");
+    const RecordFolder records;
+    write_file(records.folder(), "the user's");
     Exporter exporter;
     Gpu gpu(alone());
     EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
-    EXPECT_EQ(read_file(board.folder()), "the user's");
+    EXPECT_EQ(read_file(records.folder()), "the user's");
 }
 
 } // namespace

@@ -116,7 +116,7 @@ protected:
     }
 
 private:
-    Board board_;
+    RecordFolder records_;
     Gpu gpu_{like_the_exporter()};
 };
 
@@ -192,7 +192,7 @@ CHILD_PROCESS(forwarder)
 
 TEST(Relay, ThroughAProcessThatNeverLoadsVulkan)
 {
-    const Board board;
+    const RecordFolder records;
     Exporter exporter;
     Child forwarder("forwarder");
     forwarder.send_handle(exporter.export_new_fence());
@@ -214,7 +214,7 @@ CHILD_PROCESS(reexporter)
 
 TEST(Relay, ThatExportsAgainPassesOnWhatItLearnt)
 {
-    const Board board;
+    const RecordFolder records;
     Exporter exporter;
     Child relay("reexporter");
     relay.send_handle(exporter.export_new_fence());

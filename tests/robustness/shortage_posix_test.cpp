@@ -1,5 +1,5 @@
-/* One story through both layers, told again and again with memory or fds running out at each point
- * in turn. A call may fail, and a mistake may go unnoticed, but no report may be false. */
+/* One scenario through both layers, run again and again with memory or fds running out at each
+ * point in turn. A call may fail, and a mistake may go unnoticed, but no report may be false. */
 #include "allocator.hpp"
 #include "support.hpp"
 
@@ -13,7 +13,7 @@ namespace
 struct RanOut {
 };
 
-/* The story ends at the first call that fails. */
+/* The scenario ends at the first call that fails. */
 void must(VkResult result)
 {
     if (result == VK_SUCCESS)
@@ -44,30 +44,30 @@ void must_submit(Gpu &gpu, VkFence shareable)
     must(result == VK_ERROR_DEVICE_LOST ? VK_ERROR_OUT_OF_HOST_MEMORY : result);
 }
 
-class Story
+class Scenario
 {
 public:
     /* Returns how many of the three mistakes were reported. */
-    static size_t tell(const std::function<void()> &once_started = [] {})
+    static size_t run(const std::function<void()> &once_started = [] {})
     {
         const MayFail may_fail;
         fresh_driver();
-        Story story;
+        Scenario scenario;
         try {
             Gpu gpu(options());
             const auto messenger = add_messenger(gpu);
             const auto foreign = foreign_gpu(options());
             once_started();
             share(gpu);
-            story.err(gpu);
-            story.import_from_another_device(gpu, *foreign);
+            scenario.err(gpu);
+            scenario.import_from_another_device(gpu, *foreign);
             grow(gpu);
         } catch (const RanOut &) {
-            return story.reported_;
+            return scenario.reported_;
         } catch (const std::runtime_error &error) {
             EXPECT_CONTAINS(error.what() + std::string("."), "returned -1.");
         }
-        return story.reported_;
+        return scenario.reported_;
     }
 
 private:
@@ -76,7 +76,7 @@ private:
         return emulated()
             .without_messenger()
             .with_setting("backtraces", "true")
-            .with_setting("json_filename", "story.json")
+            .with_setting("json_filename", "scenario.json")
             .with_setting("message_id_filter", "0x1,0x2")
             .with_emulation_setting("handle_types", "opaque_fd,sync_fd");
     }
@@ -173,12 +173,12 @@ void write_manifests(const TemporaryFolder &folder)
 
 TEST(Shortage, OfMemoryAtEachAllocationInTurn)
 {
-    const Board board;
+    const RecordFolder records;
     const TemporaryFolder folder;
     write_manifests(folder);
     /* In UTF-16, which takes more allocations to read. */
     std::string settings = "\xff\xfe";
-    for (const char letter : std::string("fencewatch_validation.log_filename = story.txt"))
+    for (const char letter : std::string("fencewatch_validation.log_filename = scenario.txt"))
         settings += {letter, '\0'};
     write_file(folder / "vk_layer_settings.txt", settings);
     const ScopedVariable layers("VK_ADD_LAYER_PATH", folder.path());
@@ -186,7 +186,7 @@ TEST(Shortage, OfMemoryAtEachAllocationInTurn)
     const ScopedVariable flags("VK_FENCEWATCH_VALIDATION_REPORT_FLAGS", "error,warn");
 
     allocator::fail(SIZE_MAX, SIZE_MAX);
-    ASSERT_EQ(Story::tell(), 3U);
+    ASSERT_EQ(Scenario::run(), 3U);
     const size_t allocations = allocator::requests();
     ASSERT_GT(allocations, 100U);
     RecordProperty("allocations", std::to_string(allocations));
@@ -196,7 +196,7 @@ TEST(Shortage, OfMemoryAtEachAllocationInTurn)
             const StderrCapture complaints;
             const std::set<int> fds = open_handles();
             allocator::fail(first, last);
-            Story::tell();
+            Scenario::run();
             EXPECT_EQ(allocator::live_blocks(), 0U);
             EXPECT_EQ(open_handles(), fds);
             ASSERT_FALSE(HasFailure()) << complaints.text();
@@ -216,16 +216,16 @@ std::vector<Handle> hoard_fds(size_t spare)
 
 TEST(Shortage, OfFdsAtEachPointInTurn)
 {
-    const Board board;
+    const RecordFolder records;
     const StderrCapture complaints;
-    ASSERT_EQ(Story::tell(), 3U);
+    ASSERT_EQ(Scenario::run(), 3U);
     const std::set<int> fds = open_handles();
     const ScopedLimit limit(RLIMIT_NOFILE, 256);
     std::vector<size_t> reported;
     for (size_t spare = 0; spare < 40; spare++) {
         SCOPED_TRACE(std::to_string(spare) + " fds to spare");
         std::vector<Handle> hoard;
-        reported.push_back(Story::tell([&] { hoard = hoard_fds(spare); }));
+        reported.push_back(Scenario::run([&] { hoard = hoard_fds(spare); }));
         hoard.clear();
         ASSERT_EQ(open_handles(), fds);
     }

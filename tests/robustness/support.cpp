@@ -92,7 +92,7 @@ std::set<RawHandle> open_handles()
     return open;
 }
 
-std::vector<std::string> Board::files() const
+std::vector<std::string> RecordFolder::files() const
 {
     std::vector<std::string> paths;
     std::error_code missing;
@@ -101,7 +101,7 @@ std::vector<std::string> Board::files() const
     return paths;
 }
 
-std::string Board::file() const
+std::string RecordFolder::file() const
 {
     const std::vector<std::string> paths = files();
     if (paths.size() != 1)
@@ -132,7 +132,7 @@ bool is_inheritable(RawHandle handle)
     return GetHandleInformation(handle, &flags) && flags & HANDLE_FLAG_INHERIT;
 }
 
-std::string Board::folder() const
+std::string RecordFolder::folder() const
 {
     DWORD session = 0;
     ProcessIdToSessionId(GetCurrentProcessId(), &session);
@@ -140,7 +140,7 @@ std::string Board::folder() const
 }
 
 /* The C library cannot open a file that is to be deleted on closing. */
-std::string Board::read() const
+std::string RecordFolder::read() const
 {
     const Handle opened(CreateFileW(fs::u8path(file()).c_str(), GENERIC_READ,
                                     FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, nullptr,
@@ -154,7 +154,7 @@ std::string Board::read() const
 }
 
 /* Its owner lets nobody write to the file, so another takes its place. */
-void Board::overwrite(const std::string &bytes) const
+void RecordFolder::overwrite(const std::string &bytes) const
 {
     const std::string path = file();
     fs::rename(fs::u8path(path), fs::u8path(home_ / unique_name()));
@@ -168,17 +168,17 @@ bool is_inheritable(RawHandle handle)
     return fcntl(handle, F_GETFD) == 0;
 }
 
-std::string Board::folder() const
+std::string RecordFolder::folder() const
 {
     return home_ / "fencewatch";
 }
 
-std::string Board::read() const
+std::string RecordFolder::read() const
 {
     return read_file(file());
 }
 
-void Board::overwrite(const std::string &bytes) const
+void RecordFolder::overwrite(const std::string &bytes) const
 {
     write_file(file(), bytes);
 }

@@ -105,10 +105,10 @@ void deny(long system_call, std::optional<uint32_t> command = {});
 #endif
 
 /* An empty home for the cross-process record, which children share, until the end of the scope. */
-class Board
+class RecordFolder
 {
 public:
-    Board() { fresh_driver(); }
+    RecordFolder() { fresh_driver(); }
 
     const std::string &home() const { return home_.path(); }
     std::string folder() const;

@@ -101,7 +101,7 @@ template <typename... Arguments> std::shared_ptr<Gpu> gpu_in_turn(const Argument
 
 TEST(Threads, CreateAndDestroyInstancesAndDevices)
 {
-    const Board board;
+    const RecordFolder records;
     const Gpu first(emulated());
     on_threads(4, [&](unsigned) {
         for (int i = 0; i < 25; i++) {
@@ -115,7 +115,7 @@ TEST(Threads, CreateAndDestroyInstancesAndDevices)
 
 TEST(Threads, KeepHundredsOfInstancesAndDevicesApart)
 {
-    const Board board;
+    const RecordFolder records;
     std::array<std::deque<std::shared_ptr<Gpu>>, 4> gpus;
     on_threads(4, [&](unsigned thread) {
         for (int i = 0; i < 40; i++)
@@ -190,7 +190,7 @@ TEST(ReusedHandle, GivenOutBeforeTheDestroyReturnsIsANewFence)
 TEST(ReusedHandle, PassesFromThreadToThreadInSilence)
 {
     for (const Options &options : {alone().with_queues(4), emulated().with_queues(4)}) {
-        const Board board;
+        const RecordFolder records;
         scripted::driver().options.reuse_handles = true;
         Gpu gpu(options);
         on_threads(4, [&](unsigned thread) {

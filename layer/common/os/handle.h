@@ -16,7 +16,7 @@ typedef struct OsObject {
     int64_t handle;
     /* Objects with different marks differ. Equal marks prove nothing: sync files, DRM syncobjs and
      * eventfds all have the same one. */
-    uint64_t mark;
+    uint64_t inode;
     OsObjectKind kind;
 } OsObject;
 
@@ -26,7 +26,7 @@ typedef struct OsObject {
  * with a mark of its own. The layout is part of the cross-process record. */
 typedef struct OsKept {
     int32_t handles[2]; /* NT handles have 32 significant bits */
-    uint64_t mark;
+    uint64_t inode;
     uint64_t guard; /* its mark */
 } OsKept;
 

@@ -23,7 +23,7 @@ typedef enum Sameness {
 /* A program that closes every fd closes this too. It is open while any OsKept relies on it. */
 static struct {
     int fd;
-    uint64_t mark;
+    uint64_t inode;
     size_t users;
 } guard;
 
@@ -70,7 +70,7 @@ OsObject os_inspect(int64_t handle)
             object.kind = OS_OBJECT_CLOSED;
         return object;
     }
-    object.mark = (uint64_t)status.st_ino ^ ((uint64_t)status.st_dev << 40);
+    object.inode = (uint64_t)status.st_ino ^ ((uint64_t)status.st_dev << 40);
     if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && !is_anonymous((int)handle)))
         object.kind = OS_OBJECT_FILE;
     return object;
@@ -109,7 +109,7 @@ static void close_both(const OsKept *kept)
 
 static bool guard_is_open(void)
 {
-    return guard.users > 0 && os_inspect(guard.fd).mark == guard.mark;
+    return guard.users > 0 && os_inspect(guard.fd).inode == guard.inode;
 }
 
 /* It is a pipe, because the kernel gives each pipe an inode number that none has had lately. */
@@ -120,7 +120,7 @@ static bool open_guard(void)
     if (pipe2(ends, O_CLOEXEC) != 0)
         return false;
     guard.fd = os_duplicate_high(ends[0]);
-    guard.mark = os_inspect(ends[0]).mark;
+    guard.inode = os_inspect(ends[0]).inode;
     close(ends[0]);
     close(ends[1]);
     return guard.fd >= 0;
@@ -138,7 +138,7 @@ bool os_keep(const OsObject *object, OsKept *kept)
         return false;
     guard.users++;
     int fd = (int)object->handle;
-    *kept = (OsKept){{os_duplicate_high(fd), os_duplicate_high(fd)}, object->mark, guard.mark};
+    *kept = (OsKept){{os_duplicate_high(fd), os_duplicate_high(fd)}, object->inode, guard.inode};
     if (compare(kept->handles[0], kept->handles[1]) == SAME)
         return true;
     close_both(kept);
@@ -148,14 +148,14 @@ bool os_keep(const OsObject *object, OsKept *kept)
 
 static bool is_guarded(const OsKept *kept)
 {
-    return kept->guard == guard.mark && guard_is_open();
+    return kept->guard == guard.inode && guard_is_open();
 }
 
 static bool looks_ours(const OsKept *kept)
 {
     for (int i = 0; i < 2; i++) {
         if (fcntl(kept->handles[i], F_GETFD) != FD_CLOEXEC ||
-            os_inspect(kept->handles[i]).mark != kept->mark)
+            os_inspect(kept->handles[i]).inode != kept->inode)
             return false;
     }
     return true;

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 enum {
-    FULL_PIPE_PATIENCE_MS = 1000
+    FULL_PIPE_TIMEOUT_MS = 1000
 };
 
 char *os_absolute_path(const char *path)
@@ -29,7 +29,7 @@ char *os_absolute_path(const char *path)
 static bool worth_retrying(int fd)
 {
     struct pollfd writable = {.fd = fd, .events = POLLOUT};
-    return errno == EINTR || (errno == EAGAIN && poll(&writable, 1, FULL_PIPE_PATIENCE_MS) > 0);
+    return errno == EINTR || (errno == EAGAIN && poll(&writable, 1, FULL_PIPE_TIMEOUT_MS) > 0);
 }
 
 size_t os_write_quietly(int fd, const void *data, size_t size)

@@ -11,7 +11,7 @@
 #include <windows.h>
 
 enum {
-    LOCK_PATIENCE_MS = 5000
+    LOCK_TIMEOUT_MS = 5000
 };
 
 char *os_absolute_path(const char *path)
@@ -51,7 +51,7 @@ static bool append_record(HANDLE file, const char *record, size_t size)
 {
     OVERLAPPED far_away = {.OffsetHigh = MAXLONG};
     const DWORD flags = LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY;
-    const ULONGLONG deadline = GetTickCount64() + LOCK_PATIENCE_MS;
+    const ULONGLONG deadline = GetTickCount64() + LOCK_TIMEOUT_MS;
     while (!LockFileEx(file, flags, 0, 1, 0, &far_away) && GetLastError() == ERROR_LOCK_VIOLATION &&
            GetTickCount64() < deadline)
         Sleep(1);

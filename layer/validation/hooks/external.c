@@ -13,11 +13,11 @@ enum {
 };
 static _Atomic int64_t fresh_sync_fd = -1;
 
-static size_t comparisons_for(const Claim *claim)
+static size_t comparisons_for(const ExternalHandle *external)
 {
-    if (claim->type != TYPE_SYNC_FD)
+    if (external->type != TYPE_SYNC_FD)
         return RECORDS_PER_PROCESS;
-    return claim->object.handle == LOAD(fresh_sync_fd) ? 0 : SYNC_FD_COMPARISONS;
+    return external->object.handle == LOAD(fresh_sync_fd) ? 0 : SYNC_FD_COMPARISONS;
 }
 
 static VkResult import_below(const Device *device, const void *info)
@@ -36,12 +36,12 @@ static void record_export(const Call *call, uint32_t type, int64_t value)
         fence_exported(call->device, call->fence, call->command, type, value);
 }
 
-static void find_source(const Device *device, const Claim *claim, Source *source)
+static void find_source(const Device *device, const ExternalHandle *external, Source *source)
 {
-    payload_find_source(claim, comparisons_for(claim), source);
-    if (source->known || source->stale_number || claim->type & TYPES_BY_COPY ||
+    payload_find_source(external, comparisons_for(external), source);
+    if (source->known || source->stale_number || external->type & TYPES_BY_COPY ||
         !device_instance(device)->settings->share_across_processes ||
-        !peers_find(claim, &source->origin))
+        !peers_find(external, &source->origin))
         return;
     source->known = source->in_other_process = true;
     source->payload = payload_from_peer(&source->origin);
@@ -62,13 +62,13 @@ static void record_import(const Call *call, const Import *import, Source *source
 static VkResult import_payload(Call *call, const void *info, const Import *import)
 {
     Source source = {0};
-    Claim claim = {.type = import->type};
+    ExternalHandle external = {.type = import->type};
     bool well_formed = check_import(call, import);
     if (well_formed) {
         /* Now, since a successful import takes an fd away. */
-        claim = payload_claim(import->type, import->value, import->name);
-        find_source(call->device, &claim, &source);
-        check_import_source(call, import, &claim, &source);
+        external = payload_inspect_handle(import->type, import->value, import->name);
+        find_source(call->device, &external, &source);
+        check_import_source(call, import, &external, &source);
     }
 
     VkResult result = call->skip ? SKIPPED : import_below(call->device, info);
@@ -76,7 +76,7 @@ static VkResult import_payload(Call *call, const void *info, const Import *impor
         record_import(call, import, &source);
     } else if (result == VK_ERROR_INVALID_EXTERNAL_HANDLE && !call->reported) {
         if (!source.known)
-            payload_find_source(&claim, RECORDS_PER_PROCESS, &source);
+            payload_find_source(&external, RECORDS_PER_PROCESS, &source);
         check_import_refusal(call, import, &source);
     }
     payload_release(source.payload);

@@ -1,29 +1,12 @@
-/* The names of Windows synchronization objects. */
+/* The former names of origin/win32_name.h. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "origin/win32_name.h"
 
-/* Windows' own limit. A longer name is read no further, and has no key. */
-enum {
-    NAME_MAX_UNITS = 32767
-};
-
-/* Stands for a name in records. Equal for names of one object; all zero for no name. */
-typedef struct NameKey {
-    uint64_t hashes[2];
-} NameKey;
-
-/* `name` is NULL or terminated UTF-16. */
-NameKey name_key(const uint16_t *name);
-
-/* False if either is no name. */
-bool name_keys_match(NameKey first, NameKey second);
-
-typedef struct NameText {
-    char text[400];
-} NameText;
-
-/* UTF-8. A name that does not fit ends in "...". */
-NameText name_text(const uint16_t *name);
+#define NameKey Win32NameKey
+#define NameText Win32NameText
+#define NAME_MAX_UNITS WIN32_NAME_MAX_UNITS
+#define name_key win32_name_key
+#define name_keys_match win32_name_keys_match
+#define name_text win32_name_text
+#define Claim ExternalHandle

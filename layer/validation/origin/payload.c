@@ -1,10 +1,10 @@
 #include "origin/payload.h"
 
 #include "origin/handle_type.h"
-#include "os/board.h"
 #include "os/compiler.h"
 #include "os/mutex.h"
 #include "os/process.h"
+#include "os/record_file.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +13,7 @@
 
 struct Payload {
     size_t references;
-    NameKey name;
+    Win32NameKey name;
     Exporter exporter; /* zero unless it came from another process */
 };
 
@@ -23,13 +23,13 @@ typedef struct Export {
     Record record;
 } Export;
 
-/* An export's place here is also its place in the board file. */
+/* An export's place here is also its place in the record file. */
 static Export exports[RECORDS_PER_PROCESS];
 static Export *by_age[RECORDS_PER_PROCESS]; /* oldest first */
 static size_t export_count;
 static uint64_t last_serial;
 
-static size_t board_offset(const Export *export)
+static size_t file_offset(const Export *export)
 {
     return (size_t)(export - exports) * sizeof(Record);
 }
@@ -38,7 +38,7 @@ static void forget(size_t age)
 {
     Export *export = by_age[age];
     if (export->published)
-        os_board_amend(board_offset(export), &(Record){0}, sizeof(Record));
+        os_record_file_overwrite(file_offset(export), &(Record){0}, sizeof(Record));
     if (record_keeps_handles(&export->record))
         os_release(&export->record.kept);
     export->payload = NULL;
@@ -46,7 +46,7 @@ static void forget(size_t age)
     memmove(&by_age[age], &by_age[age + 1], (export_count - age) * sizeof(Export *));
 }
 
-Payload *payload_create(NameKey name)
+Payload *payload_create(Win32NameKey name)
 {
     Payload *payload = malloc(sizeof *payload);
     if (payload)
@@ -56,7 +56,7 @@ Payload *payload_create(NameKey name)
 
 Payload *payload_from_peer(const Origin *origin)
 {
-    Payload *payload = payload_create((NameKey){{0}});
+    Payload *payload = payload_create((Win32NameKey){{0}});
     if (payload) {
         payload->exporter.id = origin->process_id;
         memcpy(payload->exporter.name, origin->process_name, sizeof origin->process_name);
@@ -88,17 +88,17 @@ void payload_release(Payload *payload)
     os_global_unlock(OS_LOCK_PAYLOADS);
 }
 
-static bool refers_to(const Export *export, const Claim *claim, size_t *comparisons)
+static bool refers_to(const Export *export, const ExternalHandle *external, size_t *comparisons)
 {
-    RecordMatch match = record_match(&export->record, claim);
+    RecordMatch match = record_match(&export->record, external);
     if (match != RECORD_NEEDS_KERNEL || *comparisons == 0)
         return match == RECORD_MATCHES;
     --*comparisons;
-    return os_kept_is(&export->record.kept, &claim->object);
+    return os_kept_is(&export->record.kept, &external->object);
 }
 
 /* Drivers that hand out the same object or value each time need only one record. */
-static bool is_recorded(const Payload *payload, const Claim *exported)
+static bool is_recorded(const Payload *payload, const ExternalHandle *exported)
 {
     for (size_t age = export_count; age-- > 0;) {
         const Export *export = by_age[age];
@@ -142,29 +142,29 @@ static void add_export(Payload *payload, const OsObject *object, const Origin *o
     export->published = publish;
     by_age[export_count++] = export;
     if (publish)
-        os_board_post(board_offset(export), record, sizeof *record);
+        os_record_file_write(file_offset(export), record, sizeof *record);
 }
 
-Claim payload_claim(uint32_t type, int64_t value, const uint16_t *name)
+ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name)
 {
     /* Windows ignores the two low bits of an NT handle, and KMT values use them. */
     bool plain_value = type == TYPE_KMT && value % 4 != 0;
-    return (Claim){
+    return (ExternalHandle){
         .type = type,
         .object =
             plain_value ? (OsObject){.handle = value, .kind = OS_OBJECT_CLOSED} : os_inspect(value),
-        .name = name_key(name),
+        .name = win32_name_key(name),
     };
 }
 
 void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
                          bool publish)
 {
-    const Claim exported = payload_claim(origin->type, value, NULL);
+    const ExternalHandle exported = payload_inspect_handle(origin->type, value, NULL);
     os_global_lock(OS_LOCK_PAYLOADS);
     Payload *payload = LOAD(*holder);
     if (!payload) {
-        payload = payload_create((NameKey){{0}});
+        payload = payload_create((Win32NameKey){{0}});
         STORE(*holder, payload);
     }
     if (payload && !is_recorded(payload, &exported))
@@ -179,15 +179,15 @@ void payload_note_name(Payload *payload, const Origin *origin, bool publish)
     os_global_unlock(OS_LOCK_PAYLOADS);
 }
 
-static bool is_kept_number(const Claim *claim)
+static bool is_kept_number(const ExternalHandle *external)
 {
-    if (claim->type == TYPE_KMT || claim->object.kind == OS_OBJECT_CLOSED)
+    if (external->type == TYPE_KMT || external->object.kind == OS_OBJECT_CLOSED)
         return false;
     for (size_t age = 0; age < export_count; age++) {
         const Record *record = &by_age[age]->record;
         const int32_t *kept = record->kept.handles;
         if (record_keeps_handles(record) &&
-            (kept[0] == claim->object.handle || kept[1] == claim->object.handle) &&
+            (kept[0] == external->object.handle || kept[1] == external->object.handle) &&
             os_kept_is_intact(&record->kept))
             return true;
     }
@@ -196,25 +196,25 @@ static bool is_kept_number(const Claim *claim)
 
 /* The newest match. One of the claimed type wins, since a number can be a KMT value and an NT
  * handle at once. */
-static Export *find_export(const Claim *claim, size_t comparisons)
+static Export *find_export(const ExternalHandle *external, size_t comparisons)
 {
     Export *other_type = NULL;
     for (size_t age = export_count; age-- > 0;) {
         Export *export = by_age[age];
-        if (!refers_to(export, claim, &comparisons))
+        if (!refers_to(export, external, &comparisons))
             continue;
-        if (export->record.origin.type == claim->type)
+        if (export->record.origin.type == external->type)
             return export;
         other_type = export;
     }
     return other_type;
 }
 
-void payload_find_source(const Claim *claim, size_t comparisons, Source *source)
+void payload_find_source(const ExternalHandle *external, size_t comparisons, Source *source)
 {
     os_global_lock(OS_LOCK_PAYLOADS);
-    source->stale_number = is_kept_number(claim);
-    const Export *export = source->stale_number ? NULL : find_export(claim, comparisons);
+    source->stale_number = is_kept_number(external);
+    const Export *export = source->stale_number ? NULL : find_export(external, comparisons);
     source->known = export != NULL;
     source->in_other_process = false;
     source->payload = NULL;
@@ -230,6 +230,6 @@ void payload_tidy(void)
 {
     os_global_lock(OS_LOCK_PAYLOADS);
     if (export_count == 0)
-        os_board_withdraw();
+        os_record_file_remove();
     os_global_unlock(OS_LOCK_PAYLOADS);
 }

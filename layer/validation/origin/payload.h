@@ -9,7 +9,7 @@
 typedef struct Payload Payload;
 
 /* `name` is what its NT handles will be called. NULL when out of memory. */
-Payload *payload_create(NameKey name);
+Payload *payload_create(Win32NameKey name);
 
 /* For a payload that another process exported. NULL when out of memory. */
 Payload *payload_from_peer(const Origin *origin);
@@ -35,9 +35,9 @@ void payload_note_name(Payload *payload, const Origin *origin, bool publish);
 
 /* What `value` refers to now. A KMT value that cannot be an NT handle is not shown to Windows,
  * which ends a process with strict handle checks for asking. */
-Claim payload_claim(uint32_t type, int64_t value, const uint16_t *name);
+ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name);
 
-/* What could be found out about a claim. */
+/* What could be found out about a external. */
 typedef struct Source {
     bool known;
     bool in_other_process;
@@ -48,7 +48,7 @@ typedef struct Source {
 } Source;
 
 /* Searches this process's records, asking the kernel at most `comparisons` times. */
-void payload_find_source(const Claim *claim, size_t comparisons, Source *source);
+void payload_find_source(const ExternalHandle *external, size_t comparisons, Source *source);
 
-/* Gives up the board file if nothing is on it. The library may be unloaded afterwards. */
+/* Gives up the record file if nothing is on it. The library may be unloaded afterwards. */
 void payload_tidy(void);

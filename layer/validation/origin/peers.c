@@ -1,24 +1,25 @@
 #include "origin/peers.h"
 
-#include "os/board.h"
 #include "os/compiler.h"
+#include "os/record_file.h"
 
 #include <string.h>
 
 typedef struct Search {
-    const Claim *claim;
+    const ExternalHandle *external;
     Origin *origin;
 } Search;
 
 /* An exporter erases a record before it closes the kept handles. So if the record is unchanged
  * after the kernel's answer, the answer was about those handles and not about later ones. */
-static bool confirm(const OsPeer *peer, size_t index, const Record *record, const Claim *claim)
+static bool confirm(const OsPeer *peer, size_t index, const Record *record,
+                    const ExternalHandle *external)
 {
-    RecordMatch match = record_is_sound(record) ? record_match(record, claim) : RECORD_DIFFERS;
+    RecordMatch match = record_is_sound(record) ? record_match(record, external) : RECORD_DIFFERS;
     if (match != RECORD_NEEDS_KERNEL)
         return match == RECORD_MATCHES;
     Record again;
-    return os_peer_holds(peer, &record->kept, &claim->object) &&
+    return os_peer_holds(peer, &record->kept, &external->object) &&
            os_peer_read(peer, index * sizeof again, &again, sizeof again) == sizeof again &&
            memcmp(&again, record, sizeof again) == 0;
 }
@@ -30,7 +31,7 @@ static bool search_peer(const OsPeer *peer, void *context)
     for (size_t first = 0; first < RECORDS_PER_PROCESS; first += COUNT_OF(records)) {
         size_t size = os_peer_read(peer, first * sizeof(Record), records, sizeof records);
         for (size_t i = 0; i < size / sizeof(Record); i++) {
-            if (confirm(peer, first + i, &records[i], search->claim)) {
+            if (confirm(peer, first + i, &records[i], search->external)) {
                 *search->origin = records[i].origin;
                 return true;
             }
@@ -41,7 +42,7 @@ static bool search_peer(const OsPeer *peer, void *context)
     return false;
 }
 
-bool peers_find(const Claim *claim, Origin *origin)
+bool peers_find(const ExternalHandle *external, Origin *origin)
 {
-    return os_board_search(search_peer, &(Search){claim, origin});
+    return os_peers_search(search_peer, &(Search){claim, origin});
 }

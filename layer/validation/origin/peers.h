@@ -4,4 +4,4 @@
 #include "origin/record.h"
 
 /* Whether a live process exported what `claim` refers to, and still holds it. Thread-safe. */
-bool peers_find(const Claim *claim, Origin *origin);
+bool peers_find(const ExternalHandle *external, Origin *origin);

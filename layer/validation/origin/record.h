@@ -1,4 +1,4 @@
-/* What is remembered about one exported handle. A process's file on the board is an array of these,
+/* What is remembered about one exported handle. A process's record file is an array of these,
  * with no padding and the same layout in 32-bit and 64-bit builds. */
 #pragma once
 
@@ -35,18 +35,18 @@ typedef struct Record {
     uint64_t serial; /* tells apart records that follow each other in one place */
     int64_t value;   /* the handle as exported; evidence only for a KMT value */
     OsKept kept;     /* zero for a KMT value, and for a name with no handle yet */
-    NameKey name;
+    Win32NameKey name;
     Origin origin;
 } Record;
 
 _Static_assert(sizeof(Record) == 256, "the layout is shared between processes");
 
-/* A handle or a name that the application wants to import. */
-typedef struct Claim {
+/* A handle or a name as the application exports or imports it. */
+typedef struct ExternalHandle {
     uint32_t type;   /* what the application says that it is */
     OsObject object; /* its kind is OS_OBJECT_CLOSED for a name, too */
-    NameKey name;
-} Claim;
+    Win32NameKey name;
+} ExternalHandle;
 
 static inline bool record_keeps_handles(const Record *record)
 {
@@ -62,7 +62,7 @@ bool record_is_sound(const Record *record);
 typedef enum RecordMatch {
     RECORD_DIFFERS,
     RECORD_MATCHES,      /* by name or KMT value */
-    RECORD_NEEDS_KERNEL, /* if the record's kept handles are the claim's object */
+    RECORD_NEEDS_KERNEL, /* if the record's kept handles are the same object */
 } RecordMatch;
 
-RecordMatch record_match(const Record *record, const Claim *claim);
+RecordMatch record_match(const Record *record, const ExternalHandle *external);

@@ -1,7 +1,7 @@
 /* A file's owner holds a POSIX lock on it. The kernel drops the lock when the owner dies, execs or
  * closes the fd, does not hand it to forked children, and tells a reader the holder's pid as the
  * reader's own namespace numbers it. So a reused pid is never mistaken for the owner. */
-#include "os/board.h"
+#include "os/record_file.h"
 
 #include "os/output.h"
 
@@ -23,7 +23,7 @@ enum {
 static struct {
     pid_t pid; /* 0: no file */
     int fd;
-    uint64_t mark;
+    uint64_t inode;
     /* Holds on to the inode, so that no file of the program's gets its number, and with it the
      * mark, after the program has closed `fd`. */
     void *mapping;
@@ -88,11 +88,11 @@ static bool visit_file(DIR *folder, const char *name, OsPeerVisitor visit, void 
 /* Leaves alone the names that start with `spared`, unless that is NULL. */
 static bool search_folder(DIR *folder, const char *spared, OsPeerVisitor visit, void *context)
 {
-    for (int i = 0; i < OS_BOARD_MAX_FILES; i++) {
+    for (int i = 0; i < OS_MAX_RECORD_FILES; i++) {
         const struct dirent *entry = readdir(folder);
         if (!entry)
             break;
-        if (starts_with(entry->d_name, OS_BOARD_PREFIX) &&
+        if (starts_with(entry->d_name, OS_RECORD_FILE_PREFIX) &&
             !(spared && starts_with(entry->d_name, spared)) &&
             visit_file(folder, entry->d_name, visit, context))
             return true;
@@ -100,7 +100,7 @@ static bool search_folder(DIR *folder, const char *spared, OsPeerVisitor visit, 
     return false;
 }
 
-bool os_board_search(OsPeerVisitor visit, void *context)
+bool os_peers_search(OsPeerVisitor visit, void *context)
 {
     char path[PATH_MAX];
     DIR *folder = open_folder(path, false);
@@ -108,7 +108,7 @@ bool os_board_search(OsPeerVisitor visit, void *context)
         return false;
     /* Opening and closing our own file would drop our lock. */
     char own_prefix[NAME_SIZE];
-    (void)snprintf(own_prefix, sizeof own_prefix, OS_BOARD_PREFIX "%d-", getpid());
+    (void)snprintf(own_prefix, sizeof own_prefix, OS_RECORD_FILE_PREFIX "%d-", getpid());
     bool found = search_folder(folder, own_prefix, visit, context);
     closedir(folder);
     return found;
@@ -125,7 +125,7 @@ static bool create_locked(DIR *folder, const char *folder_path)
     struct timespec now;
     char name[NAME_SIZE];
     clock_gettime(CLOCK_MONOTONIC, &now);
-    (void)snprintf(name, sizeof name, OS_BOARD_PREFIX "%d-%llx%08lx", getpid(),
+    (void)snprintf(name, sizeof name, OS_RECORD_FILE_PREFIX "%d-%llx%08lx", getpid(),
                    (unsigned long long)now.tv_sec, (unsigned long)now.tv_nsec);
     int created =
         openat(dirfd(folder), name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
@@ -146,7 +146,7 @@ static bool create_locked(DIR *folder, const char *folder_path)
     }
     own.pid = getpid();
     own.fd = fd;
-    own.mark = os_inspect(fd).mark;
+    own.inode = os_inspect(fd).inode;
     (void)snprintf(own.path, sizeof own.path, "%s/%s", folder_path, name);
     return true;
 }
@@ -166,10 +166,10 @@ static void create_file(void)
 
 static bool fd_is_still_ours(void)
 {
-    return os_inspect(own.fd).mark == own.mark;
+    return os_inspect(own.fd).inode == own.inode;
 }
 
-void os_board_withdraw(void)
+void os_record_file_remove(void)
 {
     if (!own.pid)
         return;
@@ -186,22 +186,22 @@ static bool has_file(void)
 {
     if (own.pid == getpid() && fd_is_still_ours() && is_linked(own.fd))
         return true;
-    os_board_withdraw();
+    os_record_file_remove();
     return false;
 }
 
-void os_board_amend(size_t offset, const void *data, size_t size)
+void os_record_file_overwrite(size_t offset, const void *data, size_t size)
 {
     if (has_file() &&
         (lseek(own.fd, (off_t)offset, SEEK_SET) < 0 || os_write_quietly(own.fd, data, size) < size))
-        os_board_withdraw();
+        os_record_file_remove();
 }
 
-void os_board_post(size_t offset, const void *data, size_t size)
+void os_record_file_write(size_t offset, const void *data, size_t size)
 {
     if (!has_file())
         create_file();
-    os_board_amend(offset, data, size);
+    os_record_file_overwrite(offset, data, size);
 }
 
 size_t os_peer_read(const OsPeer *peer, size_t offset, void *data, size_t size)

@@ -8,20 +8,20 @@
 #include <stddef.h>
 
 /* File names start with this. A release that changes the files' meaning takes another. */
-#define OS_BOARD_PREFIX "v1-"
+#define OS_RECORD_FILE_PREFIX "v1-"
 
 /* A search or a clean-up looks at no more folder entries than this. */
 enum {
-    OS_BOARD_MAX_FILES = 1024
+    OS_MAX_RECORD_FILES = 1024
 };
 
 /* The caller serialises these three. */
 
 /* Writes into this process's file, creating it if need be. */
-void os_board_post(size_t offset, const void *data, size_t size);
+void os_record_file_write(size_t offset, const void *data, size_t size);
 /* Overwrites part of the file, if there is one. If that fails, the whole file is withdrawn. */
-void os_board_amend(size_t offset, const void *data, size_t size);
-void os_board_withdraw(void);
+void os_record_file_overwrite(size_t offset, const void *data, size_t size);
+void os_record_file_remove(void);
 
 /* Another live process, and its file. */
 typedef struct OsPeer {
@@ -33,7 +33,7 @@ typedef bool (*OsPeerVisitor)(const OsPeer *peer, void *context);
 
 /* Calls `visit` for each peer until it returns true, and returns whether it did. Removes the files
  * of dead processes on the way. Thread-safe. */
-bool os_board_search(OsPeerVisitor visit, void *context);
+bool os_peers_search(OsPeerVisitor visit, void *context);
 
 /* Returns the number of bytes read. */
 size_t os_peer_read(const OsPeer *peer, size_t offset, void *data, size_t size);

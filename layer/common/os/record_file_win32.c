@@ -1,6 +1,6 @@
 /* A file's name holds its owner's process id and start time, which together are never reused, and
  * Windows deletes the file when the owner's handle closes, however the process ends. */
-#include "os/board.h"
+#include "os/record_file.h"
 
 #include <stdlib.h>
 #include <wchar.h>
@@ -13,7 +13,7 @@ enum {
     NAME_UNITS = 64
 };
 
-#define WIDE_PREFIX L"" OS_BOARD_PREFIX
+#define WIDE_PREFIX L"" OS_RECORD_FILE_PREFIX
 #define SHARE_ALL (FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE)
 
 static HANDLE own_file;
@@ -148,7 +148,7 @@ static bool visit_file(const wchar_t *path, const wchar_t *name, const Privacy *
     return found;
 }
 
-bool os_board_search(OsPeerVisitor visit, void *context)
+bool os_peers_search(OsPeerVisitor visit, void *context)
 {
     Privacy privacy;
     wchar_t path[PATH_UNITS];
@@ -166,7 +166,7 @@ bool os_board_search(OsPeerVisitor visit, void *context)
         found = wcslen(entry.cFileName) < NAME_UNITS &&
                 swprintf(name, NAME_UNITS, L"%ls", entry.cFileName) > 0 &&
                 visit_file(path, name, &privacy, visit, context);
-    } while (!found && ++count < OS_BOARD_MAX_FILES && FindNextFileW(listing, &entry));
+    } while (!found && ++count < OS_MAX_RECORD_FILES && FindNextFileW(listing, &entry));
     FindClose(listing);
     return found;
 }
@@ -178,14 +178,14 @@ static HANDLE create_file(void)
     wchar_t *name = find_folder(path, &privacy, true);
     if (!name || !name_file(name, GetCurrentProcess(), GetCurrentProcessId()))
         return NULL;
-    os_board_search(NULL, NULL);
+    os_peers_search(NULL, NULL);
     HANDLE file =
         CreateFileW(path, GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_DELETE, &privacy.attributes,
                     CREATE_NEW, FILE_ATTRIBUTE_TEMPORARY | FILE_FLAG_DELETE_ON_CLOSE, NULL);
     return file == INVALID_HANDLE_VALUE ? NULL : file;
 }
 
-void os_board_withdraw(void)
+void os_record_file_remove(void)
 {
     if (own_file) {
         /* A peer that is reading keeps the file in being, so empty it. */
@@ -196,20 +196,20 @@ void os_board_withdraw(void)
     own_file = NULL;
 }
 
-void os_board_amend(size_t offset, const void *data, size_t size)
+void os_record_file_overwrite(size_t offset, const void *data, size_t size)
 {
     OVERLAPPED position = {.Offset = (DWORD)offset};
     DWORD written = 0;
     if (own_file &&
         (!WriteFile(own_file, data, (DWORD)size, &written, &position) || written < size))
-        os_board_withdraw();
+        os_record_file_remove();
 }
 
-void os_board_post(size_t offset, const void *data, size_t size)
+void os_record_file_write(size_t offset, const void *data, size_t size)
 {
     if (!own_file)
         own_file = create_file();
-    os_board_amend(offset, data, size);
+    os_record_file_overwrite(offset, data, size);
 }
 
 size_t os_peer_read(const OsPeer *peer, size_t offset, void *data, size_t size)
