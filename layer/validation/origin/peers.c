@@ -44,5 +44,5 @@ static bool search_peer(const OsPeer *peer, void *context)
 
 bool peers_find(const ExternalHandle *external, Origin *origin)
 {
-    return os_peers_search(search_peer, &(Search){claim, origin});
+    return os_peers_search(search_peer, &(Search){external, origin});
 }
