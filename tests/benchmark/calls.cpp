@@ -1,5 +1,5 @@
 /* The time of fence calls on the null driver. */
-#include "session.h"
+#include "semaphore_frames.h"
 
 #include <unistd.h>
 
@@ -49,11 +49,43 @@ void cycle_shareable(benchmark::State &state)
     run_cycles(state, session(), session().fence(opaque_fd));
 }
 
-void cycle_shared(benchmark::State &state)
+VkFence shared_fence()
 {
     VkFence fence = session().fence(opaque_fd);
     close(session().export_fd(fence, opaque_fd));
-    run_cycles(state, session(), fence);
+    return fence;
+}
+
+void cycle_shared(benchmark::State &state)
+{
+    run_cycles(state, session(), shared_fence());
+}
+
+void run_frames(benchmark::State &state, VkFence fence)
+{
+    SemaphoreFrames frames(session());
+    for ([[maybe_unused]] auto iteration : state) {
+        frames.submit(fence);
+        frames.session.wait_and_reset(&fence);
+    }
+}
+
+void semaphore_frame(benchmark::State &state)
+{
+    run_frames(state, session().fence());
+}
+
+void semaphore_frame_shared(benchmark::State &state)
+{
+    run_frames(state, shared_fence());
+}
+
+void semaphore_frame_by_timeline(benchmark::State &state)
+{
+    SemaphoreFrames frames(session());
+    VkFence fence = session().fence();
+    for ([[maybe_unused]] auto iteration : state)
+        frames.wait_for_timeline_and_reset(frames.submit(fence), fence);
 }
 
 void cycle_one_of_many(benchmark::State &state)
@@ -116,15 +148,16 @@ void sync_fd_handover(benchmark::State &state)
 
 } // namespace
 
-/* By the wall clock, because the Khronos layer works on a thread of its own. */
-#define CALLS(function) BENCHMARK(function)->Name("calls/" #function)->UseRealTime()
-CALLS(cycle);
-CALLS(cycle_two_threads)->Threads(2);
-CALLS(cycle_shareable);
-CALLS(cycle_shared);
-CALLS(status_signaled);
-CALLS(status_unsignaled);
-CALLS(create_destroy);
-CALLS(sync_fd_handover);
-CALLS(cycle_one_of_many);
-CALLS(cycle_each_of_many);
+TIMED("calls", cycle);
+TIMED("calls", cycle_two_threads)->Threads(2);
+TIMED("calls", cycle_shareable);
+TIMED("calls", cycle_shared);
+TIMED("calls", semaphore_frame);
+TIMED("calls", semaphore_frame_shared);
+TIMED("calls", semaphore_frame_by_timeline);
+TIMED("calls", status_signaled);
+TIMED("calls", status_unsignaled);
+TIMED("calls", create_destroy);
+TIMED("calls", sync_fd_handover);
+TIMED("crowd", cycle_one_of_many);
+TIMED("crowd", cycle_each_of_many);

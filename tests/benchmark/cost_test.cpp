@@ -3,6 +3,7 @@
 
 #include "harness/gpu.hpp"
 
+#include <atomic>
 #include <dlfcn.h>
 #include <filesystem>
 #include <regex>
@@ -16,6 +17,7 @@ using Names = std::set<std::string>;
 
 Options on_null_driver()
 {
+    set_variable("NULL_DRIVER_COUNTS", "1");
     return Options().with_layers({validation}).with_driver(NULL_DRIVER_MANIFEST);
 }
 
@@ -24,24 +26,77 @@ const void *layer_of(const Gpu &gpu)
     return reinterpret_cast<const void *>(gpu.vk.QueueSubmit);
 }
 
-void cycle(Gpu &gpu, VkFence fence, int times)
+/* Frames that wait for one binary semaphore, and signal another and a timeline. */
+class Frames
 {
-    for (int i = 0; i < times; i++) {
-        i % 2 ? gpu.submit(fence) : gpu.submit2(fence);
-        gpu.status(fence);
-        gpu.wait(fence);
-        gpu.reset(fence);
+public:
+    explicit Frames(Gpu &parent) : gpu(parent)
+    {
+        auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+        batch.signalSemaphoreCount = 1;
+        batch.pSignalSemaphores = &signaled;
+        gpu.submit(batch, VK_NULL_HANDLE);
     }
+
+    void submit(VkFence fence)
+    {
+        const VkSemaphore signals[] = {unsignaled, timeline};
+        const uint64_t values[] = {0, ++value};
+        const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+        const VkTimelineSemaphoreSubmitInfo timeline_info = {
+            VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 2, values};
+        gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, &timeline_info, 1, &signaled, &stage, 0, nullptr,
+                    2, signals},
+                   fence);
+        std::swap(signaled, unsignaled);
+    }
+
+    void wait_for_timeline()
+    {
+        const VkSemaphoreWaitInfo info = {
+            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline, &value};
+        EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, UINT64_MAX), VK_SUCCESS);
+    }
+
+private:
+    Gpu &gpu;
+    VkSemaphore signaled = gpu.semaphore(), unsignaled = gpu.semaphore();
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    uint64_t value = 0;
+};
+
+void use_in_every_way(Gpu &gpu, Frames &frames, VkFence fence)
+{
+    gpu.submit(fence);
+    gpu.status(fence);
+    gpu.wait(fence);
+    gpu.reset(fence);
+
+    gpu.submit2(fence);
+    gpu.wait(fence, UINT64_MAX);
+    gpu.reset(fence);
+
+    frames.submit(fence);
+    gpu.wait(fence, UINT64_MAX);
+    gpu.reset(fence);
+
+    frames.submit(VK_NULL_HANDLE);
+    frames.submit(fence);
+    frames.wait_for_timeline();
+    gpu.reset(fence);
 }
 
-/* A plain fence, one that can be shared and one that is, each used enough to have its witnesses. */
+/* Work on a plain fence, one that can be shared and one that is. It has been done once already, so
+ * the layer has made whatever it makes on first use. */
 std::function<void()> cycles_on(Gpu &gpu)
 {
     const std::vector<VkFence> fences = {gpu.fence(), gpu.fence(opaque_fd), gpu.fence(opaque_fd)};
     gpu.export_reference(fences.back());
-    const auto work = [&gpu, fences] {
-        for (VkFence fence : fences)
-            cycle(gpu, fence, 200);
+    const auto work = [&gpu, fences, frames = std::make_shared<Frames>(gpu)] {
+        for (VkFence fence : fences) {
+            for (int i = 0; i < 200; i++)
+                use_in_every_way(gpu, *frames, fence);
+        }
     };
     work();
     return work;
@@ -74,8 +129,8 @@ Names intercepted_device_commands(const Gpu &gpu)
 
 } // namespace
 
-/* The layer can allocate, format or enter the kernel only through the C library. */
-TEST(Cost, ACycleMakesNoAllocationSystemCallOrFormatting)
+/* The layer can do any of these only through the C library. */
+TEST(Cost, FramesNeedNoAllocationSystemCallClockOrFormatting)
 {
     Gpu gpu(on_null_driver());
     Names called = imports_called(layer_of(gpu), cycles_on(gpu));
@@ -128,7 +183,8 @@ TEST(Cost, OnlyCommandsThatBearOnFencesAreIntercepted)
     EXPECT_EQ(intercepted.count("vkResetFences"), 1U);
 
     const std::regex related(
-        "vk(.*Fence.*|Queue.*|AcquireNextImage.*|GetDeviceQueue2?|DeviceWaitIdle|"
+        "vk(.*Fence.*|.*Semaphore.*|.*Swapchain.*|WaitForPresent.*|Queue.*|AcquireNextImage.*|"
+        "GetDeviceQueue2?|DeviceWaitIdle|"
         "DestroyDevice|GetDeviceProcAddr|.*ObjectNameEXT)");
     for (const std::string &name : intercepted)
         EXPECT_TRUE(std::regex_match(name, related)) << name;

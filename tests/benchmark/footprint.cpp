@@ -1,5 +1,5 @@
 /* Start-up time and memory. Each of these needs a fresh process, and runs once in it. */
-#include "session.h"
+#include "semaphore_frames.h"
 
 #include <optional>
 #include <sys/prctl.h>
@@ -57,6 +57,40 @@ void many_cycles(benchmark::State &state)
     });
 }
 
+void many_calls(benchmark::State &state)
+{
+    Session session;
+    VkFence fence = session.fence();
+    measure_steps(state, 10'000'000 / 3, [&] { session.cycle(fence); });
+}
+
+void many_frames(benchmark::State &state)
+{
+    Session session;
+    SemaphoreFrames frames(session);
+    VkFence fence = session.fence(opaque_fd);
+    measure_steps(state, 10'000'000, [&] {
+        frames.submit(fence);
+        session.wait_and_reset(&fence);
+    });
+}
+
+void many_frames_by_timeline(benchmark::State &state)
+{
+    Session session;
+    SemaphoreFrames frames(session);
+    VkFence fence = session.fence();
+    measure_steps(state, 10'000'000,
+                  [&] { frames.wait_for_timeline_and_reset(frames.submit(fence), fence); });
+}
+
+void many_frames_never_waited_for(benchmark::State &state)
+{
+    Session session;
+    SemaphoreFrames frames(session);
+    measure_steps(state, 10'000'000, [&] { frames.submit(VK_NULL_HANDLE); });
+}
+
 void many_sync_exports(benchmark::State &state)
 {
     Session session;
@@ -80,5 +114,9 @@ void many_opaque_exports(benchmark::State &state)
 ONCE(start_up);
 ONCE(per_fence);
 ONCE(many_cycles);
+ONCE(many_calls);
+ONCE(many_frames);
+ONCE(many_frames_by_timeline);
+ONCE(many_frames_never_waited_for);
 ONCE(many_sync_exports);
 ONCE(many_opaque_exports);

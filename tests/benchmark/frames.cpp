@@ -96,4 +96,4 @@ void frame(benchmark::State &state)
 
 } // namespace
 
-BENCHMARK(frame)->Name("lavapipe/frame")->UseRealTime();
+TIMED("lavapipe", frame);

@@ -14,6 +14,7 @@ configure_file(input: icd_manifest_template, output: 'null_driver.json',
 suites += {'cost': {
   'sources': files('cost_test.cpp', 'imports.cpp'),
   'cpp_args': ['-DNULL_DRIVER_MANIFEST="@0@"'.format(null_driver_manifest),
+               '-DNULL_DRIVER_LIBRARY="@0@"'.format(null_driver.full_path()),
                '-DVULKAN_CORE_HEADER="@0@"'.format(staged_include / 'vulkan/vulkan_core.h')],
   'dependencies': dependency('dl'),
   'depends': null_driver,
@@ -21,15 +22,18 @@ suites += {'cost': {
 
 fence_benchmark = executable(
   'fence_benchmark',
-  'calls.cpp', 'footprint.cpp', 'frames.cpp', 'scaling.cpp', 'session.cpp',
+  'calls.cpp', 'footprint.cpp', 'frames.cpp', 'scaling.cpp', 'session.cpp', 'sharing.cpp',
   dependencies: [vulkan_headers, dependency('vulkan'), dependency('benchmark'), dependency('dl'),
                  dependency('threads')],
   override_options: timed,
 )
 
-benchmark('layers', python,
-          args: ['-B', files('run.py'), fence_benchmark, manifest_folder, null_driver_manifest,
-                 lavapipe_manifest],
-          depends: [null_driver, validation_layer],
-          timeout: 900,
-          verbose: true)
+# Compiled as the real layers are.
+pass_through = shared_module('pass_through', 'pass_through.c', chain_sources,
+                             dependencies: common_base, gnu_symbol_visibility: 'hidden',
+                             link_args: layer_link_args)
+configure_file(input: 'pass_through.json', output: 'pass_through.json', copy: true)
+
+# What run.py builds.
+alias_target('benchmark-programs', fence_benchmark, null_driver, pass_through, validation_layer,
+             emulation_layer)

@@ -1,10 +1,17 @@
 /* A driver that costs next to nothing, so that a layer's own cost shows. Work is done the moment it
- * is submitted. Exported fds are real, but they carry no state. */
+ * is submitted. Exported fds are real, but they carry no state.
+ *
+ * If NULL_DRIVER_COUNTS is set when it is loaded, it counts its calls in `null_driver_calls`. */
 #include "icd.h"
 
 #include <atomic>
+#include <cstdlib>
 #include <sys/eventfd.h>
 #include <unistd.h>
+
+extern "C" {
+__attribute__((visibility("default"))) std::atomic<uint64_t> null_driver_calls;
+}
 
 namespace
 {
@@ -21,6 +28,16 @@ struct Fence {
     std::atomic<bool> signaled{false};
     char rest[63] = {};
 };
+
+struct Semaphore {
+    std::atomic<uint64_t> value{0};
+    char rest[56] = {};
+};
+
+void set(VkSemaphore semaphore, uint64_t value)
+{
+    reinterpret_cast<Semaphore *>(semaphore)->value.store(value, std::memory_order_relaxed);
+}
 
 void set(VkFence fence, bool signaled)
 {
@@ -66,8 +83,51 @@ void destroy_fence(VkDevice, VkFence fence, const VkAllocationCallbacks *)
     delete reinterpret_cast<Fence *>(fence);
 }
 
-template <class Batch> VkResult submit(VkQueue, uint32_t, const Batch *, VkFence fence)
+VkResult create_semaphore(VkDevice, const VkSemaphoreCreateInfo *info,
+                          const VkAllocationCallbacks *, VkSemaphore *semaphore)
 {
+    *semaphore = reinterpret_cast<VkSemaphore>(new Semaphore);
+    if (const auto *type = icd::find_structure<VkSemaphoreTypeCreateInfo>(
+            info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO))
+        set(*semaphore, type->initialValue);
+    return VK_SUCCESS;
+}
+
+void destroy_semaphore(VkDevice, VkSemaphore semaphore, const VkAllocationCallbacks *)
+{
+    delete reinterpret_cast<Semaphore *>(semaphore);
+}
+
+VkResult counter_value(VkDevice, VkSemaphore semaphore, uint64_t *value)
+{
+    *value = reinterpret_cast<Semaphore *>(semaphore)->value.load(std::memory_order_relaxed);
+    return VK_SUCCESS;
+}
+
+VkResult signal_semaphore(VkDevice, const VkSemaphoreSignalInfo *info)
+{
+    set(info->semaphore, info->value);
+    return VK_SUCCESS;
+}
+
+void signal_timelines(const VkSubmitInfo &batch)
+{
+    const auto *values = icd::find_structure<VkTimelineSemaphoreSubmitInfo>(
+        batch.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+    for (uint32_t i = 0; values && i < values->signalSemaphoreValueCount; i++)
+        set(batch.pSignalSemaphores[i], values->pSignalSemaphoreValues[i]);
+}
+
+void signal_timelines(const VkSubmitInfo2 &batch)
+{
+    for (uint32_t i = 0; i < batch.signalSemaphoreInfoCount; i++)
+        set(batch.pSignalSemaphoreInfos[i].semaphore, batch.pSignalSemaphoreInfos[i].value);
+}
+
+template <class Batch> VkResult submit(VkQueue, uint32_t count, const Batch *batches, VkFence fence)
+{
+    for (uint32_t i = 0; i < count; i++)
+        signal_timelines(batches[i]);
     if (fence)
         set(fence, true);
     return VK_SUCCESS;
@@ -101,26 +161,50 @@ VkResult import_fd(VkDevice, const VkImportFenceFdInfoKHR *info)
     return close(info->fd) == 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
+template <class Function, Function function> struct Counted;
+template <class Result, class... Arguments, Result (*function)(Arguments...)>
+struct Counted<Result (*)(Arguments...), function> {
+    static Result call(Arguments... arguments)
+    {
+        null_driver_calls++;
+        return function(arguments...);
+    }
+};
+
+template <class Function, Function function> icd::Command command(const char *name)
+{
+    Function chosen =
+        std::getenv("NULL_DRIVER_COUNTS") ? Counted<Function, function>::call : function;
+    return {name, reinterpret_cast<PFN_vkVoidFunction>(chosen)};
+}
+
+#define COMMAND(name, function) command<PFN_##name, function>(#name)
+
 } // namespace
 
 const icd::Commands &icd::driver_commands()
 {
     static const Commands commands = {
-        ICD_COMMAND(vkGetPhysicalDeviceExternalFenceProperties, fence_properties),
-        ICD_COMMAND(vkCreateDevice, create_device),
-        ICD_COMMAND(vkDestroyDevice, destroy_device),
-        ICD_COMMAND(vkGetDeviceQueue, get_queue),
-        ICD_COMMAND(vkDeviceWaitIdle, nothing),
-        ICD_COMMAND(vkQueueWaitIdle, nothing),
-        ICD_COMMAND(vkQueueSubmit, submit),
-        ICD_COMMAND(vkQueueSubmit2, submit),
-        ICD_COMMAND(vkCreateFence, create_fence),
-        ICD_COMMAND(vkDestroyFence, destroy_fence),
-        ICD_COMMAND(vkGetFenceStatus, fence_status),
-        ICD_COMMAND(vkWaitForFences, nothing),
-        ICD_COMMAND(vkResetFences, reset_fences),
-        ICD_COMMAND(vkGetFenceFdKHR, get_fd),
-        ICD_COMMAND(vkImportFenceFdKHR, import_fd),
+        COMMAND(vkGetPhysicalDeviceExternalFenceProperties, fence_properties),
+        COMMAND(vkCreateDevice, create_device),
+        COMMAND(vkDestroyDevice, destroy_device),
+        COMMAND(vkGetDeviceQueue, get_queue),
+        COMMAND(vkDeviceWaitIdle, nothing),
+        COMMAND(vkQueueWaitIdle, nothing),
+        COMMAND(vkQueueSubmit, submit),
+        COMMAND(vkQueueSubmit2, submit),
+        COMMAND(vkCreateFence, create_fence),
+        COMMAND(vkDestroyFence, destroy_fence),
+        COMMAND(vkGetFenceStatus, fence_status),
+        COMMAND(vkWaitForFences, nothing),
+        COMMAND(vkResetFences, reset_fences),
+        COMMAND(vkGetFenceFdKHR, get_fd),
+        COMMAND(vkImportFenceFdKHR, import_fd),
+        COMMAND(vkCreateSemaphore, create_semaphore),
+        COMMAND(vkDestroySemaphore, destroy_semaphore),
+        COMMAND(vkGetSemaphoreCounterValue, counter_value),
+        COMMAND(vkSignalSemaphore, signal_semaphore),
+        COMMAND(vkWaitSemaphores, nothing),
     };
     return commands;
 }

@@ -1,5 +1,5 @@
-/* How time grows with the number of fences and of exports. */
-#include "session.h"
+/* How time grows with the number of fences, frames in flight, semaphores and exports. */
+#include "semaphore_frames.h"
 
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -19,6 +19,65 @@ void wait_and_reset(benchmark::State &state)
     }
 }
 
+/* Each iteration has `finish` end the oldest frame, given its timeline value and its fence, and
+ * then submits another. */
+template <class Finish> void run_frames_in_flight(benchmark::State &state, Finish finish)
+{
+    Session session;
+    SemaphoreFrames frames(session);
+    const std::vector<VkFence> fences = session.used_fences(static_cast<size_t>(state.range()));
+    for (VkFence fence : fences)
+        frames.submit(fence);
+    uint64_t oldest = 1;
+    size_t next = 0;
+    for ([[maybe_unused]] auto iteration : state) {
+        finish(frames, oldest++, fences[next]);
+        frames.submit(fences[next]);
+        if (++next == fences.size())
+            next = 0;
+    }
+}
+
+void frames_in_flight(benchmark::State &state)
+{
+    run_frames_in_flight(state, [](SemaphoreFrames &frames, uint64_t, VkFence fence) {
+        frames.session.wait_and_reset(&fence);
+    });
+}
+
+void frames_in_flight_by_timeline(benchmark::State &state)
+{
+    run_frames_in_flight(state, [](SemaphoreFrames &frames, uint64_t value, VkFence fence) {
+        frames.wait_for_timeline_and_reset(value, fence);
+    });
+}
+
+void run_frames(benchmark::State &state, SemaphoreFrames &frames)
+{
+    VkFence fence = frames.session.fence();
+    for ([[maybe_unused]] auto iteration : state) {
+        frames.submit(fence);
+        frames.session.wait_and_reset(&fence);
+    }
+}
+
+/* The other semaphores have each been signaled, by work that nobody has waited for. */
+void frame_among_semaphores(benchmark::State &state)
+{
+    Session session;
+    SemaphoreFrames frames(session), others(session, static_cast<size_t>(state.range()) + 1);
+    for (int64_t i = 0; i < state.range(); i++)
+        others.submit(VK_NULL_HANDLE);
+    run_frames(state, frames);
+}
+
+void frame_through_semaphores(benchmark::State &state)
+{
+    Session session;
+    SemaphoreFrames frames(session, static_cast<size_t>(state.range()) + 1);
+    run_frames(state, frames);
+}
+
 /* The worst case: an fd that matches none of the exports, whose fences are all alive. */
 void import_among_exports(benchmark::State &state)
 {
@@ -36,11 +95,10 @@ void import_among_exports(benchmark::State &state)
 
 } // namespace
 
-#define SCALING(function)                                                                          \
-    BENCHMARK(function)                                                                            \
-        ->Name("scaling/" #function)                                                               \
-        ->UseRealTime()                                                                            \
-        ->RangeMultiplier(10)                                                                      \
-        ->Range(1, 10'000)
+#define SCALING(function) TIMED("scaling", function)->RangeMultiplier(10)->Range(1, 10'000)
 SCALING(wait_and_reset);
+SCALING(frames_in_flight);
+SCALING(frames_in_flight_by_timeline);
+SCALING(frame_among_semaphores);
+SCALING(frame_through_semaphores);
 SCALING(import_among_exports);

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <string>
+#include <string_view>
 #include <thread>
 
 #define INSTANCE_CALL(name) reinterpret_cast<PFN_##name>(vkGetInstanceProcAddr(instance, #name))
@@ -52,6 +53,23 @@ static uint32_t queue_count(Session::Driver driver)
     return driver == Session::lavapipe ? 1 : 2;
 }
 
+static std::vector<const char *> device_extensions(VkPhysicalDevice physical)
+{
+    uint32_t count = 0;
+    check(vkEnumerateDeviceExtensionProperties(physical, nullptr, &count, nullptr));
+    std::vector<VkExtensionProperties> available(count);
+    check(vkEnumerateDeviceExtensionProperties(physical, nullptr, &count, available.data()));
+    std::vector<const char *> names = {VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME};
+    for (const char *wanted :
+         {VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME, VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME}) {
+        for (const VkExtensionProperties &extension : available) {
+            if (std::string_view(extension.extensionName) == wanted)
+                names.push_back(wanted);
+        }
+    }
+    return names;
+}
+
 static VkDevice create_device(VkInstance instance, Session::Driver driver)
 {
     VkPhysicalDevice physical[2] = {};
@@ -61,12 +79,15 @@ static VkDevice create_device(VkInstance instance, Session::Driver driver)
     const float priorities[] = {1, 1};
     const VkDeviceQueueCreateInfo family = {
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, queue_count(driver), priorities};
-    const char *extension = VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME;
+    const std::vector<const char *> extensions = device_extensions(physical[0]);
+    const VkPhysicalDeviceTimelineSemaphoreFeatures timelines = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES, nullptr, VK_TRUE};
     auto info = structure<VkDeviceCreateInfo>(VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO);
+    info.pNext = &timelines;
     info.queueCreateInfoCount = 1;
     info.pQueueCreateInfos = &family;
-    info.enabledExtensionCount = driver == Session::lavapipe ? 0 : 1;
-    info.ppEnabledExtensionNames = &extension;
+    info.enabledExtensionCount = static_cast<uint32_t>(extensions.size());
+    info.ppEnabledExtensionNames = extensions.data();
     VkDevice device = VK_NULL_HANDLE;
     check(vkCreateDevice(physical[0], &info, nullptr, &device));
     return device;
@@ -90,6 +111,8 @@ Session::~Session()
     check(vkDeviceWaitIdle(device));
     for (VkFence each : owned)
         vkDestroyFence(device, each, nullptr);
+    for (VkSemaphore each : owned_semaphores)
+        vkDestroySemaphore(device, each, nullptr);
     vkDestroyDevice(device, nullptr);
     INSTANCE_CALL(vkDestroyDebugUtilsMessengerEXT)(instance, messenger, nullptr);
     vkDestroyInstance(instance, nullptr);
@@ -103,6 +126,15 @@ VkFence Session::fence(VkExternalFenceHandleTypeFlags export_types, VkFenceCreat
                                     export_types ? &exports : nullptr, flags};
     check(vkCreateFence(device, &info, nullptr, &owned.emplace_back()));
     return owned.back();
+}
+
+VkSemaphore Session::semaphore(VkSemaphoreType type)
+{
+    const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                            type, 0};
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind, 0};
+    check(vkCreateSemaphore(device, &info, nullptr, &owned_semaphores.emplace_back()));
+    return owned_semaphores.back();
 }
 
 std::vector<VkFence> Session::used_fences(size_t count)
@@ -159,6 +191,13 @@ double resident_bytes()
 double private_bytes()
 {
     return memory_figure("Anonymous:");
+}
+
+benchmark::internal::Benchmark *timed(const char *name, void (*function)(benchmark::State &))
+{
+    auto *made = benchmark::RegisterBenchmark(name, function)->UseRealTime();
+    const char *iterations = std::getenv("BENCHMARK_ITERATIONS");
+    return iterations ? made->Iterations(std::stol(iterations)) : made;
 }
 
 int main(int argc, char **argv)

@@ -3,6 +3,7 @@
  *   VK_DRIVER_FILES       the driver
  *   BENCHMARK_LAYER       the layer, if any
  *   BENCHMARK_LEAN        if set, the Khronos layer's thread safety and handle wrapping are off
+ *   BENCHMARK_ITERATIONS  if set, how often each timed loop runs, for counting its instructions
  *
  * A failed call or a reported error ends the process, since only legal work is to be measured. */
 #pragma once
@@ -30,6 +31,12 @@ template <class Structure> Structure structure(VkStructureType type)
     return made;
 }
 
+/* Registers a function to be timed by the wall clock, since the Khronos layer works on a thread of
+ * its own. */
+benchmark::internal::Benchmark *timed(const char *name, void (*function)(benchmark::State &));
+#define TIMED(group, function)                                                                     \
+    [[maybe_unused]] static auto *const timed_##function = timed(group "/" #function, function)
+
 /* A member or local that bypasses the loader's trampoline, as a careful program's calls do. */
 #define DEVICE_CALL(name)                                                                          \
     const PFN_##name name = reinterpret_cast<PFN_##name>(vkGetDeviceProcAddr(device, #name))
@@ -41,6 +48,7 @@ public:
         null_driver,
         lavapipe
     };
+    /* The external fd extensions are enabled where the device has them. */
     explicit Session(Driver = null_driver);
     ~Session();
     Session(const Session &) = delete;
@@ -48,6 +56,7 @@ public:
 
     /* These are destroyed with the session. */
     VkFence fence(VkExternalFenceHandleTypeFlags export_types = 0, VkFenceCreateFlags = 0);
+    VkSemaphore semaphore(VkSemaphoreType type = VK_SEMAPHORE_TYPE_BINARY);
     /* Each has been submitted, waited for and reset. */
     std::vector<VkFence> used_fences(size_t count);
 
@@ -79,11 +88,13 @@ public:
     DEVICE_CALL(vkDestroyFence);
     DEVICE_CALL(vkGetFenceFdKHR);
     DEVICE_CALL(vkImportFenceFdKHR);
+    DEVICE_CALL(vkWaitSemaphoresKHR);
 
 private:
     const VkSubmitInfo empty_batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
     VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
     std::vector<VkFence> owned;
+    std::vector<VkSemaphore> owned_semaphores;
 };
 
 /* The process's resident memory: all of it, and the part that no file backs. */
