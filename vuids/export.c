@@ -1,7 +1,6 @@
 #include "vuids/export.h"
 
 #include "state/progress.h"
-#include "vuids/story.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -114,7 +113,7 @@ static void check_has_signal(Call *call, const ExportRules *rules)
     if (LOAD(slot->signal) != SIGNAL_NONE || LOAD(slot->shared) ||
         !progress_status_is(call->device, call->fence, VK_NOT_READY))
         return;
-    Command last = story_last_event(call->fence).command;
+    Command last = history_last(&call->fence->history).command;
     const char *advice = "";
     if (last == COMMAND_GET_FD)
         advice = "\nExporting a sync fd resets the fence, and one was already exported: dup() that "

@@ -1,7 +1,7 @@
 #include "vuids/lifetime.h"
 
 #include "vuids/commands.h"
-#include "vuids/story.h"
+#include "vuids/describe.h"
 
 static ObjectText describe_work(Device *device, Operation operation)
 {
@@ -9,7 +9,7 @@ static ObjectText describe_work(Device *device, Operation operation)
     Queue *queue = operation_on_queue(device, operation);
     if (queue) {
         ReportObject object;
-        story_queue(&object, queue);
+        describe_queue(&object, queue);
         text = report_object_text(&object);
     }
     return text;
@@ -46,7 +46,7 @@ void report_if_signaled(Call *call)
     if (LOAD(fence_slot(fence)->signal) == SIGNAL_UNKNOWN ||
         !progress_status_is(call->device, fence, VK_SUCCESS))
         return;
-    Event last = story_last_event(fence);
+    Event last = history_last(&fence->history);
     fence_violation(call, command_rules[call->command].unsignaled, "is already signaled%s.",
                     last.flags & EVENT_SIGNALED
                         ? ": it was created with VK_FENCE_CREATE_SIGNALED_BIT, and never reset"

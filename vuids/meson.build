@@ -15,6 +15,7 @@ check_sources = [
   files(
     'commands.c',
     'create.c',
+    'describe.c',
     'export.c',
     'import.c',
     'import_source.c',
@@ -22,7 +23,6 @@ check_sources = [
     'parameters.c',
     'present.c',
     'properties.c',
-    'story.c',
     'violation.c',
   ),
 ]

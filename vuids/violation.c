@@ -4,7 +4,7 @@
 #include "state/progress.h"
 #include "vuids/catalog.h"
 #include "vuids/commands.h"
-#include "vuids/story.h"
+#include "vuids/describe.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -32,11 +32,11 @@ static Queue *queue_concerned(const Call *call)
 static void add_objects(Report *report, const Call *call, Queue *queue)
 {
     if (call->handle)
-        story_fence(&report->objects[report->object_count++], call->handle, call->fence);
+        describe_fence(&report->objects[report->object_count++], call->handle, call->fence);
     if (queue)
-        story_queue(&report->objects[report->object_count++], queue);
+        describe_queue(&report->objects[report->object_count++], queue);
     if (call->device)
-        story_device(&report->objects[report->object_count++], call->device);
+        describe_device(&report->objects[report->object_count++], call->device);
 }
 
 static void send_report(Call *call, const char *id, Text *problem)
@@ -55,7 +55,7 @@ static void send_report(Call *call, const char *id, Text *problem)
     Queue *queue = queue_concerned(call);
     add_objects(&report, call, queue);
     if (call->fence)
-        story_history(&report, call->device, call->fence);
+        describe_history(&report, call->device, call->fence);
     VkDebugUtilsLabelEXT *labels =
         queue ? debug_labels_get(&queue->labels, &report.label_count) : NULL;
     report.labels = labels;
@@ -71,7 +71,7 @@ static void add_fence_subject(Text *problem, const Call *call)
 {
     const CommandRules *rules = &command_rules[call->command];
     ReportObject fence;
-    story_fence(&fence, call->handle, call->fence);
+    describe_fence(&fence, call->handle, call->fence);
     text_add(problem, "%s", rules->field);
     if (rules->field_is_array)
         text_add(problem, "[%" PRIu32 "]", call->index);
@@ -112,6 +112,29 @@ void fatal_violation(Call *call, const char *id, const char *problem, ...)
     va_list arguments;
     va_start(arguments, problem);
     format_and_send(call, id, false, problem, arguments);
+    va_end(arguments);
+}
+
+static PRINTF_LIKE(4, 0) void send_advice(const Call *call, const char *id, bool about_fence,
+                                          const char *format, va_list arguments)
+{
+    Call unaffected = *call;
+    format_and_send(&unaffected, id, about_fence, format, arguments);
+}
+
+void advise(const Call *call, const char *id, const char *problem, ...)
+{
+    va_list arguments;
+    va_start(arguments, problem);
+    send_advice(call, id, false, problem, arguments);
+    va_end(arguments);
+}
+
+void fence_advice(const Call *call, const char *id, const char *predicate, ...)
+{
+    va_list arguments;
+    va_start(arguments, predicate);
+    send_advice(call, id, true, predicate, arguments);
     va_end(arguments);
 }
 

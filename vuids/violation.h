@@ -30,5 +30,11 @@ COLD void fence_violation(Call *call, const char *id, const char *predicate, ...
 /* For what would crash or hang the driver: the call is skipped whatever the callbacks answer. */
 COLD void fatal_violation(Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
 
+/* As violation() and fence_violation(), for what a legal program may do: whatever the callbacks
+ * answer, the call goes on as it would have. */
+COLD void advise(const Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
+COLD void fence_advice(const Call *call, const char *id, const char *predicate, ...)
+    PRINTF_LIKE(3, 4);
+
 /* Warns of each fault in the instance's settings. */
 void report_settings_faults(Reporter *reporter, const VkInstanceCreateInfo *info);

@@ -7,11 +7,11 @@ void history_note_site(History *history, size_t position)
     STORE(history->sites[position], os_call_site());
 }
 
-void history_add_landmark(History *history, Event event)
+void history_add_sharing(History *history, Event event)
 {
     history_add(history, event);
-    history_put(history, HISTORY_LANDMARK, event);
-    STORE(history->landmark, LOAD(history->count));
+    history_put(history, HISTORY_SHARING, event);
+    STORE(history->shared_at, LOAD(history->count));
 }
 
 static PastEvent read_event(const History *history, size_t position, uint32_t omitted)
@@ -30,17 +30,23 @@ static PastEvent read_event(const History *history, size_t position, uint32_t om
 size_t history_read(const History *history, PastEvent events[HISTORY_SIZE])
 {
     uint32_t count = LOAD(history->count);
-    uint32_t landmark = LOAD(history->landmark);
+    uint32_t shared_at = LOAD(history->shared_at);
     uint32_t first = count > HISTORY_RECENT ? count - HISTORY_RECENT : 0;
 
     size_t size = 0;
     uint32_t omitted = first;
     events[size++] = read_event(history, HISTORY_CREATION, 0);
-    if (landmark != 0 && landmark <= first) {
-        events[size++] = read_event(history, HISTORY_LANDMARK, landmark - 1);
-        omitted = first - landmark;
+    if (shared_at != 0 && shared_at <= first) {
+        events[size++] = read_event(history, HISTORY_SHARING, shared_at - 1);
+        omitted = first - shared_at;
     }
     for (uint32_t i = first; i < count; i++)
         events[size++] = read_event(history, i % HISTORY_RECENT, i == first ? omitted : 0);
     return size;
+}
+
+Event history_last(const History *history)
+{
+    uint32_t count = LOAD(history->count);
+    return read_event(history, count ? (count - 1) % HISTORY_RECENT : HISTORY_CREATION, 0).event;
 }

@@ -27,14 +27,14 @@ typedef struct Event {
 enum {
     HISTORY_RECENT = 8,
     HISTORY_CREATION = HISTORY_RECENT,
-    HISTORY_LANDMARK, /* the latest import or export by reference that outlasts a reset */
+    HISTORY_SHARING, /* the latest import or export by reference that outlasts a reset */
     HISTORY_SIZE,
 };
 
 typedef struct History {
     _Atomic(const void *) *sites; /* one for each event; NULL unless backtraces are on */
     _Atomic uint32_t count;       /* events since creation */
-    _Atomic uint32_t landmark;    /* `count` just after the landmark, or 0 */
+    _Atomic uint32_t shared_at;   /* `count` just after HISTORY_SHARING's event, or 0 */
     _Atomic uint64_t events[HISTORY_SIZE];
 } History;
 
@@ -57,7 +57,7 @@ static inline void history_put(History *history, size_t position, Event event)
 static inline void history_start(History *history, Event creation)
 {
     STORE(history->count, 0);
-    STORE(history->landmark, 0);
+    STORE(history->shared_at, 0);
     history_put(history, HISTORY_CREATION, creation);
 }
 
@@ -68,7 +68,10 @@ static inline void history_add(History *history, Event event)
     STORE(history->count, count + 1);
 }
 
-void history_add_landmark(History *history, Event event);
+void history_add_sharing(History *history, Event event);
 
 /* Oldest first. Returns how many there are. */
 size_t history_read(const History *history, PastEvent events[HISTORY_SIZE]);
+
+/* The latest event, which is the creation if there is no other. */
+Event history_last(const History *history);

@@ -135,7 +135,7 @@ static void add_sharing_event(Fence *fence, Event event)
     if (LOAD(fence->has_temporary))
         history_add(&fence->history, event);
     else
-        history_add_landmark(&fence->history, event);
+        history_add_sharing(&fence->history, event);
 }
 
 void fence_exported(Device *device, Fence *fence, Command command, uint32_t type, int64_t value)

@@ -1,4 +1,4 @@
-#include "vuids/story.h"
+#include "vuids/describe.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -15,17 +15,17 @@ static void describe(ReportObject *object, VkObjectType type, uint64_t handle, D
         debug_name_get(name, object->name);
 }
 
-void story_fence(ReportObject *object, VkFence handle, Fence *fence)
+void describe_fence(ReportObject *object, VkFence handle, Fence *fence)
 {
     describe(object, VK_OBJECT_TYPE_FENCE, HANDLE_BITS(handle), fence ? &fence->name : NULL);
 }
 
-void story_queue(ReportObject *object, Queue *queue)
+void describe_queue(ReportObject *object, Queue *queue)
 {
     describe(object, VK_OBJECT_TYPE_QUEUE, DISPATCHABLE_BITS(LOAD(queue->handle)), &queue->name);
 }
 
-void story_device(ReportObject *object, Device *device)
+void describe_device(ReportObject *object, Device *device)
 {
     describe(object, VK_OBJECT_TYPE_DEVICE, DISPATCHABLE_BITS(device->chain.handle), &device->name);
 }
@@ -43,7 +43,7 @@ static void tell_queue(Text *text, Device *device, uint32_t index)
 {
     ReportObject queue;
 
-    story_queue(&queue, &device->queues[index]);
+    describe_queue(&queue, &device->queues[index]);
     text_add(text, "on %s", report_object_text(&queue).text);
 }
 
@@ -111,7 +111,7 @@ static void tell(Text *text, Device *device, Event event)
         text_add(text, "; the permanent payload is back");
 }
 
-void story_history(Report *report, Device *device, Fence *fence)
+void describe_history(Report *report, Device *device, Fence *fence)
 {
     PastEvent events[HISTORY_SIZE];
     report->event_count = history_read(&fence->history, events);
@@ -127,10 +127,4 @@ void story_history(Report *report, Device *device, Fence *fence)
         (void)snprintf(told->detail, sizeof told->detail, "%s", text.data);
         text_free(&text);
     }
-}
-
-Event story_last_event(const Fence *fence)
-{
-    PastEvent events[HISTORY_SIZE];
-    return events[history_read(&fence->history, events) - 1].event;
 }
