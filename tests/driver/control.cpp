@@ -13,6 +13,10 @@ Payload &payload_of(VkFence fence)
 
 class Control final : public Driver
 {
+public:
+    Control() { icd::options = &options; }
+
+private:
     void reset() override
     {
         const Locked locked;
@@ -24,8 +28,7 @@ class Control final : public Driver
         state().capabilities.clear();
         state().uuids.clear();
         icd::device_type = VK_PHYSICAL_DEVICE_TYPE_CPU;
-        state().invalid_calls = 0;
-        state().short_waits_ns = 0;
+        state().counts = {};
     }
 
     void set_capability(uint32_t physical_device, HandleType type, const Capability &to) override
@@ -54,13 +57,13 @@ class Control final : public Driver
     {
         const Locked locked;
         const SignalRef signal = payload_of(fence).signal;
-        return signal && Lane::complete(*signal);
+        return signal && WorkList::complete(*signal);
     }
 
     void complete_all() override
     {
         const Locked locked;
-        Lane::complete_all(false);
+        WorkList::complete_all(false);
     }
 
     void peer_signal(VkFence fence) override
@@ -92,6 +95,28 @@ class Control final : public Driver
     {
         const Locked locked;
         return payload_of(fence).signaled();
+    }
+
+    void peer_signal_semaphore(VkSemaphore handle, uint64_t value) override
+    {
+        const Locked locked;
+        const Semaphore &semaphore = state().semaphores.at(handle);
+        Counter &counter = *semaphore.payload()->counter;
+        counter.value = semaphore.timeline ? value : ++counter.binary_signals;
+    }
+
+    uint64_t timeline_value(VkSemaphore semaphore) override
+    {
+        const Locked locked;
+        return state().semaphores.at(semaphore).payload()->counter->value;
+    }
+
+    void set_next_image(VkSwapchainKHR handle, uint32_t index) override
+    {
+        const Locked locked;
+        Swapchain &swapchain = state().swapchains.at(handle);
+        swapchain.next_image = index;
+        swapchain.next_is_chosen = true;
     }
 
     void fail(const char *command, VkResult result, uint32_t nth) override
@@ -135,13 +160,49 @@ class Control final : public Driver
     uint64_t short_waits_ns() override
     {
         const Locked locked;
-        return state().short_waits_ns;
+        return state().counts.short_waits_ns;
     }
 
     uint64_t invalid_calls() override
     {
         const Locked locked;
-        return state().invalid_calls;
+        return state().counts.invalid_calls;
+    }
+
+    const char *last_invalid_call() override
+    {
+        const Locked locked;
+        return state().counts.last_invalid_call;
+    }
+
+    uint64_t hangs() override
+    {
+        const Locked locked;
+        return state().counts.hangs;
+    }
+
+    uint64_t crashes() override
+    {
+        const Locked locked;
+        return state().counts.crashes;
+    }
+
+    uint64_t live_semaphores() override
+    {
+        const Locked locked;
+        return state().semaphores.size();
+    }
+
+    Submission last_submission() override
+    {
+        const Locked locked;
+        return state().counts.last_submission;
+    }
+
+    bool has_timeline_semaphores_enabled(VkDevice device) override
+    {
+        const Locked locked;
+        return from(device)->timeline_feature;
     }
 
     std::deque<Slot> peer_holds;

@@ -1,5 +1,7 @@
-/* Devices, their capabilities, and semaphores. */
+/* Devices and their capabilities. */
 #include "state.h"
+
+#include <string_view>
 
 namespace scripted
 {
@@ -11,30 +13,53 @@ VKAPI_ATTR void VKAPI_CALL fence_properties(VkPhysicalDevice device,
                                             VkExternalFenceProperties *out)
 {
     const Call call("vkGetPhysicalDeviceExternalFenceProperties");
-    Capability capability = info->handleType & native_types ? Capability{} : Capability{0, 0, 0};
-    const uint32_t index = reinterpret_cast<icd::PhysicalDevice *>(device)->index;
-    const auto scripted = state().capabilities.find({index, info->handleType});
-    if (scripted != state().capabilities.end())
-        capability = scripted->second;
+    const Capability capability =
+        capability_of(reinterpret_cast<icd::PhysicalDevice *>(device)->index, info->handleType);
     out->externalFenceFeatures = capability.features;
     out->compatibleHandleTypes = capability.compatible;
     out->exportFromImportedHandleTypes = capability.export_from_imported;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice, const VkDeviceCreateInfo *,
+void enable_timelines(Device &device, const VkDeviceCreateInfo &info)
+{
+    const auto *alone = icd::find_structure<VkPhysicalDeviceTimelineSemaphoreFeatures>(
+        info.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES);
+    const auto *core = icd::find_structure<VkPhysicalDeviceVulkan12Features>(
+        info.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
+    device.timeline_feature =
+        (alone && alone->timelineSemaphore) || (core && core->timelineSemaphore);
+    for (uint32_t i = 0; i < info.enabledExtensionCount; i++) {
+        if (std::string_view(info.ppEnabledExtensionNames[i]) == "VK_KHR_timeline_semaphore")
+            device.timeline_extension = true;
+    }
+    expect(!(alone && core) && !icd::has_duplicates(info.pNext),
+           "two structures give the same feature");
+    expect(!device.timeline_feature || device.vulkan_1_2 || device.timeline_extension,
+           "timeline semaphores need Vulkan 1.2 or the extension");
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice parent,
+                                             const VkDeviceCreateInfo *info,
                                              const VkAllocationCallbacks *, VkDevice *handle)
 {
     const Call call("vkCreateDevice");
     if (call.result != VK_SUCCESS)
         return call.result;
-    auto *device = new Device;
+    const auto *physical = reinterpret_cast<icd::PhysicalDevice *>(parent);
+    auto device = std::make_unique<Device>();
+    device->physical_device = physical->index;
+    device->vulkan_1_2 =
+        std::min(physical->instance_api_version, icd::device_api_version()) >= VK_API_VERSION_1_2;
+    enable_timelines(*device, *info);
+    if (device->timeline_feature && !options().timeline_semaphores)
+        return VK_ERROR_FEATURE_NOT_PRESENT;
     for (Queue &queue : device->queues)
-        queue.device = device;
-    *handle = reinterpret_cast<VkDevice>(device);
+        queue.device = device.get();
+    *handle = reinterpret_cast<VkDevice>(device.release());
     return VK_SUCCESS;
 }
 
-/* Fences that are left stay in the count of live ones, so that a test can see a leak. */
+/* What is left stays in the counts of live objects, so that a test can see a leak. */
 VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice device, const VkAllocationCallbacks *)
 {
     const Call call("vkDestroyDevice");
@@ -43,6 +68,12 @@ VKAPI_ATTR void VKAPI_CALL destroy_device(VkDevice device, const VkAllocationCal
             continue;
         fence.import(nullptr, false);
         fence.device = nullptr;
+    }
+    for (auto &[handle, semaphore] : state().semaphores) {
+        if (semaphore.device != from(device))
+            continue;
+        semaphore.import(nullptr, false);
+        semaphore.device = nullptr;
     }
     delete from(device);
 }
@@ -58,59 +89,15 @@ VKAPI_ATTR void VKAPI_CALL get_queue2(VkDevice device, const VkDeviceQueueInfo2 
     get_queue(device, info->queueFamilyIndex, info->queueIndex, queue);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice device, const VkSemaphoreCreateInfo *info,
-                                                const VkAllocationCallbacks *, VkSemaphore *handle)
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice device, const char *name)
 {
-    const Call call("vkCreateSemaphore", from(device));
-    if (call.result != VK_SUCCESS)
-        return call.result;
-    auto semaphore = std::make_shared<Semaphore>();
-    if (const auto *type = icd::find_structure<VkSemaphoreTypeCreateInfo>(
-            info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO)) {
-        semaphore->timeline = type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-        semaphore->value = type->initialValue;
+    for (const std::string core :
+         {"vkSignalSemaphore", "vkGetSemaphoreCounterValue", "vkWaitSemaphores"}) {
+        if ((name == core && !from(device)->vulkan_1_2) ||
+            (name == core + "KHR" && !from(device)->timeline_extension))
+            return nullptr;
     }
-    *handle = state().new_handle<VkSemaphore>();
-    state().semaphores[*handle] = semaphore;
-    return VK_SUCCESS;
-}
-
-VKAPI_ATTR void VKAPI_CALL destroy_semaphore(VkDevice, VkSemaphore semaphore,
-                                             const VkAllocationCallbacks *)
-{
-    const Call call("vkDestroySemaphore");
-    state().semaphores.erase(semaphore);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL signal_semaphore(VkDevice device, const VkSemaphoreSignalInfo *info)
-{
-    const Call call("vkSignalSemaphore", from(device));
-    if (call.result == VK_SUCCESS)
-        state().semaphores.at(info->semaphore)->value = info->value;
-    return call.result;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL semaphore_value(VkDevice device, VkSemaphore semaphore,
-                                               uint64_t *value)
-{
-    Call call("vkGetSemaphoreCounterValue", from(device));
-    if (!call.failed_or_lost())
-        *value = state().semaphores.at(semaphore)->value;
-    return call.result;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL wait_semaphores(VkDevice device, const VkSemaphoreWaitInfo *info,
-                                               uint64_t timeout)
-{
-    const uint32_t needed = info->flags & VK_SEMAPHORE_WAIT_ANY_BIT ? 1 : info->semaphoreCount;
-    return Call("vkWaitSemaphores", from(device)).wait(timeout, [&](bool may_complete) {
-        uint32_t reached = 0;
-        for (uint32_t i = 0; i < info->semaphoreCount && reached < needed; i++) {
-            const TimePoint point = {state().semaphores.at(info->pSemaphores[i]), info->pValues[i]};
-            reached += may_complete ? Lane::complete(point) : point.reached();
-        }
-        return reached == needed;
-    });
+    return icd::find_command(name);
 }
 
 } // namespace
@@ -123,11 +110,7 @@ icd::Commands device_commands()
         ICD_COMMAND(vkDestroyDevice, destroy_device),
         ICD_COMMAND(vkGetDeviceQueue, get_queue),
         ICD_COMMAND(vkGetDeviceQueue2, get_queue2),
-        ICD_COMMAND(vkCreateSemaphore, create_semaphore),
-        ICD_COMMAND(vkDestroySemaphore, destroy_semaphore),
-        ICD_COMMAND(vkSignalSemaphore, signal_semaphore),
-        ICD_COMMAND(vkGetSemaphoreCounterValue, semaphore_value),
-        ICD_COMMAND(vkWaitSemaphores, wait_semaphores),
+        ICD_COMMAND(vkGetDeviceProcAddr, device_proc_addr),
     };
 }
 
@@ -137,8 +120,10 @@ const icd::Commands &icd::driver_commands()
 {
     static const Commands all = [] {
         Commands joined;
-        for (const Commands &part : {scripted::device_commands(), scripted::fence_commands(),
-                                     scripted::handle_commands(), scripted::queue_commands()})
+        for (const Commands &part :
+             {scripted::device_commands(), scripted::fence_commands(), scripted::handle_commands(),
+              scripted::queue_commands(), scripted::semaphore_commands(),
+              scripted::swapchain_commands()})
             joined.insert(joined.end(), part.begin(), part.end());
         return joined;
     }();

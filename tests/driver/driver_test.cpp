@@ -21,7 +21,7 @@ TEST_F(ScriptedDriver, CompletesOnlyWhatItIsToldTo)
 {
     gpu.submit(first);
     gpu.submit(second);
-    EXPECT_EQ(gpu.wait(first, 100'000'000), VK_TIMEOUT);
+    EXPECT_EQ(gpu.wait(first, 10'000'000), VK_TIMEOUT);
     EXPECT_EQ(driver.complete(gpu.queues[1]), 0U);
     EXPECT_EQ(driver.complete(gpu.queues[0], 1), 1U);
     EXPECT_TRUE(driver.is_signaled(first));

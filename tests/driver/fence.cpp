@@ -104,7 +104,7 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice device, uint32_t count,
     return call.wait(timeout, [&](bool may_complete) {
         for (const PayloadRef &payload : payloads) {
             if (may_complete && payload->signal && (all || !satisfied()))
-                Lane::complete(*payload->signal);
+                WorkList::complete(*payload->signal);
         }
         return satisfied();
     });

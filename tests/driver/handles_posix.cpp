@@ -111,14 +111,33 @@ PayloadRef payload_of(int fd, HandleType type)
     return new_payload(found ? found->signal : done_signal());
 }
 
+/* Lets other threads in, so the fence must be looked up again afterwards. */
+void block_while_empty(Call &call, const PayloadRef &payload)
+{
+    const auto end = std::chrono::system_clock::now() +
+                     std::chrono::nanoseconds(options().longest_blocked_export);
+    if (state().changed.wait_until(call.lock, end, [&] { return payload->signal != nullptr; }))
+        return;
+    state().counts.hangs++;
+    call.result = VK_ERROR_UNKNOWN;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL get_fd(VkDevice device, const VkFenceGetFdInfoKHR *info, int *fd)
 {
     Call call("vkGetFenceFdKHR", from(device));
     Fence *fence = call.fence(info->fence);
+    if (call.result == VK_SUCCESS && info->handleType == sync_fd && options().empty_export_blocks) {
+        block_while_empty(call, PayloadRef(fence->payload()));
+        fence = call.fence(info->fence);
+    }
     if (call.result == VK_SUCCESS)
         call.result = export_payload(fence->payload(), info->handleType, fd);
-    if (call.result != VK_SUCCESS || info->handleType != sync_fd)
+    if (call.result != VK_SUCCESS)
         return call.result;
+    if (info->handleType != sync_fd) {
+        fence->exported_by_reference();
+        return VK_SUCCESS;
+    }
 
     fence->own_signal = nullptr;
     if (!fence->temporary.get() || options().export_resets_restored_payload)
@@ -131,12 +150,59 @@ VKAPI_ATTR VkResult VKAPI_CALL import_fd(VkDevice device, const VkImportFenceFdI
 {
     Call call("vkImportFenceFdKHR", from(device));
     Fence *fence = call.fence(info->fence);
+    call.check_importable(info->handleType);
     if (call.result != VK_SUCCESS)
         return call.result;
     const PayloadRef payload = payload_of(info->fd, info->handleType);
-    if (!payload)
-        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    if (!payload || payload->counter)
+        return options().refusal;
     fence->import(payload, info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT);
+    if (info->fd >= 0)
+        close(info->fd);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL get_semaphore_fd(VkDevice device,
+                                                const VkSemaphoreGetFdInfoKHR *info, int *fd)
+{
+    Call call("vkGetSemaphoreFdKHR", from(device));
+    Semaphore *semaphore = call.semaphore(info->semaphore);
+    if (call.result != VK_SUCCESS)
+        return call.result;
+    if (info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT)
+        return export_payload(semaphore->payload(), opaque_fd, fd);
+    const std::shared_ptr<Counter> &counter = semaphore->payload()->counter;
+    if (info->handleType != VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT || semaphore->timeline)
+        return VK_ERROR_UNKNOWN;
+    const VkResult result =
+        export_copy(WorkList::signal_at({counter, counter->binary_waits + 1}), fd);
+    if (result == VK_SUCCESS)
+        semaphore->next_wait(0);
+    return result;
+}
+
+PayloadRef semaphore_payload_of(int fd, VkExternalSemaphoreHandleTypeFlagBits type)
+{
+    if (type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT) {
+        PayloadRef payload = payload_of(fd, opaque_fd);
+        return payload && payload->counter ? payload : nullptr;
+    }
+    const PayloadRef copy =
+        type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT ? payload_of(fd, sync_fd) : nullptr;
+    return copy ? new_semaphore_payload({0, 1, 0, copy->signal}) : nullptr;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL import_semaphore_fd(VkDevice device,
+                                                   const VkImportSemaphoreFdInfoKHR *info)
+{
+    Call call("vkImportSemaphoreFdKHR", from(device));
+    Semaphore *semaphore = call.semaphore(info->semaphore);
+    if (call.result != VK_SUCCESS)
+        return call.result;
+    const PayloadRef payload = semaphore_payload_of(info->fd, info->handleType);
+    if (!payload)
+        return options().refusal;
+    semaphore->import(payload, info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT);
     if (info->fd >= 0)
         close(info->fd);
     return VK_SUCCESS;
@@ -161,7 +227,9 @@ void payload_released(Payload &) {}
 
 icd::Commands handle_commands()
 {
-    return {ICD_COMMAND(vkGetFenceFdKHR, get_fd), ICD_COMMAND(vkImportFenceFdKHR, import_fd)};
+    return {ICD_COMMAND(vkGetFenceFdKHR, get_fd), ICD_COMMAND(vkImportFenceFdKHR, import_fd),
+            ICD_COMMAND(vkGetSemaphoreFdKHR, get_semaphore_fd),
+            ICD_COMMAND(vkImportSemaphoreFdKHR, import_semaphore_fd)};
 }
 
 } // namespace scripted

@@ -50,14 +50,16 @@ PayloadRef payload_of_section(HANDLE section)
     return payload;
 }
 
-PayloadRef payload_of(const VkImportFenceWin32HandleInfoKHR &info)
+/* The NT and KMT types have the same values for fences and semaphores. */
+template <class ImportInfo> PayloadRef payload_of(const ImportInfo &info)
 {
-    if (info.handleType == kmt) {
+    const auto type = static_cast<VkFlags>(info.handleType);
+    if (type == kmt) {
         const uintptr_t offset = reinterpret_cast<uintptr_t>(info.handle) - kmt_base;
         PayloadRef payload = find_published(static_cast<uint32_t>(offset / kmt_step));
         return offset % kmt_step == 0 && payload && payload->holders ? payload : nullptr;
     }
-    if (info.handleType != nt)
+    if (type != nt)
         return nullptr;
     if (info.handle || !info.name)
         return payload_of_section(info.handle);
@@ -73,10 +75,12 @@ VKAPI_ATTR VkResult VKAPI_CALL get_handle(VkDevice device, const VkFenceGetWin32
                                           HANDLE *handle)
 {
     Call call("vkGetFenceWin32HandleKHR", from(device));
-    const Fence *fence = call.fence(info->fence);
-    if (call.result != VK_SUCCESS)
-        return call.result;
-    return export_payload(fence->payload(), info->handleType, handle);
+    Fence *fence = call.fence(info->fence);
+    if (call.result == VK_SUCCESS)
+        call.result = export_payload(fence->payload(), info->handleType, handle);
+    if (call.result == VK_SUCCESS)
+        fence->exported_by_reference();
+    return call.result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL import_handle(VkDevice device,
@@ -84,12 +88,38 @@ VKAPI_ATTR VkResult VKAPI_CALL import_handle(VkDevice device,
 {
     Call call("vkImportFenceWin32HandleKHR", from(device));
     Fence *fence = call.fence(info->fence);
+    call.check_importable(info->handleType);
     if (call.result != VK_SUCCESS)
         return call.result;
     const PayloadRef payload = payload_of(*info);
-    if (!payload)
-        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    if (!payload || payload->counter)
+        return options().refusal;
     fence->import(payload, info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL get_semaphore_handle(VkDevice device,
+                                                    const VkSemaphoreGetWin32HandleInfoKHR *info,
+                                                    HANDLE *handle)
+{
+    Call call("vkGetSemaphoreWin32HandleKHR", from(device));
+    const Semaphore *semaphore = call.semaphore(info->semaphore);
+    if (call.result != VK_SUCCESS)
+        return call.result;
+    return export_payload(semaphore->payload(), static_cast<HandleType>(info->handleType), handle);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL
+import_semaphore_handle(VkDevice device, const VkImportSemaphoreWin32HandleInfoKHR *info)
+{
+    Call call("vkImportSemaphoreWin32HandleKHR", from(device));
+    Semaphore *semaphore = call.semaphore(info->semaphore);
+    if (call.result != VK_SUCCESS)
+        return call.result;
+    const PayloadRef payload = payload_of(*info);
+    if (!payload || !payload->counter)
+        return options().refusal;
+    semaphore->import(payload, info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT);
     return VK_SUCCESS;
 }
 
@@ -128,7 +158,9 @@ void payload_released(Payload &payload)
 icd::Commands handle_commands()
 {
     return {ICD_COMMAND(vkGetFenceWin32HandleKHR, get_handle),
-            ICD_COMMAND(vkImportFenceWin32HandleKHR, import_handle)};
+            ICD_COMMAND(vkImportFenceWin32HandleKHR, import_handle),
+            ICD_COMMAND(vkGetSemaphoreWin32HandleKHR, get_semaphore_handle),
+            ICD_COMMAND(vkImportSemaphoreWin32HandleKHR, import_semaphore_handle)};
 }
 
 } // namespace scripted

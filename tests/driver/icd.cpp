@@ -20,12 +20,15 @@ constexpr VkQueueFamilyProperties queue_family = {VK_QUEUE_GRAPHICS_BIT | VK_QUE
                                                   0,
                                                   {1, 1, 1}};
 
-VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *,
+VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info,
                                                const VkAllocationCallbacks *, VkInstance *handle)
 {
     auto *instance = new Instance;
-    for (uint32_t i = 0; i < scripted::physical_device_count; i++)
+    for (uint32_t i = 0; i < scripted::physical_device_count; i++) {
         instance->physical_devices[i].index = i;
+        if (info->pApplicationInfo && info->pApplicationInfo->apiVersion)
+            instance->physical_devices[i].instance_api_version = info->pApplicationInfo->apiVersion;
+    }
     *handle = reinterpret_cast<VkInstance>(instance);
     return VK_SUCCESS;
 }
@@ -46,6 +49,7 @@ VKAPI_ATTR VkResult VKAPI_CALL instance_extensions(const char *, uint32_t *count
 {
     return enumerate({{"VK_KHR_get_physical_device_properties2", 1},
                       {"VK_KHR_external_fence_capabilities", 1},
+                      {"VK_KHR_external_semaphore_capabilities", 1},
                       {"VK_KHR_surface", 1},
                       {"VK_KHR_get_surface_capabilities2", 1},
                       {"VK_KHR_display", 1},
@@ -58,19 +62,25 @@ VKAPI_ATTR VkResult VKAPI_CALL instance_extensions(const char *, uint32_t *count
 VKAPI_ATTR VkResult VKAPI_CALL device_extensions(VkPhysicalDevice, const char *, uint32_t *count,
                                                  VkExtensionProperties *out)
 {
+    std::vector<VkExtensionProperties> all = {
 #ifdef _WIN32
-    const VkExtensionProperties handles = {"VK_KHR_external_fence_win32", 1};
+        {"VK_KHR_external_fence_win32", 1},
+        {"VK_KHR_external_semaphore_win32", 1},
 #else
-    const VkExtensionProperties handles = {"VK_KHR_external_fence_fd", 1};
+        {"VK_KHR_external_fence_fd", 1},
+        {"VK_KHR_external_semaphore_fd", 1},
 #endif
-    return enumerate({handles,
-                      {"VK_KHR_external_fence", 1},
-                      {"VK_KHR_synchronization2", 1},
-                      {"VK_KHR_timeline_semaphore", 1},
-                      {"VK_KHR_swapchain", 1},
-                      {"VK_EXT_swapchain_maintenance1", 1},
-                      {"VK_EXT_display_control", 1}},
-                     count, out);
+        {"VK_KHR_external_fence", 1},
+        {"VK_KHR_external_semaphore", 1},
+        {"VK_KHR_synchronization2", 1},
+        {"VK_KHR_swapchain", 1},
+        {"VK_KHR_present_id", 1},
+        {"VK_KHR_present_wait", 1},
+        {"VK_EXT_swapchain_maintenance1", 1},
+        {"VK_EXT_display_control", 1}};
+    if (options->timeline_semaphores)
+        all.push_back({"VK_KHR_timeline_semaphore", 1});
+    return enumerate(all, count, out);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL physical_devices(VkInstance instance, uint32_t *count,
@@ -85,7 +95,7 @@ VKAPI_ATTR VkResult VKAPI_CALL physical_devices(VkInstance instance, uint32_t *c
 VKAPI_ATTR void VKAPI_CALL properties(VkPhysicalDevice device, VkPhysicalDeviceProperties *out)
 {
     *out = {};
-    out->apiVersion = VK_API_VERSION_1_3;
+    out->apiVersion = device_api_version();
     out->deviceID = reinterpret_cast<PhysicalDevice *>(device)->index;
     out->deviceType = device_type;
     std::string_view("Fencewatch test device").copy(out->deviceName, sizeof out->deviceName);
@@ -121,7 +131,16 @@ VKAPI_ATTR void VKAPI_CALL features2(VkPhysicalDevice device, VkPhysicalDeviceFe
     features(device, &out->features);
     if (auto *timeline = find_structure<VkPhysicalDeviceTimelineSemaphoreFeatures>(
             out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES))
-        timeline->timelineSemaphore = VK_TRUE;
+        timeline->timelineSemaphore = options->timeline_semaphores;
+    if (auto *core = find_structure<VkPhysicalDeviceVulkan12Features>(
+            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES))
+        core->timelineSemaphore = options->timeline_semaphores;
+    if (auto *ids = find_structure<VkPhysicalDevicePresentIdFeaturesKHR>(
+            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR))
+        ids->presentId = VK_TRUE;
+    if (auto *waits = find_structure<VkPhysicalDevicePresentWaitFeaturesKHR>(
+            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR))
+        waits->presentWait = VK_TRUE;
     if (auto *submit2 = find_structure<VkPhysicalDeviceSynchronization2Features>(
             out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES))
         submit2->synchronization2 = VK_TRUE;
@@ -199,6 +218,17 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice, const char *
 }
 
 } // namespace
+
+PFN_vkVoidFunction find_command(const char *name)
+{
+    return find(name);
+}
+
+uint32_t device_api_version()
+{
+    return options->timeline_semaphores ? options->device_api_version
+                                        : std::min(options->device_api_version, VK_API_VERSION_1_1);
+}
 
 scripted::Uuids default_uuids(uint32_t physical_device)
 {

@@ -24,6 +24,7 @@ struct Dispatchable {
 
 struct PhysicalDevice : Dispatchable {
     uint32_t index = 0;
+    uint32_t instance_api_version = VK_API_VERSION_1_0;
 };
 
 struct Command {
@@ -44,6 +45,13 @@ scripted::Uuids driver_uuids(uint32_t physical_device);
 
 scripted::Uuids default_uuids(uint32_t physical_device);
 inline VkPhysicalDeviceType device_type = VK_PHYSICAL_DEVICE_TYPE_CPU;
+/* A driver may point this at options of its own. They decide what its physical devices offer. */
+inline constexpr scripted::Options default_options;
+inline const scripted::Options *options = &default_options;
+uint32_t device_api_version();
+
+/* The driver's own command of that name, else a common one, else null. */
+PFN_vkVoidFunction find_command(const char *name);
 
 /* Non-dispatchable handles are pointers in 64-bit builds and integers in 32-bit ones. */
 template <class Handle> Handle to_handle(uintptr_t value)
@@ -57,6 +65,17 @@ template <class Structure> Structure *find_structure(const void *next, VkStructu
     while (item && item->sType != type)
         item = item->pNext;
     return reinterpret_cast<Structure *>(const_cast<VkBaseInStructure *>(item));
+}
+
+/* Whether the chain has a structure twice. The loader's own structures may repeat. */
+inline bool has_duplicates(const void *next)
+{
+    for (auto *item = static_cast<const VkBaseInStructure *>(next); item; item = item->pNext) {
+        if (item->sType != VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO &&
+            find_structure<VkBaseInStructure>(item->pNext, item->sType))
+            return true;
+    }
+    return false;
 }
 
 /* Vulkan's two-call idiom. */

@@ -13,7 +13,8 @@ icd_manifest_template = files('manifest.json.in')
 
 scripted_driver = shared_module(
   'scripted_driver',
-  'control.cpp', 'device.cpp', 'fence.cpp', 'queue.cpp', 'state.cpp', 'work.cpp',
+  'control.cpp', 'device.cpp', 'fence.cpp', 'queue.cpp', 'semaphore.cpp', 'state.cpp',
+  'swapchain.cpp', 'work.cpp',
   windows ? 'handles_win32.cpp' : 'handles_posix.cpp',
   dependencies: icd_base,
   gnu_symbol_visibility: 'hidden',

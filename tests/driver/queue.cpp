@@ -1,4 +1,4 @@
-/* The commands that queue work or wait for it: submissions, swapchains and idling. */
+/* The commands that queue work or wait for it: submissions and idling. */
 #include "state.h"
 
 namespace scripted
@@ -6,63 +6,112 @@ namespace scripted
 namespace
 {
 
-TimePoint wait_point(VkSemaphore handle, uint64_t value)
+/* A batch of any of the three kinds. */
+struct Batch {
+    struct Use {
+        Semaphore *semaphore;
+        uint64_t value;
+    };
+    std::vector<Use> waits, signals;
+};
+
+std::vector<Batch::Use> uses_of(Call &call, uint32_t count, const VkSemaphore *handles,
+                                uint32_t value_count, const uint64_t *values)
 {
-    const auto &semaphore = state().semaphores.at(handle);
-    return {semaphore, semaphore->timeline ? value : ++semaphore->binary_waits};
+    std::vector<Batch::Use> uses;
+    bool has_timeline = false;
+    for (uint32_t i = 0; i < count; i++) {
+        Semaphore *semaphore = call.semaphore(handles[i]);
+        has_timeline |= semaphore && semaphore->timeline;
+        uses.push_back({semaphore, values && i < value_count ? values[i] : 0});
+    }
+    expect(!has_timeline || (values && value_count == count),
+           "the timeline values do not match the semaphores in number");
+    return uses;
 }
 
-TimePoint signal_point(VkSemaphore handle, uint64_t value)
+std::vector<Batch::Use> uses_of(Call &call, uint32_t count, const VkSemaphoreSubmitInfo *infos)
 {
-    const auto &semaphore = state().semaphores.at(handle);
-    return {semaphore, semaphore->timeline ? value : ++semaphore->binary_signals};
+    std::vector<Batch::Use> uses(count);
+    for (uint32_t i = 0; i < count; i++)
+        uses[i] = {call.semaphore(infos[i].semaphore), infos[i].value};
+    return uses;
+}
+
+void check_device_indices(const VkBindSparseInfo &) {}
+
+void check_device_indices(const VkSubmitInfo &info)
+{
+    const auto *group = icd::find_structure<VkDeviceGroupSubmitInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
+    if (!group)
+        return;
+    const bool counts_match = group->waitSemaphoreCount == info.waitSemaphoreCount &&
+                              group->commandBufferCount == info.commandBufferCount &&
+                              group->signalSemaphoreCount == info.signalSemaphoreCount;
+    expect(counts_match, "the device indices do not match the batch in number");
+    for (uint32_t i = 0; i < group->signalSemaphoreCount; i++)
+        expect(group->pSignalSemaphoreDeviceIndices[i] == 0, "the group has only one device");
 }
 
 /* Takes a VkSubmitInfo or a VkBindSparseInfo. */
-template <class Batch> Operation operation_of(const Batch &batch)
+template <class Info> Batch batch_of(Call &call, const Info &info)
 {
     VkTimelineSemaphoreSubmitInfo values{};
     if (const auto *given = icd::find_structure<VkTimelineSemaphoreSubmitInfo>(
-            batch.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO))
+            info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO))
         values = *given;
-    Operation operation;
-    for (uint32_t i = 0; i < batch.waitSemaphoreCount; i++) {
-        const uint64_t value =
-            i < values.waitSemaphoreValueCount ? values.pWaitSemaphoreValues[i] : 0;
-        operation.waits.push_back(wait_point(batch.pWaitSemaphores[i], value));
-    }
-    for (uint32_t i = 0; i < batch.signalSemaphoreCount; i++) {
-        const uint64_t value =
-            i < values.signalSemaphoreValueCount ? values.pSignalSemaphoreValues[i] : 0;
-        operation.signals.push_back(signal_point(batch.pSignalSemaphores[i], value));
-    }
-    return operation;
+    expect(!icd::has_duplicates(info.pNext), "a batch has one structure twice");
+    check_device_indices(info);
+    return {uses_of(call, info.waitSemaphoreCount, info.pWaitSemaphores,
+                    values.waitSemaphoreValueCount, values.pWaitSemaphoreValues),
+            uses_of(call, info.signalSemaphoreCount, info.pSignalSemaphores,
+                    values.signalSemaphoreValueCount, values.pSignalSemaphoreValues)};
 }
 
-Operation operation_of(const VkSubmitInfo2 &batch)
+Batch batch_of(Call &call, const VkSubmitInfo2 &info)
+{
+    return {uses_of(call, info.waitSemaphoreInfoCount, info.pWaitSemaphoreInfos),
+            uses_of(call, info.signalSemaphoreInfoCount, info.pSignalSemaphoreInfos)};
+}
+
+Operation operation_of(const Batch &batch)
 {
     Operation operation;
-    for (uint32_t i = 0; i < batch.waitSemaphoreInfoCount; i++) {
-        const VkSemaphoreSubmitInfo &wait = batch.pWaitSemaphoreInfos[i];
-        operation.waits.push_back(wait_point(wait.semaphore, wait.value));
-    }
-    for (uint32_t i = 0; i < batch.signalSemaphoreInfoCount; i++) {
-        const VkSemaphoreSubmitInfo &signal = batch.pSignalSemaphoreInfos[i];
-        operation.signals.push_back(signal_point(signal.semaphore, signal.value));
-    }
+    for (const Batch::Use &wait : batch.waits)
+        operation.waits.push_back(wait.semaphore->next_wait(wait.value));
+    for (const Batch::Use &signal : batch.signals)
+        operation.signals.push_back(signal.semaphore->next_signal(signal.value));
     return operation;
 }
 
-template <class Batch>
-VkResult enqueue(const char *command, VkQueue queue, uint32_t count, const Batch *batches,
+Submission summary_of(const std::vector<Batch> &batches, VkFence fence)
+{
+    Submission summary;
+    summary.fence = fence;
+    for (const Batch &batch : batches) {
+        summary.batches++;
+        summary.signals_of_last_batch = static_cast<uint32_t>(batch.signals.size());
+        summary.signals += summary.signals_of_last_batch;
+        summary.waits += static_cast<uint32_t>(batch.waits.size());
+    }
+    return summary;
+}
+
+template <class Info>
+VkResult enqueue(const char *command, VkQueue queue, uint32_t count, const Info *infos,
                  VkFence handle)
 {
     Call call(command, from(queue)->device);
     Fence *fence = handle ? call.fence(handle) : nullptr;
+    std::vector<Batch> batches(count);
+    for (uint32_t i = 0; i < count; i++)
+        batches[i] = batch_of(call, infos[i]);
+    state().counts.last_submission = summary_of(batches, handle);
     if (call.failed_or_lost())
         return call.result;
-    for (uint32_t i = 0; i < count; i++)
-        from(queue)->work.push(operation_of(batches[i]));
+    for (const Batch &batch : batches)
+        from(queue)->work.push(operation_of(batch));
     if (fence)
         fence->signal_on(from(queue)->work);
     return VK_SUCCESS;
@@ -108,83 +157,14 @@ VKAPI_ATTR VkResult VKAPI_CALL device_idle(VkDevice device)
     });
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL create_swapchain(VkDevice device, const VkSwapchainCreateInfoKHR *,
-                                                const VkAllocationCallbacks *,
-                                                VkSwapchainKHR *swapchain)
-{
-    const Call call("vkCreateSwapchainKHR", from(device));
-    if (call.result == VK_SUCCESS)
-        *swapchain = state().new_handle<VkSwapchainKHR>();
-    return call.result;
-}
-
-VkResult acquire_image(const char *command, VkDevice device, VkSemaphore semaphore, VkFence handle,
-                       uint32_t *index)
-{
-    Call call(command, from(device));
-    Fence *fence = handle ? call.fence(handle) : nullptr;
-    if (call.failed_or_lost())
-        return call.result;
-    if (semaphore)
-        from(device)->acquires.push({{}, {signal_point(semaphore, 0)}, nullptr});
-    if (fence) {
-        fence->import(new_payload(), true);
-        fence->signal_on(from(device)->acquires);
-    }
-    *index = 0;
-    return call.result;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL acquire(VkDevice device, VkSwapchainKHR, uint64_t,
-                                       VkSemaphore semaphore, VkFence fence, uint32_t *index)
-{
-    return acquire_image("vkAcquireNextImageKHR", device, semaphore, fence, index);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL acquire2(VkDevice device, const VkAcquireNextImageInfoKHR *info,
-                                        uint32_t *index)
-{
-    return acquire_image("vkAcquireNextImage2KHR", device, info->semaphore, info->fence, index);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL present(VkQueue queue, const VkPresentInfoKHR *info)
-{
-    Call call("vkQueuePresentKHR", from(queue)->device);
-    const bool queued = !call.failed_or_lost() || call.result == VK_ERROR_OUT_OF_DATE_KHR ||
-                        call.result == VK_ERROR_SURFACE_LOST_KHR;
-    if (info->pResults)
-        std::fill_n(info->pResults, info->swapchainCount, call.result);
-    if (!queued)
-        return call.result;
-
-    Operation waits;
-    for (uint32_t i = 0; i < info->waitSemaphoreCount; i++)
-        waits.waits.push_back(wait_point(info->pWaitSemaphores[i], 0));
-    from(queue)->presents.push(waits);
-    const auto *fences = icd::find_structure<VkSwapchainPresentFenceInfoEXT>(
-        info->pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
-    for (uint32_t i = 0; fences && i < fences->swapchainCount; i++) {
-        if (Fence *fence = fences->pFences[i] ? call.fence(fences->pFences[i]) : nullptr)
-            fence->signal_on(from(queue)->presents);
-    }
-    return call.result;
-}
-
 } // namespace
 
 icd::Commands queue_commands()
 {
     return {
-        ICD_COMMAND(vkQueueSubmit, submit),
-        ICD_COMMAND(vkQueueSubmit2, submit2),
-        ICD_COMMAND(vkQueueBindSparse, bind_sparse),
-        ICD_COMMAND(vkQueueWaitIdle, queue_idle),
+        ICD_COMMAND(vkQueueSubmit, submit),          ICD_COMMAND(vkQueueSubmit2, submit2),
+        ICD_COMMAND(vkQueueBindSparse, bind_sparse), ICD_COMMAND(vkQueueWaitIdle, queue_idle),
         ICD_COMMAND(vkDeviceWaitIdle, device_idle),
-        ICD_COMMAND(vkCreateSwapchainKHR, create_swapchain),
-        ICD_COMMAND(vkDestroySwapchainKHR, icd::nothing),
-        ICD_COMMAND(vkAcquireNextImageKHR, acquire),
-        ICD_COMMAND(vkAcquireNextImage2KHR, acquire2),
-        ICD_COMMAND(vkQueuePresentKHR, present),
     };
 }
 

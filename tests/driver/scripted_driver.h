@@ -4,13 +4,19 @@
  * Select it by setting VK_ICD_FILENAMES to manifest_path().
  *
  * It has two physical devices with different UUIDs, each with one family of four queues. It offers
- * Vulkan 1.3, the platform's external fence handle types, sparse binding, semaphores, swapchains on
- * headless surfaces, present fences and event fences. Command buffers are ignored.
+ * Vulkan 1.3, the platform's external fence and semaphore handle types, sparse binding, swapchains
+ * on headless surfaces, present fences, present waits and event fences. Command buffers are
+ * ignored. As on a real driver, the timeline commands have their core names only from Vulkan 1.2
+ * on, and their KHR names only with the extension.
  *
  * It has no thread. Work completes only through the calls below, vkQueueWaitIdle, vkDeviceWaitIdle,
- * or a wait of a second or more, which completes just the work that it needs and blocks if
- * there is none. A wait with a shorter timeout returns at once. Work never overtakes a semaphore
- * that it waits for, so an unsignaled timeline semaphore holds it as on any driver.
+ * or a wait of 50 ms or more, which completes just the work that it needs, or else blocks until
+ * another thread acts or the time is up. A wait with a shorter timeout returns at once. Work never
+ * overtakes a semaphore that it waits for, so an unsignaled timeline semaphore holds it as on any
+ * driver.
+ *
+ * A swapchain has minImageCount images, or one, and hands them out in turn, passing over those that
+ * the program holds. An acquire never blocks, and completes after the last present of its image.
  *
  * Payloads are shared within a process only: another process's fd or NT handle imports as a new,
  * unsignaled payload. Everything is thread-safe. */
@@ -27,7 +33,6 @@ namespace scripted
 
 constexpr uint32_t physical_device_count = 2;
 constexpr uint32_t queue_count = 4;
-constexpr uint64_t shortest_blocking_timeout = 1'000'000'000;
 
 using HandleType = VkExternalFenceHandleTypeFlagBits;
 #ifdef _WIN32
@@ -40,7 +45,8 @@ constexpr VkFlags native_types =
     VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
 #endif
 
-/* The answer of vkGetPhysicalDeviceExternalFenceProperties. The driver does not enforce it. */
+/* The answer of vkGetPhysicalDeviceExternalFenceProperties. Only
+ * Options::unimportable_types_crash enforces any of it. */
 struct Capability {
     VkFlags features =
         VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
@@ -64,6 +70,45 @@ struct Options {
     bool export_signaled_as_minus_one = false;
     /* The next fence gets the handle value of the last one destroyed. */
     bool reuse_handles = false;
+    /* A wait with a shorter timeout completes nothing and returns at once. In nanoseconds. */
+    uint64_t shortest_blocking_timeout = 50'000'000;
+
+    /* Set these two before the instance is made. A device without timeline semaphores has neither
+     * the extension nor the feature, and at most Vulkan 1.1. */
+    bool timeline_semaphores = true;
+    uint32_t device_api_version = VK_API_VERSION_1_3;
+
+    /* A sync fd export with nothing pending blocks until another thread gives it a signal. After
+     * `longest_blocked_export` nanoseconds it counts in hangs() and fails, as it otherwise does at
+     * once. */
+    bool empty_export_blocks = false;
+    uint64_t longest_blocked_export = 100'000'000;
+    /* What an import returns for a handle that the driver cannot use. */
+    VkResult refusal = VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    /* An export by reference restores the permanent payload, as one by copy does. */
+    bool reference_export_drops_temporary = false;
+    /* A fence import of a type whose Capability is not importable counts in crashes() and fails. */
+    bool unimportable_types_crash = false;
+
+    /* The habits of Mesa's drivers: driver.options = Options::mesa(). */
+    static Options mesa()
+    {
+        Options habits;
+        habits.anonymous_fds = true;
+        habits.empty_export_blocks = true;
+        habits.refusal = VK_ERROR_UNKNOWN;
+        habits.reference_export_drops_temporary = true;
+        habits.unimportable_types_crash = true;
+        return habits;
+    }
+};
+
+/* What a vkQueueSubmit, vkQueueSubmit2 or vkQueueBindSparse held when it reached the driver. */
+struct Submission {
+    uint32_t batches = 0;
+    uint32_t waits = 0, signals = 0; /* semaphores, in all batches */
+    uint32_t signals_of_last_batch = 0;
+    VkFence fence = VK_NULL_HANDLE;
 };
 
 class Driver
@@ -98,6 +143,12 @@ public:
     virtual OsHandle peer_export(HandleType, bool signaled) = 0;
     /* The state of the fence's current payload, unseen by any layer. */
     virtual bool is_signaled(VkFence) = 0;
+    /* The same for a semaphore. The peer's signal of a binary semaphore ignores `value`. */
+    virtual void peer_signal_semaphore(VkSemaphore, uint64_t value) = 0;
+    virtual uint64_t timeline_value(VkSemaphore) = 0;
+
+    /* The image that the swapchain's next successful acquire gives. */
+    virtual void set_next_image(VkSwapchainKHR, uint32_t index) = 0;
 
     /* The `nth` next call of `command` ("vkQueueSubmit2"; aliases go by the core name) returns
      * `result` and does nothing. As the specification has it, VK_SUBOPTIMAL_KHR still acquires or
@@ -114,12 +165,27 @@ public:
 
     virtual uint64_t calls(const char *command) = 0;
     virtual uint64_t live_fences() = 0;
+    virtual uint64_t live_semaphores() = 0;
+    /* The latest one on any queue, even if it failed. */
+    virtual Submission last_submission() = 0;
+    virtual bool has_timeline_semaphores_enabled(VkDevice) = 0;
     /* The sum of the timeouts of the waits that ran out at once. */
     virtual uint64_t short_waits_ns() = 0;
-    /* Calls with a dead fence or one of another device, and calls that reset, destroy, submit or
-     * import into a fence whose own signal operation is pending. The former return
-     * VK_ERROR_UNKNOWN; the latter are carried out. */
+    /* Counts these calls, of which the first kind returns VK_ERROR_UNKNOWN and the rest are carried
+     * out:
+     * - one with a dead fence or semaphore, or one of another device;
+     * - resetting, destroying, submitting or importing into a fence whose own signal operation is
+     *   pending, or destroying such a semaphore;
+     * - creating a timeline semaphore without the feature, or a device that asks for the feature in
+     *   two structures, or with neither Vulkan 1.2 nor the extension;
+     * - a batch whose timeline values or device indices do not match its semaphores in number, that
+     *   has one structure twice in its chain, or that signals a value already reached. */
     virtual uint64_t invalid_calls() = 0;
+    /* What was wrong with the latest of them, or "". */
+    virtual const char *last_invalid_call() = 0;
+    /* The calls that would have hung or crashed a driver with the habits in `options`. */
+    virtual uint64_t hangs() = 0;
+    virtual uint64_t crashes() = 0;
 
 protected:
     ~Driver() = default;

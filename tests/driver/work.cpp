@@ -5,38 +5,55 @@
 namespace scripted
 {
 
-static std::vector<Lane *> &lanes()
+static std::vector<WorkList *> &all_lists()
 {
-    static std::vector<Lane *> all;
+    static std::vector<WorkList *> all;
     return all;
 }
 
-Lane::Lane(bool may_run_by_itself) : runs_by_itself(may_run_by_itself)
+WorkList::WorkList(bool may_run_by_itself) : runs_by_itself(may_run_by_itself)
 {
-    lanes().push_back(this);
+    all_lists().push_back(this);
 }
 
-Lane::~Lane()
+WorkList::~WorkList()
 {
     while (!empty())
         finish_first();
-    lanes().erase(std::find(lanes().begin(), lanes().end(), this));
+    all_lists().erase(std::find(all_lists().begin(), all_lists().end(), this));
 }
 
-void Lane::push(Operation operation)
+void WorkList::push(Operation operation)
 {
     operations.push_back(std::move(operation));
 }
 
-SignalRef Lane::push_signal()
+SignalRef WorkList::push_signal(Operation operation)
 {
     auto signal = std::make_shared<Signal>();
-    signal->lane = this;
-    push({{}, {}, signal});
+    signal->list = this;
+    operation.fence = signal;
+    push(std::move(operation));
     return signal;
 }
 
-void Lane::finish_first()
+SignalRef WorkList::signal_at(const TimePoint &point)
+{
+    if (point.semaphore->sync_fd)
+        return point.semaphore->sync_fd;
+    if (point.reached())
+        return std::make_shared<Signal>();
+    for (WorkList *list : all_lists()) {
+        if (Operation *operation = list->first_to_reach(point)) {
+            if (!operation->fence)
+                operation->fence = std::make_shared<Signal>(Signal{list, {}});
+            return operation->fence;
+        }
+    }
+    return nullptr;
+}
+
+void WorkList::finish_first()
 {
     const Operation operation = std::move(operations.front());
     operations.pop_front();
@@ -44,38 +61,39 @@ void Lane::finish_first()
         point.semaphore->value = std::max(point.semaphore->value, point.value);
     if (!operation.fence)
         return;
-    operation.fence->lane = nullptr;
+    operation.fence->list = nullptr;
     for (const auto &action : operation.fence->when_done)
         action();
     operation.fence->when_done.clear();
 }
 
-bool Lane::step()
+bool WorkList::step()
 {
     if (empty() || stepping)
         return false;
     stepping = true;
-    const auto &waits = operations.front().waits;
-    const bool ready = std::all_of(waits.begin(), waits.end(),
-                                   [](const TimePoint &point) { return complete(point); });
+    const Operation &first = operations.front();
+    const bool ready = std::all_of(first.waits.begin(), first.waits.end(),
+                                   [](const TimePoint &point) { return complete(point); }) &&
+                       (!first.after || complete(*first.after));
     stepping = false;
     if (ready)
         finish_first();
     return ready;
 }
 
-bool Lane::will_reach(const TimePoint &point) const
+Operation *WorkList::first_to_reach(const TimePoint &point)
 {
-    for (const Operation &operation : operations) {
+    for (Operation &operation : operations) {
         for (const TimePoint &signal : operation.signals) {
             if (signal.semaphore == point.semaphore && signal.value >= point.value)
-                return true;
+                return &operation;
         }
     }
-    return false;
+    return nullptr;
 }
 
-uint32_t Lane::complete(uint32_t count)
+uint32_t WorkList::complete(uint32_t count)
 {
     uint32_t completed = 0;
     while (completed < count && !empty()) {
@@ -87,27 +105,29 @@ uint32_t Lane::complete(uint32_t count)
     return completed;
 }
 
-bool Lane::complete(const Signal &signal)
+bool WorkList::complete(const Signal &signal)
 {
-    while (!signal.done() && signal.lane->step()) {
+    while (!signal.done() && signal.list->step()) {
     }
     return signal.done();
 }
 
-bool Lane::complete(const TimePoint &point)
+bool WorkList::complete(const TimePoint &point)
 {
-    for (Lane *lane : lanes()) {
-        while (!point.reached() && lane->will_reach(point) && lane->step()) {
+    if (point.semaphore->sync_fd)
+        return complete(*point.semaphore->sync_fd);
+    for (WorkList *list : all_lists()) {
+        while (!point.reached() && list->first_to_reach(point) && list->step()) {
         }
     }
     return point.reached();
 }
 
-void Lane::complete_all(bool only_those_that_run_by_themselves)
+void WorkList::complete_all(bool only_those_that_run_by_themselves)
 {
-    for (Lane *lane : lanes()) {
-        if (lane->runs_by_itself || !only_those_that_run_by_themselves)
-            lane->complete();
+    for (WorkList *list : all_lists()) {
+        if (list->runs_by_itself || !only_those_that_run_by_themselves)
+            list->complete();
     }
 }
 

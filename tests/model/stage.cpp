@@ -151,7 +151,7 @@ VkResult Stage::present(const Step &step)
     const VkSwapchainPresentFenceInfoEXT with_fences = {
         VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr,
         step.twist == Twist::CountMismatch ? 2U : 1U, given};
-    const uint32_t image = 0;
+    const uint32_t image = 1; /* never acquired, so no acquire waits for this */
     const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
                                    &with_fences,
                                    0,
