@@ -118,6 +118,12 @@ VKAPI_ATTR void VKAPI_CALL properties2(VkPhysicalDevice device, VkPhysicalDevice
                            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ID_PROPERTIES));
     fill_uuids(device, find_structure<VkPhysicalDeviceVulkan11Properties>(
                            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES));
+    if (auto *timeline = find_structure<VkPhysicalDeviceTimelineSemaphoreProperties>(
+            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_PROPERTIES))
+        timeline->maxTimelineSemaphoreValueDifference = UINT64_MAX;
+    if (auto *core = find_structure<VkPhysicalDeviceVulkan12Properties>(
+            out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES))
+        core->maxTimelineSemaphoreValueDifference = UINT64_MAX;
 }
 
 VKAPI_ATTR void VKAPI_CALL features(VkPhysicalDevice, VkPhysicalDeviceFeatures *out)

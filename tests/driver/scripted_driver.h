@@ -10,7 +10,7 @@
  * on, and their KHR names only with the extension.
  *
  * It has no thread. Work completes only through the calls below, vkQueueWaitIdle, vkDeviceWaitIdle,
- * or a wait of 50 ms or more, which completes just the work that it needs, or else blocks until
+ * or a wait of 150 ms or more, which completes just the work that it needs, or else blocks until
  * another thread acts or the time is up. A wait with a shorter timeout returns at once. Work never
  * overtakes a semaphore that it waits for, so an unsignaled timeline semaphore holds it as on any
  * driver.
@@ -71,7 +71,7 @@ struct Options {
     /* The next fence gets the handle value of the last one destroyed. */
     bool reuse_handles = false;
     /* A wait with a shorter timeout completes nothing and returns at once. In nanoseconds. */
-    uint64_t shortest_blocking_timeout = 50'000'000;
+    uint64_t shortest_blocking_timeout = 150'000'000;
 
     /* Set these two before the instance is made. A device without timeline semaphores has neither
      * the extension nor the feature, and at most Vulkan 1.1. */

@@ -7,6 +7,9 @@ namespace model
 
 using harness::structure;
 
+/* The scripted driver takes any. */
+static const auto some_display = (VkDisplayKHR)1; // NOLINT(performance-no-int-to-ptr)
+
 static harness::Options stage_options()
 {
     static VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT present_fences = {
@@ -246,7 +249,7 @@ VkResult Stage::perform(const Expectation &expectation)
     case Action::DeviceEvent:
         return gpu.vk.RegisterDeviceEventEXT(gpu.device, &hotplug, nullptr, &fences[step.fence]);
     case Action::DisplayEvent:
-        return gpu.vk.RegisterDisplayEventEXT(gpu.device, VK_NULL_HANDLE, &vblank, nullptr,
+        return gpu.vk.RegisterDisplayEventEXT(gpu.device, some_display, &vblank, nullptr,
                                               &fences[step.fence]);
     case Action::Destroy:
         gpu.vk.DestroyFence(gpu.device, named[0], nullptr);
