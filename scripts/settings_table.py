@@ -16,10 +16,13 @@ KINDS = {
     "bool": ("BOOL", "true, false, on, off, yes, no, 1 or 0"),
     "number": ("INT", "a whole number from 0 to 4294967295"),
     "flags": ("FLAGS", "a list of"),
+    "choice": ("ENUM", "one of"),
     "path": ("SAVE_FILE", "a path"),
     "ids": ("LIST", "a list of full message names, and message numbers in hex (0x...) or decimal"),
     "uuid": ("STRING", "32 hex digits, with or without dashes"),
 }
+# What the manual's tables say instead, where its text gives the details.
+BRIEF_KINDS = {"bool": "true or false", "number": "a number", "ids": "a list of messages"}
 
 
 def load_table(path: Path) -> dict[str, list[Json]]:
@@ -92,7 +95,7 @@ def configurator_setting(layer: str, setting: Json) -> Json:
     described = {"key": setting["key"], "env": variable_prefix(layer) + setting["key"].upper(),
                  "label": setting["label"], "description": setting["description"],
                  "type": KINDS[kind][0], "default": default}
-    if kind == "flags":
+    if setting["choices"]:
         described["flags"] = [configurator_flag(keyword) for keyword in setting["choices"]]
     if kind == "number":
         described["range"] = {"min": 0}
@@ -125,9 +128,9 @@ def markdown_tables(table: dict[str, list[Json]]) -> dict[str, str]:
         tables[layer] = "| key | default | accepts | meaning |\n|---|---|---|---|\n"
         for setting in settings:
             default = f"`{setting['default']}`".replace(",", "`, `").replace("``", "unset")
-            accepts = KINDS[setting["kind"]][1]
+            accepts = BRIEF_KINDS.get(setting["kind"], KINDS[setting["kind"]][1])
             if setting["choices"]:
-                accepts += " " + setting["keywords"].replace("_", " ")
+                accepts += " the " + setting["keywords"].replace("_", " ") + " below"
                 tables[setting["keywords"]] = "| keyword | meaning |\n|---|---|\n" + "".join(
                     f"| `{'` or `'.join(spellings(keyword))}` | {keyword['description']} |\n"
                     for keyword in setting["choices"])

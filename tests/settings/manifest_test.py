@@ -32,11 +32,13 @@ class Manifests(unittest.TestCase):
 
     def test_each_default_has_the_type_that_the_configurator_needs(self):
         types = {"BOOL": bool, "INT": int, "FLAGS": list, "LIST": list, "STRING": str,
-                 "SAVE_FILE": str}
+                 "SAVE_FILE": str, "ENUM": str}
         for setting in [*settings("validation").values(), *settings("emulation").values()]:
             self.assertIs(type(setting["default"]), types[setting["type"]], setting["key"])
             if setting["type"] == "FLAGS":
                 self.assertLessEqual(set(setting["default"]), {f["key"] for f in setting["flags"]})
+            if setting["type"] == "ENUM":
+                self.assertIn(setting["default"], {f["key"] for f in setting["flags"]})
 
     def test_the_limit_depends_on_its_switch(self):
         limit = settings("validation")["duplicate_message_limit"]

@@ -49,6 +49,18 @@ TEST(Value, Booleans)
         EXPECT_TRUE(after("validation.shared_fence_witness = " + bad, 1)->shared_fence_witness);
 }
 
+TEST(Value, Choices)
+{
+    const auto chosen = [](const std::string &value, size_t warnings) {
+        return after("emulation.signaled_sync_fd = " + value, warnings)->signaled_sync_fd;
+    };
+    EXPECT_EQ(chosen("fd", 0), uint32_t(SIGNALED_SYNC_FD_FD));
+    for (const char *spelling : {"minus_one", "MINUS_ONE", "-1"})
+        EXPECT_EQ(chosen(spelling, 0), uint32_t(SIGNALED_SYNC_FD_MINUS_ONE));
+    for (const char *bad : {"minus", "minus_one,fd", "1"})
+        EXPECT_EQ(chosen(bad, 1), uint32_t(SIGNALED_SYNC_FD_FD));
+}
+
 TEST(Value, Numbers)
 {
     const auto limit = [](const std::string &value, size_t warnings) {

@@ -30,6 +30,11 @@ enum {
     REPORT_FLAG_DEBUG = 1 << 4,
 };
 
+enum {
+    SIGNALED_SYNC_FD_FD,
+    SIGNALED_SYNC_FD_MINUS_ONE,
+};
+
 /* Message numbers: names are already hashed. */
 typedef struct SettingsIds {
     uint32_t *ids;
@@ -65,6 +70,8 @@ typedef struct EmulationSettings {
     uint32_t export_from_imported_handle_types;
     SettingsUuid device_uuid;
     SettingsUuid driver_uuid;
+    uint32_t signaled_sync_fd; /* SIGNALED_SYNC_FD_* */
+    bool external_semaphores;
 } EmulationSettings;
 
 /* `info` and `warn` may be NULL. */

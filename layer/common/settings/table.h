@@ -7,6 +7,7 @@ typedef enum SettingKind {
     SETTING_BOOL,   /* bool */
     SETTING_NUMBER, /* uint32_t */
     SETTING_FLAGS,  /* uint32_t */
+    SETTING_CHOICE, /* uint32_t */
     SETTING_PATH,   /* char * */
     SETTING_IDS,    /* SettingsIds */
     SETTING_UUID,   /* SettingsUuid */
@@ -23,7 +24,7 @@ typedef struct Setting {
     size_t offset;                  /* of its field in the layer's settings */
     const char *default_value;      /* as a user would write it; empty leaves the field zero */
     const char *accepted;           /* completes "It accepts ..." */
-    const SettingKeyword *keywords; /* of SETTING_FLAGS; ended by a NULL name */
+    const SettingKeyword *keywords; /* of flags and choices; ended by a NULL name */
 } Setting;
 
 typedef struct SettingTable {

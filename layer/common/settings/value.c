@@ -43,16 +43,22 @@ static bool parse_bool(Span text, bool *value)
            span_is(text, "no");
 }
 
+static bool parse_keyword(const SettingKeyword *keyword, Span text, uint32_t *bits)
+{
+    while (keyword->name && !span_is(text, keyword->name))
+        keyword++;
+    *bits = keyword->bits;
+    return keyword->name != NULL;
+}
+
 static bool parse_flags(const SettingKeyword *keywords, Span text, uint32_t *flags, Span *item)
 {
     *flags = 0;
     while ((*item = span_take_item(&text)).size > 0) {
-        const SettingKeyword *keyword = keywords;
-        while (keyword->name && !span_is(*item, keyword->name))
-            keyword++;
-        if (!keyword->name)
+        uint32_t bits;
+        if (!parse_keyword(keywords, *item, &bits))
             return false;
-        *flags |= keyword->bits;
+        *flags |= bits;
     }
     return true;
 }
@@ -150,6 +156,8 @@ static ValueResult parse(const Setting *setting, void *field, Span text, Span *c
         return taken_if(parse_number(span_trim(text), field));
     case SETTING_FLAGS:
         return taken_if(parse_flags(setting->keywords, text, field, culprit));
+    case SETTING_CHOICE:
+        return taken_if(parse_keyword(setting->keywords, span_trim(text), field));
     case SETTING_PATH:
         return parse_path(text, field);
     case SETTING_IDS:
