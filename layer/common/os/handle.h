@@ -14,8 +14,8 @@ typedef enum OsObjectKind {
 /* What a handle refers to at the moment. */
 typedef struct OsObject {
     int64_t handle;
-    /* Objects with different marks differ. Equal marks prove nothing: sync files, DRM syncobjs and
-     * eventfds all have the same one. */
+    /* With its device; 0 on Windows. Objects with different inodes differ. Equal ones prove
+     * nothing: sync files, DRM syncobjs and eventfds all have the same. */
     uint64_t inode;
     OsObjectKind kind;
 } OsObject;
@@ -23,11 +23,11 @@ typedef struct OsObject {
 /* Two duplicates of a handle, which children do not inherit. A program may close handles that it
  * does not know and be given their numbers again. The evidence that they are still ours is that
  * both name one object and, on POSIX, that the guard is still open: one more fd of the layer's,
- * with a mark of its own. The layout is part of the cross-process record. */
+ * with an inode of its own. The layout is part of the cross-process record. */
 typedef struct OsKept {
     int32_t handles[2]; /* NT handles have 32 significant bits */
     uint64_t inode;
-    uint64_t guard; /* its mark */
+    uint64_t guard; /* its inode */
 } OsKept;
 
 /* One system call on POSIX. */

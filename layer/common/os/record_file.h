@@ -1,6 +1,6 @@
-/* A notice board for the processes of one user: a private folder in which each keeps one file,
- * which counts only while that process lives. Nothing here waits for another process, and anything
- * doubtful is passed over. */
+/* The files through which the processes of one user tell each other what they have exported. Each
+ * keeps one file in a private folder, and it counts only while that process lives. Nothing here
+ * waits for another process, and anything doubtful is passed over. */
 #pragma once
 
 #include "os/handle.h"
@@ -19,7 +19,7 @@ enum {
 
 /* Writes into this process's file, creating it if need be. */
 void os_record_file_write(size_t offset, const void *data, size_t size);
-/* Overwrites part of the file, if there is one. If that fails, the whole file is withdrawn. */
+/* Overwrites part of the file, if there is one. If that fails, the whole file is removed. */
 void os_record_file_overwrite(size_t offset, const void *data, size_t size);
 void os_record_file_remove(void);
 

@@ -24,8 +24,8 @@ static struct {
     pid_t pid; /* 0: no file */
     int fd;
     uint64_t inode;
-    /* Holds on to the inode, so that no file of the program's gets its number, and with it the
-     * mark, after the program has closed `fd`. */
+    /* Holds on to the inode, so that no file of the program's gets its number after the program has
+     * closed `fd`. */
     void *mapping;
     char path[PATH_MAX + NAME_SIZE];
 } own;

@@ -194,7 +194,7 @@ static bool is_kept_number(const ExternalHandle *external)
     return false;
 }
 
-/* The newest match. One of the claimed type wins, since a number can be a KMT value and an NT
+/* The newest match. One of the given type wins, since a number can be a KMT value and an NT
  * handle at once. */
 static Export *find_export(const ExternalHandle *external, size_t comparisons)
 {

@@ -37,11 +37,11 @@ void payload_note_name(Payload *payload, const Origin *origin, bool publish);
  * which ends a process with strict handle checks for asking. */
 ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name);
 
-/* What could be found out about a external. */
+/* What could be found out about an external handle. */
 typedef struct Source {
     bool known;
     bool in_other_process;
-    /* The claim's number is one of the layer's duplicates, so the application's own is closed. */
+    /* Its number is one of the layer's duplicates, so the application's own is closed. */
     bool stale_number;
     Payload *payload; /* a reference for the caller, or NULL */
     Origin origin;    /* if known */
@@ -50,5 +50,5 @@ typedef struct Source {
 /* Searches this process's records, asking the kernel at most `comparisons` times. */
 void payload_find_source(const ExternalHandle *external, size_t comparisons, Source *source);
 
-/* Gives up the record file if nothing is on it. The library may be unloaded afterwards. */
+/* Removes the record file if it is empty. The library may be unloaded afterwards. */
 void payload_tidy(void);

@@ -3,5 +3,5 @@
 
 #include "origin/record.h"
 
-/* Whether a live process exported what `claim` refers to, and still holds it. Thread-safe. */
+/* Whether a live process exported what `external` refers to, and still holds it. Thread-safe. */
 bool peers_find(const ExternalHandle *external, Origin *origin);
