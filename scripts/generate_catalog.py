@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Join the catalog with the registry's text, as a C table or as JSON for the launcher."""
+"""Join the catalog with the registry's text, as a C table or as JSON for other tools."""
 
 import argparse
 import html
@@ -85,7 +85,7 @@ def as_c(rules: list[Rule], registry: dict[str, str], header: Path) -> str:
              "const ReportRule catalog_rules[] = {"]
     for rule in rules:
         texts = (rule.summary, rule.fix, text_of(rule, registry), url_of(rule))
-        severity = f"SEVERITY_{rule.severity.upper()}"
+        severity = f"REPORT_SEVERITY_{rule.severity.upper()}"
         lines.append(f"    {{{c_string(rule.id)}, {severity}, {', '.join(map(c_string, texts))}}},")
     lines += ["};", "const size_t catalog_rule_count = COUNT_OF(catalog_rules);", "",
               "const uint32_t catalog_structure_types[][2] = {"]
@@ -93,6 +93,12 @@ def as_c(rules: list[Rule], registry: dict[str, str], header: Path) -> str:
     lines += ["};",
               "const size_t catalog_structure_type_count = COUNT_OF(catalog_structure_types);"]
     return "\n".join(lines)
+
+
+def explanations_as_c(rules: list[Rule]) -> str:
+    rows = [f"    {{{c_string(rule.cause)}, {c_string(rule.note)}}}," for rule in rules]
+    return "\n".join(["", '#include "launcher/rules.h"', "",
+                      "const RuleExplanation catalog_explanations[] = {", *rows, "};"])
 
 
 def as_json(rules: list[Rule], registry: dict[str, str]) -> str:
@@ -109,12 +115,16 @@ def main() -> None:
     parser.add_argument("registry", type=Path, help="validusage.json")
     parser.add_argument("header", type=Path, help="vulkan_core.h")
     parser.add_argument("output", type=Path, help="its suffix, .c or .json, chooses the form")
+    parser.add_argument("--explanations", action="store_true",
+                        help="add to the C table what only the launcher says of a rule")
     arguments = parser.parse_args()
 
     rules = read_catalog(arguments.catalog)
     registry = read_registry(arguments.registry)
     text = (as_c(rules, registry, arguments.header) if arguments.output.suffix == ".c"
             else as_json(rules, registry))
+    if arguments.explanations:
+        text += "\n" + explanations_as_c(rules)
     arguments.output.write_text(text + "\n", encoding="utf-8")
 
 

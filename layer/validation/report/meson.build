@@ -8,5 +8,6 @@ report_sources = files(
   'messenger.c',
   'report.c',
   'reporter.c',
+  'severity.c',
   'text.c',
 )

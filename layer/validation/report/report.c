@@ -7,12 +7,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-const char *severity_name(Severity severity)
-{
-    static const char *const names[SEVERITY_COUNT] = {"error", "warning", "info"};
-    return names[severity];
-}
-
 static const char *type_name(VkObjectType type)
 {
     switch (type) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "chain/vulkan.h"
+#include "report/severity.h"
 #include "report/text.h"
 
 enum {
@@ -23,16 +24,6 @@ typedef struct ReportStep {
     const void *site;
     uint32_t omitted; /* how many forgotten events came just before this one */
 } ReportStep;
-
-typedef enum Severity {
-    SEVERITY_ERROR,
-    SEVERITY_WARNING,
-    SEVERITY_INFO,
-    SEVERITY_COUNT,
-} Severity;
-
-/* "error", "warning" or "info". */
-const char *severity_name(Severity severity);
 
 /* What the catalog says of a rule. */
 typedef struct ReportRule {

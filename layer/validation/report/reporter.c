@@ -216,7 +216,8 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
     uint32_t limit =
         settings->enable_message_limit && !unlimited ? settings->duplicate_message_limit : 0;
     uint64_t count = limit ? tally(reporter, rule) : 0;
-    bool skip = rule->severity == SEVERITY_ERROR && settings->debug_action & DEBUG_ACTION_FAIL;
+    bool skip =
+        rule->severity == REPORT_SEVERITY_ERROR && settings->debug_action & DEBUG_ACTION_FAIL;
     if (count > limit && !reporter_has_launcher(reporter))
         return skip;
 

@@ -68,8 +68,7 @@ static void add_bytes(Text *text, const char *bytes, size_t size)
     }
 }
 
-/* 0 if `string` does not start with a UTF-8 character. */
-static size_t character_size(const char *string)
+size_t text_character_size(const char *string)
 {
     for (size_t size = 1; size <= 4 && string[size - 1]; size++) {
         if (span_is_utf8((Span){string, size}))
@@ -81,7 +80,7 @@ static size_t character_size(const char *string)
 static size_t add_json_character(Text *text, const char *string)
 {
     const unsigned char *bytes = (const unsigned char *)string;
-    size_t size = character_size(string);
+    size_t size = text_character_size(string);
     if (size == 0)
         text_add(text, "\\ufffd");
     else if (bytes[0] == '"' || bytes[0] == '\\')

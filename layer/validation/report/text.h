@@ -26,6 +26,9 @@ void text_add_list(Text *text, const char *format, va_list arguments) PRINTF_LIK
  * escaped, and bytes that are not UTF-8 become U+FFFD. */
 void text_add_json(Text *text, const char *string);
 
+/* The bytes of the UTF-8 character that starts `string`; 0 if none does. */
+size_t text_character_size(const char *string);
+
 typedef struct Printable {
     char text[404];
 } Printable;
