@@ -6,9 +6,9 @@ endif
 fuzzed_sources = {
   'settings': settings_sources,
   'names': [utf16_sources,
-            files('../../layer/validation/origin/name.c', '../../layer/validation/report/text.c',
+            files('../../layer/validation/origin/win32_name.c', '../../layer/validation/report/text.c',
                   '../../layer/common/settings/span.c')],
-  'record': files('../../layer/validation/origin/record.c', '../../layer/validation/origin/name.c',
+  'record': files('../../layer/validation/origin/record.c', '../../layer/validation/origin/win32_name.c',
                   '../../layer/validation/origin/handle_type.c', '../../layer/common/os/utf16.c'),
 }
 

@@ -1,6 +1,6 @@
 /* The input is a Windows object's UTF-16 name, and then the bytes of a debug name. */
 #include "fuzz.h"
-#include "origin/name.h"
+#include "origin/win32_name.h"
 #include "os/utf16.h"
 #include "report/text.h"
 
@@ -20,7 +20,7 @@ static void check_conversion(const uint16_t *name, size_t count)
     utf16_to_utf8(name, count, part, capacity);
     REQUIRE(is_utf8(part) && strncmp(part, whole, strlen(part)) == 0);
 
-    NameText shown = name_text(name);
+    Win32NameText shown = win32_name_text(name);
     REQUIRE(is_utf8(shown.text));
     REQUIRE(strcmp(shown.text, whole) == 0 ||
             strcmp(shown.text + strlen(shown.text) - 3, "...") == 0);
@@ -32,12 +32,12 @@ static void check_conversion(const uint16_t *name, size_t count)
 
 static void check_key(uint16_t *name, size_t count)
 {
-    NameKey key = name_key(name);
-    REQUIRE(!name_keys_match(key, name_key(NULL)));
+    Win32NameKey key = win32_name_key(name);
+    REQUIRE(!win32_name_keys_match(key, win32_name_key(NULL)));
     if (count == 0)
         return;
     name[count - 1] ^= 1;
-    REQUIRE(!name_keys_match(key, name_key(name)));
+    REQUIRE(!win32_name_keys_match(key, win32_name_key(name)));
 }
 
 /* Reads one character of a JSON string, and moves past it. */

@@ -1,4 +1,4 @@
-/* The input is a record from another process's file, and a claim to compare it with. */
+/* The input is a record from another process's file, and a external to compare it with. */
 #include "fuzz.h"
 #include "origin/handle_type.h"
 #include "origin/record.h"
@@ -8,12 +8,12 @@
 typedef struct Input {
     uint8_t reseal; /* to get past the checksum */
     uint8_t byte_to_damage;
-    Claim claim;
+    ExternalHandle external;
     Record record;
 } Input;
 
 /* What the layer relies on once a record is sound. */
-static void check_sound(const Record *record, const Claim *claim)
+static void check_sound(const Record *record, const ExternalHandle *external)
 {
     const Origin *origin = &record->origin;
     REQUIRE(strnlen(origin->process_name, sizeof(Record)) < sizeof(origin->process_name));
@@ -23,24 +23,24 @@ static void check_sound(const Record *record, const Claim *claim)
     REQUIRE(!strstr(names.text, "0x"));
 
     /* Only a name or a KMT value identifies an object without the kernel's word. */
-    RecordMatch match = record_match(record, claim);
-    bool same_name =
-        record->name.hashes[0] != 0 && memcmp(&record->name, &claim->name, sizeof(NameKey)) == 0;
-    bool same_value = origin->type == TYPE_KMT && record->value == claim->object.handle;
+    RecordMatch match = record_match(record, external);
+    bool same_name = record->name.hashes[0] != 0 &&
+                     memcmp(&record->name, &external->name, sizeof(Win32NameKey)) == 0;
+    bool same_value = origin->type == TYPE_KMT && record->value == external->object.handle;
     REQUIRE(match != RECORD_MATCHES || same_name || same_value);
-    REQUIRE(match != RECORD_NEEDS_KERNEL || claim->object.kind != OS_OBJECT_CLOSED);
+    REQUIRE(match != RECORD_NEEDS_KERNEL || external->object.kind != OS_OBJECT_CLOSED);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     Input input = {0};
     memcpy(&input, data, size < sizeof(input) ? size : sizeof(input));
-    input.claim.object.kind %= OS_OBJECT_OTHER + 1;
+    input.external.object.kind %= OS_OBJECT_OTHER + 1;
     if (input.reseal & 1)
         record_seal(&input.record);
     if (!record_is_sound(&input.record))
         return 0;
-    check_sound(&input.record, &input.claim);
+    check_sound(&input.record, &input.external);
 
     ((uint8_t *)&input.record)[input.byte_to_damage] ^= 1;
     REQUIRE(!record_is_sound(&input.record));
