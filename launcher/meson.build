@@ -1,19 +1,72 @@
-data_from_bin = run_command(
+# The launcher finds the manifests by a relative path, so that the prefix can be moved.
+manifests_from_bin = run_command(
   python, '-c', 'import os, sys; print(os.path.relpath(*sys.argv[1:]).replace(os.sep, "/"))',
-  get_option('prefix') / get_option('datadir'), get_option('prefix') / get_option('bindir'),
+  get_option('prefix') / manifest_install_dir, get_option('prefix') / get_option('bindir'),
   check: true).stdout().strip()
 
-configure_file(
-  input: 'fencewatch.py',
-  output: 'fencewatch',
-  configuration: {'DATA_FROM_BIN': data_from_bin, 'VERSION': meson.project_version()},
-  install_dir: get_option('bindir'),
-  install_mode: 'rwxr-xr-x',
+launcher_base = declare_dependency(
+  include_directories: include_directories('.'),
+  compile_args: ['-DFENCEWATCH_VERSION="@0@"'.format(meson.project_version()),
+                 '-DMANIFESTS_FROM_BIN="@0@"'.format(manifests_from_bin)],
+  dependencies: layer_base,
 )
-install_subdir('fencewatch_launcher', install_dir: get_option('datadir') / 'fencewatch',
-               exclude_directories: '__pycache__')
+
+# What reads the log, which is also fuzzed.
+launcher_log_sources = files(
+  '../layer/common/os/utf16.c',
+  '../layer/common/settings/span.c',
+  '../layer/validation/report/severity.c',
+  '../layer/validation/report/text.c',
+  'allocate.c',
+  'findings.c',
+  'junit.c',
+  'log_reader.c',
+  'print.c',
+  'process_list.c',
+  'result_file.c',
+  'system/console' + os_suffix,
+  'system/files' + os_suffix,
+  'waits.c',
+)
+
+launcher_sources = files(
+  '../layer/common/os/clock' + os_suffix,
+  '../layer/common/os/environment' + os_suffix,
+  '../layer/common/os/output' + os_suffix,
+  '../layer/common/settings/message_id.c',
+  'arguments.c',
+  'environment.c',
+  'main.c',
+  'manifest.c',
+  'rules.c',
+  'scratch.c',
+  'supervise.c',
+  'system/program' + os_suffix,
+  'system/variables' + os_suffix,
+  'verdict.c',
+)
+if windows
+  launcher_sources += files('../layer/common/os/wide_win32.c', 'system/command_line_win32.c')
+else
+  launcher_sources += files('system/descendants_posix.c')
+endif
+
+launcher_catalog = custom_target(
+  'launcher_catalog', input: '../vuids/catalog.json', output: 'catalog.c',
+  command: [generate_catalog, '--explanations'], depend_files: files('../scripts/catalog.py'))
+
+launcher = executable(
+  'fencewatch', launcher_sources, launcher_log_sources, launcher_catalog,
+  dependencies: launcher_base,
+  link_args: windows and cc.get_argument_syntax() != 'msvc' ? ['-static'] : [],
+  install: true,
+)
+
 if windows
   install_data('fencewatch.cmd', install_dir: get_option('bindir'))
+else
+  install_man(configure_file(input: 'fencewatch.1.in', output: 'fencewatch.1',
+                             configuration: {'VERSION': meson.project_version()}))
 endif
 
 install_data('../LICENSE', '../NOTICE', install_dir: get_option('datadir') / 'doc/fencewatch')

@@ -34,8 +34,7 @@ class Explain(LauncherTest):
         self.assertIn("01453", output)
         self.assertNotIn("Usual cause", output)
 
-    def test_every_rule_is_listed_and_explained_even_in_ascii(self):
-        self.variables["PYTHONIOENCODING"] = "ascii"
+    def test_every_rule_is_listed_and_explained(self):
         self.assertLessEqual(set(RULES), set(self.exits(0, "explain").splitlines()))
         self.assertEqual(self.exits(0, "explain", *RULES).count("Usual cause:"), len(RULES))
 

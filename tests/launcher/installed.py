@@ -54,7 +54,6 @@ class LauncherTest(unittest.TestCase):
         """Checks the exit status; returns all the output."""
         output = "".join(filter(None, process.communicate(timeout=PATIENCE)))
         self.assertEqual(process.returncode, status, output)
-        self.assertNotIn("Traceback", output)
         return output
 
     def exits(self, status, *words):

@@ -1,4 +1,3 @@
-# These run the launcher with the build machine's Python, so there are none in a Windows build.
 if windows
   subdir_done()
 endif
@@ -7,14 +6,14 @@ launcher_subject = executable('subject', 'subject.c',
                               dependencies: [vulkan_headers, dependency('vulkan')])
 meson_program = find_program('meson')
 
-foreach name : ['run', 'process', 'results', 'explain', 'windows']
+foreach name : ['run', 'process', 'results', 'explain']
   test('launcher-' + name, python,
        args: ['-B', files(name + '_test.py')],
        env: {'BUILD_ROOT': meson.project_build_root(), 'PREFIX': get_option('prefix'),
              'BINDIR': get_option('bindir'), 'DATADIR': get_option('datadir'),
              'MESON': meson_program.full_path(), 'VERSION': meson.project_version(),
              'SUBJECT': launcher_subject.full_path(), 'LAVAPIPE': lavapipe_manifest},
-       depends: [validation_layer, emulation_layer, rules_json, launcher_subject],
+       depends: [launcher, validation_layer, emulation_layer, rules_json, launcher_subject],
        suite: 'launcher',
        timeout: 300)
 endforeach

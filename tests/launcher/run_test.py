@@ -163,11 +163,8 @@ class Location(LauncherTest):
         moved = shutil.copytree(STAGE, self.folder / "a:b")
         self.launcher = installed("BINDIR", moved) / "fencewatch"
         self.exits(110, "--emulate", "--", SUBJECT, "export")
-        self.assertEqual(list(moved.rglob("__pycache__")), [])
-        for path in [*moved.rglob("*validation.so"), *moved.rglob("rules.json")]:
-            path.unlink()
+        next(moved.rglob("*validation.so")).unlink()
         self.assertIn("installation is damaged", self.exits(125, "--", SUBJECT))
-        self.assertIn("cannot read the rules", self.exits(125, "explain"))
 
     def test_the_manifests_need_no_launcher(self):
         self.launcher = SUBJECT

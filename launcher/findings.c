@@ -1,0 +1,110 @@
+#include "findings.h"
+
+#include "allocate.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool findings_has_process(const Findings *findings, uint64_t id)
+{
+    return findings->processes[id % PROCESS_ID_BITS / 8] >> id % 8 & 1;
+}
+
+static void add_process(Findings *findings, uint64_t id)
+{
+    findings->process_count += !findings_has_process(findings, id);
+    findings->processes[id % PROCESS_ID_BITS / 8] |= (uint8_t)(1U << id % 8);
+}
+
+/* Where the rule is, or belongs. */
+static size_t place_of(const Findings *findings, const char *id)
+{
+    size_t place = 0;
+    while (place < findings->rule_count && strcmp(findings->rules[place].id, id) < 0)
+        place++;
+    return place;
+}
+
+bool findings_has_rule(const Findings *findings, const char *id)
+{
+    size_t place = place_of(findings, id);
+    return place < findings->rule_count && strcmp(findings->rules[place].id, id) == 0;
+}
+
+/* SEVERITY_COUNT if there is no such severity. */
+static Severity severity_named(const char *name)
+{
+    Severity severity = REPORT_SEVERITY_ERROR;
+    while (severity < SEVERITY_COUNT && strcmp(severity_name(severity), name) != 0)
+        severity++;
+    return severity;
+}
+
+static bool add_report(Findings *findings, const LogRecord *record, ResultFile *json)
+{
+    const char *const *fields = record->fields;
+    const char *id = fields[FIELD_SUBJECT];
+    Severity severity = severity_named(fields[FIELD_SEVERITY]);
+    const char *line_end = strchr(fields[FIELD_JSON], '\n');
+    if (!id[0] || severity == SEVERITY_COUNT || !line_end || line_end[1])
+        return false;
+
+    size_t place = place_of(findings, id);
+    Tally *tally = &findings->rules[place];
+    if (!findings_has_rule(findings, id)) {
+        if (findings->rule_count == MOST_RULES)
+            return false;
+        memmove(tally + 1, tally, (findings->rule_count++ - place) * sizeof *tally);
+        *tally = (Tally){
+            .id = string_format("%s", id),
+            .severity = severity,
+            .first = string_format("%s\n(first in process %" PRIu64 ", %s)", fields[FIELD_TEXT],
+                                   record->process_id, fields[FIELD_PROCESS_NAME]),
+        };
+    }
+    tally->count++;
+    result_file_write(json, fields[FIELD_JSON]);
+    return true;
+}
+
+/* False if the record makes no sense. */
+static bool add_record(Findings *findings, const LogRecord *record,
+                       const Interruption *interruption, ResultFile *json)
+{
+    const char *kind = record->fields[FIELD_KIND];
+    if (strcmp(kind, KIND_REPORT) == 0)
+        return add_report(findings, record, json);
+    if (strcmp(kind, KIND_WAITING) == 0)
+        waits_begin(&findings->waits, record, interruption);
+    else if (strcmp(kind, KIND_WAIT_ENDED) == 0)
+        waits_end(&findings->waits, record, interruption);
+    else
+        return strcmp(kind, KIND_LOADED) == 0;
+    return true;
+}
+
+Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile *json)
+{
+    Findings *findings = allocated(calloc(1, sizeof *findings));
+    LogReader *reader = log_reader_create(log);
+    LogRecord record;
+    for (LogItem item; (item = log_reader_next(reader, &record)) != LOG_ITEM_END;) {
+        if (item == LOG_ITEM_RECORD && add_record(findings, &record, interruption, json))
+            add_process(findings, record.process_id);
+        else
+            findings->damaged++;
+    }
+    free(reader);
+    return findings;
+}
+
+void findings_free(Findings *findings)
+{
+    for (size_t i = 0; i < findings->rule_count; i++) {
+        free(findings->rules[i].id);
+        free(findings->rules[i].first);
+    }
+    waits_free(&findings->waits);
+    free(findings);
+}

@@ -1,0 +1,36 @@
+/* What a run's log adds up to. Its size is bounded, however long the log is. */
+#pragma once
+
+#include "report/severity.h"
+#include "result_file.h"
+#include "waits.h"
+
+enum {
+    MOST_RULES = 1024, /* far more than the catalog has; a report of yet another counts as damage */
+    PROCESS_ID_BITS = 1 << 24, /* Linux has at most 2^22 ids, and Windows reuses low ones */
+};
+
+/* The reports of one rule. */
+typedef struct Tally {
+    char *id;
+    Severity severity;
+    uint64_t count;
+    char *first; /* its message, and a line that names the process */
+} Tally;
+
+typedef struct Findings {
+    Tally rules[MOST_RULES]; /* sorted by id */
+    size_t rule_count;
+    uint64_t process_count; /* that loaded the layer */
+    uint64_t damaged;
+    bool removed; /* the log was; for the caller to set */
+    Waits waits;
+    uint8_t processes[PROCESS_ID_BITS / 8];
+} Findings;
+
+/* Reads the whole log, and copies each report to `json`. The waits are those of `interruption`. */
+Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile *json);
+void findings_free(Findings *findings);
+
+bool findings_has_process(const Findings *findings, uint64_t id);
+bool findings_has_rule(const Findings *findings, const char *id);

@@ -1,0 +1,95 @@
+/* The launcher's two commands: explain, and run. docs/launcher.md is its manual. */
+#include "arguments.h"
+#include "environment.h"
+#include "junit.h"
+#include "os/clock.h"
+#include "print.h"
+#include "rules.h"
+#include "scratch.h"
+#include "status.h"
+#include "supervise.h"
+#include "system/files.h"
+#include "system/program.h"
+#include "system/variables.h"
+#include "verdict.h"
+
+#include <errno.h>
+#include <string.h>
+
+static Findings *watch(const Arguments *arguments, ResultFile *json, Ending *ending)
+{
+    program_hold_interruptions();
+    environment_add_layers(arguments->emulate);
+    const char *path = scratch_file("log");
+    FILE *log = shared_file_create(path);
+    if (!log)
+        fail(STATUS_LAUNCHER_FAILED, "cannot create %s: %s", path, strerror(errno));
+    variable_set(LAUNCHER_LOG_VARIABLE, path);
+
+    *ending = supervise(arguments, log);
+    Findings *findings = findings_read(log, &ending->interruption, json);
+    /* A layer that cannot write a report removes the log, so that the run cannot pass. */
+    findings->removed = !shared_file_close(log, path);
+    scratch_remove();
+    return findings;
+}
+
+static void start_trace(const char *path)
+{
+    if (!file_renew(path))
+        fail(STATUS_LAUNCHER_FAILED, "cannot write %s: %s", path,
+             errno == EINVAL ? "a trace needs a regular file" : strerror(errno));
+    environment_add_trace(path);
+}
+
+static int run(const Arguments *arguments)
+{
+    /* Emptied now, so that a bad path costs no run, and an earlier run's result cannot remain. */
+    ResultFile json = result_file_open(arguments->json);
+    ResultFile junit = result_file_open(arguments->junit);
+    if (arguments->trace)
+        start_trace(arguments->trace);
+
+    uint64_t start = os_nanoseconds();
+    Ending ending;
+    Findings *findings = watch(arguments, &json, &ending);
+    Verdict verdict = verdict_judge(findings, &ending, arguments);
+    if (ending.started)
+        verdict_print_summary(&verdict, findings);
+    else
+        say("%s", ending.description);
+    junit_write(&junit, file_name(arguments->command[0]), &verdict,
+                (double)(os_nanoseconds() - start) / 1e9);
+    bool written = result_file_close(&json);
+    written = result_file_close(&junit) && written;
+    program_share_fate(&ending);
+
+    int status = written ? verdict.status : STATUS_LAUNCHER_FAILED;
+    verdict_free(&verdict);
+    findings_free(findings);
+    ending_free(&ending);
+    return status;
+}
+
+static int explain(char **names)
+{
+    for (size_t i = 0; names[i]; i++) {
+        if (arguments_is_help(names[i]))
+            arguments_show_help();
+    }
+    rules_explain(names);
+    return 0;
+}
+
+int main(int argc, char **argv)
+{
+    (void)argc;
+    console_prepare();
+    char **words = program_launcher_arguments(argv);
+    if (words[0] && strcmp(words[0], "explain") == 0)
+        return explain(words + 1);
+    Arguments arguments = arguments_parse(words);
+    int status = run(&arguments);
+    arguments_free(&arguments);
+    return status;
+}

@@ -1,0 +1,132 @@
+#include "supervise.h"
+
+#include "allocate.h"
+#include "findings.h"
+#include "os/clock.h"
+#include "print.h"
+#include "status.h"
+#include "system/program.h"
+
+#include <stdlib.h>
+
+/* How long the launcher waits before it says what it is waiting for. */
+static const double quiet_seconds = 1;
+
+static uint64_t after(double seconds)
+{
+    return seconds < 1e9 ? os_nanoseconds() + (uint64_t)(seconds * 1e9) : PROGRAM_NO_DEADLINE;
+}
+
+static uint64_t earlier(uint64_t one, uint64_t other)
+{
+    return one < other ? one : other;
+}
+
+static void note_interruption(Ending *ending, InterruptionCause cause)
+{
+    process_list_free(&ending->interruption.running);
+    ending->interruption = (Interruption){.cause = cause, .time = os_nanoseconds()};
+    ending->interruption.running = program_processes();
+}
+
+/* The moment is noted first, since passing an interruption on ends waits. */
+static ProgramEvent next_event(Ending *ending, uint64_t deadline)
+{
+    ProgramEvent event = program_wait(deadline, ending);
+    if (event == PROGRAM_INTERRUPTED) {
+        note_interruption(ending, INTERRUPTED_BY_SIGNAL);
+        program_pass_on_interruption();
+    }
+    return event;
+}
+
+/* Many programs answer Ctrl-C by setting a flag, which a thread that hangs never reads. Whatever
+ * ends them next may end the launcher too, so the explanation cannot wait for the summary. */
+static void explain_early(FILE *log, const Interruption *interruption)
+{
+    Interruption now = {INTERRUPTED_BY_TIMEOUT, os_nanoseconds(), interruption->running};
+    Findings *findings = findings_read(log, &now, &(ResultFile){0});
+    if (findings->waits.count > 0) {
+        char *waits = waits_describe(&findings->waits, &now);
+        say("the program was interrupted, and has not ended");
+        print_indented("      ", waits);
+        free(waits);
+    }
+    findings_free(findings);
+}
+
+/* These two return false if `limit` came first. */
+static bool wait_for_program(Ending *ending, uint64_t limit, FILE *log)
+{
+    uint64_t explain_at = PROGRAM_NO_DEADLINE;
+    for (;;) {
+        ProgramEvent event = next_event(ending, earlier(limit, explain_at));
+        if (event == PROGRAM_EXITED)
+            return true;
+        if (os_nanoseconds() >= limit)
+            return false;
+        if (event == PROGRAM_DEADLINE)
+            explain_early(log, &ending->interruption);
+        explain_at = event == PROGRAM_INTERRUPTED ? after(quiet_seconds) : PROGRAM_NO_DEADLINE;
+    }
+}
+
+static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds)
+{
+    uint64_t give_up_at = after(seconds);
+    uint64_t announce_at = after(quiet_seconds);
+    for (;;) {
+        ProgramEvent event = next_event(ending, earlier(earlier(limit, give_up_at), announce_at));
+        uint64_t now = os_nanoseconds();
+        if (event == PROGRAM_INTERRUPTED) {
+            ending->cut_short = true;
+            give_up_at = earlier(give_up_at, after(quiet_seconds));
+            announce_at = PROGRAM_NO_DEADLINE;
+        }
+        if (event == PROGRAM_ALL_GONE)
+            return true;
+        if (now >= earlier(limit, give_up_at))
+            return give_up_at < limit;
+        if (now >= announce_at) {
+            say("waiting up to %g s for processes that the program left running", seconds);
+            announce_at = PROGRAM_NO_DEADLINE;
+        }
+    }
+}
+
+static void time_out(Ending *ending, double seconds)
+{
+    note_interruption(ending, INTERRUPTED_BY_TIMEOUT);
+    program_end_all();
+    char *earlier_end = ending->description;
+    ending->status = STATUS_TIMED_OUT;
+    ending->by_ctrl_c = false;
+    ending->description =
+        earlier_end ? string_format("timed out after %g s: %s, but left processes running", seconds,
+                                    earlier_end)
+                    : string_format("timed out after %g s", seconds);
+    free(earlier_end);
+}
+
+Ending supervise(const Arguments *arguments, FILE *log)
+{
+    Ending ending = {0};
+    uint64_t limit = after(arguments->timeout_seconds);
+    ending.started = program_start(arguments->command, &ending);
+    if (!ending.started)
+        return ending;
+    bool in_time = wait_for_program(&ending, limit, log);
+    if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
+        note_interruption(&ending, INTERRUPTED_BY_SIGNAL);
+    if (!in_time || !wait_for_the_rest(&ending, limit, arguments->wait_seconds))
+        time_out(&ending, arguments->timeout_seconds);
+    ending.still_running = program_processes();
+    return ending;
+}
+
+void ending_free(Ending *ending)
+{
+    free(ending->description);
+    process_list_free(&ending->interruption.running);
+    process_list_free(&ending->still_running);
+}

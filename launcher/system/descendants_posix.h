@@ -1,0 +1,8 @@
+/* The process tree, from /proc. */
+#pragma once
+
+#include "process_list.h"
+
+/* This process's children, their children and so on, but for the subtrees of `excluded`. The caller
+ * frees the list. */
+ProcessList find_descendants(const ProcessList *excluded);

@@ -1,0 +1,200 @@
+#include "verdict.h"
+
+#include "allocate.h"
+#include "print.h"
+#include "status.h"
+#include "system/program.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FIXED_CHECKS = 3, /* program, layer loaded, log complete */
+    DETAIL_WIDTH = 90,
+};
+
+static const char never_loaded[] =
+    "The program may have created no Vulkan instance, cleared its environment, or be of another "
+    "architecture than the layer; or the loader's settings (Vulkan Configurator) exclude the "
+    "layer. VK_LOADER_DEBUG=layer shows what the loader did.";
+
+static const char nobody_waiting[] =
+    "No thread was in a long vkWaitForFences. The launcher does not see other kinds of wait.";
+
+/* Takes the check's strings, which may be NULL. */
+static void add(Verdict *verdict, Check check)
+{
+    check.headline = check.headline ? check.headline : string_format("%s", "");
+    check.detail = check.detail ? check.detail : string_format("%s", "");
+    if (check.status)
+        check.colour = COLOUR_BAD;
+    if (!verdict->status)
+        verdict->status = check.status;
+    verdict->checks[verdict->count++] = check;
+}
+
+static bool is_expected(const Arguments *arguments, const char *id)
+{
+    for (size_t i = 0; i < arguments->expected_count; i++) {
+        if (strcmp(arguments->expected[i], id) == 0)
+            return true;
+    }
+    return false;
+}
+
+static Check check_rule(const Tally *tally, bool expected)
+{
+    Check check = {.name = tally->id, .colour = COLOUR_GOOD};
+    check.headline =
+        string_format("%s: %s, %s", expected ? "expected" : severity_name(tally->severity),
+                      tally->id, plural(tally->count, "time").text);
+    if (expected)
+        return check;
+    check.status = tally->severity == REPORT_SEVERITY_ERROR ? STATUS_UNEXPECTED_ERROR : 0;
+    check.colour = tally->severity == REPORT_SEVERITY_INFO ? COLOUR_HEADING : COLOUR_WARNING;
+    check.detail = string_format("%s", tally->first);
+    return check;
+}
+
+static void add_missing(Verdict *verdict, const Findings *findings, const Arguments *arguments)
+{
+    for (size_t i = 0; i < arguments->expected_count; i++) {
+        const char *id = arguments->expected[i];
+        if (findings_has_rule(findings, id))
+            continue;
+        add(verdict,
+            (Check){.name = id,
+                    .status = STATUS_EXPECTED_MISSING,
+                    .headline = string_format("missing: %s was expected, and not reported", id)});
+    }
+}
+
+static Check check_program(const Findings *findings, const Ending *ending)
+{
+    Check check = {.name = "program", .status = ending->status, .colour = COLOUR_WARNING};
+    const Waits *waits = &findings->waits;
+    if (waits->count > 0 || waits->overflowed)
+        check.detail = waits_describe(waits, &ending->interruption);
+    else if (ending->interruption.cause == INTERRUPTED_BY_TIMEOUT && findings->process_count > 0)
+        check.detail = string_format("%s", nobody_waiting);
+    if (ending->status)
+        check.headline = string_format("%s", ending->description);
+    else if (check.detail)
+        check.headline = string_format("the run was interrupted");
+    return check;
+}
+
+static Check check_loaded(const Findings *findings)
+{
+    Check check = {.name = "layer loaded"};
+    if (findings->process_count > 0)
+        return check;
+    const char *advice = program_loader_advice();
+    Text detail;
+    text_init(&detail);
+    text_add_wrapped(&detail, advice ? advice : never_loaded, "", DETAIL_WIDTH);
+    check.status = STATUS_NEVER_LOADED;
+    check.headline = string_format("the validation layer never loaded, so nothing was checked");
+    check.detail = string_take(&detail);
+    return check;
+}
+
+static const char *next_gap(const Text *gaps)
+{
+    return gaps->length > 0 ? ", and " : "reports may be missing: ";
+}
+
+static void add_unfinished(Text *gaps, const Findings *findings, const ProcessList *running)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < running->count; i++) {
+        if (!findings_has_process(findings, running->ids[i]))
+            continue;
+        if (count++ == 0)
+            text_add(gaps, "%sthe layer is still running in process ", next_gap(gaps));
+        text_add(gaps, "%s%" PRIu64, count > 1 ? ", " : "", running->ids[i]);
+    }
+    if (count > 0)
+        text_add(gaps, " (see --wait)");
+}
+
+static Check check_complete(const Findings *findings, const Ending *ending)
+{
+    Text gaps;
+    text_init(&gaps);
+    if (findings->damaged)
+        text_add(&gaps, "%sthe log has %s (is the disk full?)", next_gap(&gaps),
+                 plural(findings->damaged, "damaged record").text);
+    if (findings->removed)
+        text_add(&gaps, "%sthe log was deleted during the run", next_gap(&gaps));
+    if (ending->cut_short)
+        text_add(&gaps, "%sthe wait for the program's children was interrupted", next_gap(&gaps));
+    add_unfinished(&gaps, findings, &ending->still_running);
+
+    Check check = {.name = "log complete", .status = gaps.length > 0 ? STATUS_INCOMPLETE : 0};
+    if (!check.status && ending->still_running.count > 0)
+        text_add(&gaps, "not followed further: %s that had not loaded the layer (see --wait)",
+                 plural(ending->still_running.count, "process").text);
+    check.headline = string_take(&gaps);
+    return check;
+}
+
+Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments)
+{
+    size_t most = findings->rule_count + arguments->expected_count + FIXED_CHECKS;
+    Verdict verdict = {.checks = allocated(calloc(most, sizeof(Check)))};
+    bool loaded = findings->process_count > 0;
+    for (size_t i = 0; i < findings->rule_count; i++) {
+        const Tally *tally = &findings->rules[i];
+        add(&verdict, check_rule(tally, is_expected(arguments, tally->id)));
+    }
+    if (loaded)
+        add_missing(&verdict, findings, arguments);
+    add(&verdict, check_program(findings, ending));
+    add(&verdict, check_loaded(findings));
+    if (!loaded) /* which explains whatever is missing */
+        add_missing(&verdict, findings, arguments);
+    add(&verdict, check_complete(findings, ending));
+    if (ending->interruption.cause == INTERRUPTED_BY_TIMEOUT)
+        verdict.status = STATUS_TIMED_OUT;
+    return verdict;
+}
+
+void verdict_free(Verdict *verdict)
+{
+    for (size_t i = 0; i < verdict->count; i++) {
+        free(verdict->checks[i].headline);
+        free(verdict->checks[i].detail);
+    }
+    free(verdict->checks);
+}
+
+static void print_totals(const Verdict *verdict, const Findings *findings)
+{
+    uint64_t counts[SEVERITY_COUNT] = {0};
+    for (size_t i = 0; i < findings->rule_count; i++)
+        counts[findings->rules[i].severity] += findings->rules[i].count;
+    char *totals =
+        string_format(": %s and %s in %s\n", plural(counts[REPORT_SEVERITY_ERROR], "error").text,
+                      plural(counts[REPORT_SEVERITY_WARNING], "warning").text,
+                      plural(findings->process_count, "process").text);
+    print(COLOUR_PLAIN, "fencewatch: ");
+    print(verdict->status ? COLOUR_BAD : COLOUR_GOOD, verdict->status ? "FAILED" : "passed");
+    print(COLOUR_PLAIN, totals);
+    free(totals);
+}
+
+void verdict_print_summary(const Verdict *verdict, const Findings *findings)
+{
+    print_totals(verdict, findings);
+    for (size_t i = 0; i < verdict->count; i++) {
+        const Check *check = &verdict->checks[i];
+        if (check->headline[0]) {
+            print(COLOUR_PLAIN, "  ");
+            print(check->colour, check->headline);
+            print(COLOUR_PLAIN, "\n");
+        }
+        print_indented("      ", check->detail);
+    }
+}

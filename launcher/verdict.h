@@ -1,0 +1,26 @@
+/* Judging a run: one list of checks gives the exit status, the summary and the JUnit file. */
+#pragma once
+
+#include "arguments.h"
+#include "findings.h"
+#include "system/console.h"
+
+typedef struct Check {
+    const char *name;
+    int status;     /* 0 if it passed */
+    Colour colour;  /* of the headline */
+    char *headline; /* empty if there is nothing to tell */
+    char *detail;   /* may be empty */
+} Check;
+
+typedef struct Verdict {
+    Check *checks;
+    size_t count;
+    int status; /* STATUS_TIMED_OUT, or else that of the first check that failed */
+} Verdict;
+
+/* The checks' names belong to `findings` and `arguments`. */
+Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments);
+void verdict_free(Verdict *verdict);
+
+void verdict_print_summary(const Verdict *verdict, const Findings *findings);
