@@ -1,0 +1,126 @@
+#include "os/mapped_file.h"
+
+#include "os/clock.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/fs.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23 /* Linux 5.14 */
+#endif
+
+static const uint64_t lock_timeout_ns = 2000000000;
+
+static bool fail_with(OsError *error, const char *reason)
+{
+    (void)snprintf(error->text, sizeof error->text, "%s", reason);
+    return false;
+}
+
+static bool fail(OsError *error)
+{
+    char buffer[sizeof error->text];
+    return fail_with(error, strerror_r(errno, buffer, sizeof buffer));
+}
+
+/* Not flock(), whose lock a view or a forked child would keep alive. */
+static bool take_lock(int fd, OsError *error)
+{
+    const struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    const uint64_t start = os_nanoseconds();
+    while (fcntl(fd, F_SETLK, &whole) != 0) {
+        if (errno != EAGAIN && errno != EACCES && errno != EINTR)
+            return fail(error);
+        if (os_nanoseconds() - start > lock_timeout_ns)
+            return fail_with(error, "another process keeps it locked");
+        (void)nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
+    }
+    return true;
+}
+
+/* Btrfs would otherwise want new space for each page that is written again, and raise SIGBUS when
+ * there is none. Only an empty file can be told so; other file systems refuse. */
+static void ask_for_writes_in_place(int fd)
+{
+    long flags = 0;
+    if (ioctl(fd, FS_IOC_GETFLAGS, &flags) != 0)
+        return;
+    flags |= FS_NOCOW_FL;
+    (void)ioctl(fd, FS_IOC_SETFLAGS, &flags);
+}
+
+static bool describe(int fd, OsLockedFile *file, OsError *error)
+{
+    struct stat status;
+    if (fstat(fd, &status) != 0)
+        return fail(error);
+    *file = (OsLockedFile){.handle = fd,
+                           .size = (uint64_t)status.st_size,
+                           .identity = (uint64_t)status.st_ino ^ (uint64_t)status.st_dev << 40};
+    return S_ISREG(status.st_mode) || fail_with(error, "it is not a regular file");
+}
+
+bool os_file_lock(const char *path, bool create, OsLockedFile *file, OsError *error)
+{
+    const int flags = O_RDWR | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
+    int fd = open(path, create ? flags | O_CREAT : flags, 0666);
+    if (fd < 0)
+        return fail(error);
+    if (!take_lock(fd, error) || !describe(fd, file, error)) {
+        close(fd);
+        return false;
+    }
+    if (file->size == 0)
+        ask_for_writes_in_place(fd);
+    return true;
+}
+
+void os_file_unlock(const OsLockedFile *file)
+{
+    close((int)file->handle);
+}
+
+bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError *error)
+{
+    if (os_write_quietly((int)file->handle, bytes, size) == size) {
+        file->size += size;
+        return true;
+    }
+    fail(error);
+    (void)!ftruncate((int)file->handle, (off_t)file->size);
+    return false;
+}
+
+char *os_file_map(const OsLockedFile *file, uint64_t offset, size_t size, OsError *error)
+{
+    void *view =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, (int)file->handle, (off_t)offset);
+    if (view != MAP_FAILED)
+        return view;
+    fail(error);
+    return NULL;
+}
+
+void os_view_unmap(char *view, size_t size)
+{
+    (void)munmap(view, size);
+}
+
+void os_view_prepare(char *view, size_t start, size_t size)
+{
+    start -= start % (size_t)sysconf(_SC_PAGESIZE);
+    (void)madvise(view + start, size - start, MADV_POPULATE_WRITE);
+}
+
+void os_view_evict(char *view, size_t size)
+{
+    (void)madvise(view, size, MADV_DONTNEED);
+}

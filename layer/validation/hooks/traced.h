@@ -1,0 +1,69 @@
+/* The hooks that an instance gets while it is traced. Each one calls the plain hook, and draws what
+ * that did, so an instance that is not traced pays nothing. */
+#pragma once
+
+#include "hooks/hooks.h"
+#include "hooks/traced_objects.h"
+
+/* Once the instance has been created: starts its trace, if its settings ask for one. */
+void traced_instance_start(Instance *instance);
+
+/* What the traced hooks share. */
+
+typedef struct TracedCall {
+    TraceCall trace;
+    Device *device; /* NULL if the handle was bad */
+    uint32_t fence_count;
+    const VkFence *fences;
+} TracedCall;
+
+/* These two take the trace's lock, and leave it to the caller to unlock. The first shows the call
+ * as begun; with a NULL `name`, the caller may show it later. The second returns the moment. */
+TracedCall traced_begin(const JsonText *name, Device *device, uint32_t count,
+                        const VkFence *fences);
+TracePoint traced_end(TracedCall *call, VkResult result);
+
+void traced_show(TracedCall *call, const JsonText *name);
+void traced_show_poll(TracedCall *call, const JsonText *name, TracePoint now);
+
+/* Declares `call_name`. */
+#define TRACED_NAME(name) static const JsonText call_name = JSON_TEXT_INIT("vk" #name)
+
+/* traced_waits.c */
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceStatus(VkDevice device, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForFences(VkDevice device, uint32_t count,
+                                                    const VkFence *fences, VkBool32 wait_all,
+                                                    uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL traced_QueueWaitIdle(VkQueue handle);
+VKAPI_ATTR VkResult VKAPI_CALL traced_DeviceWaitIdle(VkDevice handle);
+
+/* traced_signals.c */
+VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit(VkQueue queue, uint32_t count,
+                                                  const VkSubmitInfo *batches, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit2(VkQueue queue, uint32_t count,
+                                                   const VkSubmitInfo2 *batches, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit2KHR(VkQueue queue, uint32_t count,
+                                                      const VkSubmitInfo2 *batches, VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL traced_QueueBindSparse(VkQueue queue, uint32_t count,
+                                                      const VkBindSparseInfo *batches,
+                                                      VkFence fence);
+VKAPI_ATTR VkResult VKAPI_CALL traced_QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL traced_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain,
+                                                          uint64_t timeout, VkSemaphore semaphore,
+                                                          VkFence fence, uint32_t *image);
+VKAPI_ATTR VkResult VKAPI_CALL traced_AcquireNextImage2KHR(VkDevice device,
+                                                           const VkAcquireNextImageInfoKHR *info,
+                                                           uint32_t *image);
+
+/* traced_external.c */
+#ifdef _WIN32
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceWin32HandleKHR(
+    VkDevice device, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *out);
+VKAPI_ATTR VkResult VKAPI_CALL
+traced_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleInfoKHR *info);
+#else
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceFdKHR(VkDevice device,
+                                                    const VkFenceGetFdInfoKHR *info, int *out);
+VKAPI_ATTR VkResult VKAPI_CALL traced_ImportFenceFdKHR(VkDevice device,
+                                                       const VkImportFenceFdInfoKHR *info);
+#endif

@@ -1,0 +1,131 @@
+/* The traced hooks for export and import. The exporter leaves a note under the handle's key, and
+ * the importer, in whatever process, finds it and draws the arrow. */
+#include "hooks/traced.h"
+#include "origin/payload.h"
+#include "origin/peers.h"
+
+#ifndef _WIN32
+#include "os/fd_identity.h"
+#endif
+
+/* A handle that shares a payload by reference goes by the fence that it was exported from. */
+static TraceKey reference_key(const Device *device, uint32_t type, int64_t value,
+                              const uint16_t *name)
+{
+    if (!device || !type_is_one_of(type, TYPES_BY_REFERENCE))
+        return 0;
+    const ExternalHandle external = payload_inspect_handle(type, value, name);
+    Source source = {0};
+    payload_find_source(&external, RECORDS_PER_PROCESS, &source);
+    payload_release(source.payload);
+    if (!source.known && !(device_instance(device)->settings->share_across_processes &&
+                           peers_find(&external, &source.origin)))
+        return 0;
+    return trace_key(source.origin.fence, source.origin.process_id, true);
+}
+
+static TracedCall begin(const JsonText *name, VkDevice device, const VkFence *fence)
+{
+    TracedCall call = traced_begin(name, device_from(device), 1, fence);
+    trace_unlock();
+    return call;
+}
+
+static VkResult end_reference_export(TracedCall *call, VkResult result)
+{
+    traced_end(call, result);
+    if (result == VK_SUCCESS)
+        traced_fence_shared(traced_fence(call->device, call->fences[0]), call->trace.start);
+    trace_unlock();
+    return result;
+}
+
+static VkResult end_import(TracedCall *call, VkResult result, TraceKey handle, bool signals_later)
+{
+    const TracePoint now = traced_end(call, result);
+    if (result == VK_SUCCESS) {
+        const TraceEntry export = trace_exchange_get(handle);
+        trace_arrow_to_call(export.point, &call->trace, JSON_TEXT("handle"));
+        if (call->fence_count > 0)
+            traced_fence_replace_payload(traced_fence(call->device, call->fences[0]),
+                                         (TracedPayload){export.payload, signals_later}, now);
+    }
+    trace_unlock();
+    return result;
+}
+
+#ifdef _WIN32
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceWin32HandleKHR(
+    VkDevice device, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *out)
+{
+    TRACED_NAME(GetFenceWin32HandleKHR);
+    TracedCall call = begin(&call_name, device, info ? &info->fence : NULL);
+    return end_reference_export(&call, hook_GetFenceWin32HandleKHR(device, info, out));
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL
+traced_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleInfoKHR *info)
+{
+    TRACED_NAME(ImportFenceWin32HandleKHR);
+    const TraceKey key = info ? reference_key(device_from(device), (uint32_t)info->handleType,
+                                              (intptr_t)info->handle, (const uint16_t *)info->name)
+                              : 0;
+    TracedCall call = begin(&call_name, device, info ? &info->fence : NULL);
+    return end_import(&call, hook_ImportFenceWin32HandleKHR(device, info), key, false);
+}
+
+#else
+
+static TraceKey sync_fd_key(int fd)
+{
+    const uint64_t identity = fd >= 0 ? os_fd_identity(fd) : 0;
+    return identity ? trace_key(identity, 0, false) : 0;
+}
+
+/* `source` is the submit that will signal the fd. */
+static VkResult end_sync_fd_export(TracedCall *call, VkResult result, const int *fd,
+                                   TracePoint source)
+{
+    const TraceKey key = result == VK_SUCCESS ? sync_fd_key(*fd) : 0;
+    const TracePoint now = traced_end(call, result);
+    if (key) {
+        const TraceKey payload = source.time ? trace_key(key, source.time, false) : 0;
+        trace_exchange_put(payload, (TraceEntry){.point = source});
+        trace_exchange_put(key, (TraceEntry){call->trace.start, payload});
+    }
+    if (result == VK_SUCCESS && call->fence_count > 0)
+        traced_fence_copied(traced_fence(call->device, call->fences[0]), now);
+    trace_unlock();
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceFdKHR(VkDevice device,
+                                                    const VkFenceGetFdInfoKHR *info, int *out)
+{
+    TRACED_NAME(GetFenceFdKHR);
+    TracedCall call = traced_begin(&call_name, device_from(device), 1, info ? &info->fence : NULL);
+    const TracePoint source =
+        traced_fence_source(info ? traced_fence(call.device, info->fence) : NULL);
+    trace_unlock();
+    VkResult result = hook_GetFenceFdKHR(device, info, out);
+    if (info && (uint32_t)info->handleType == TYPE_SYNC_FD)
+        return end_sync_fd_export(&call, result, out, source);
+    return end_reference_export(&call, result);
+}
+
+/* The key is found first, since a successful import takes the fd away. */
+VKAPI_ATTR VkResult VKAPI_CALL traced_ImportFenceFdKHR(VkDevice device,
+                                                       const VkImportFenceFdInfoKHR *info)
+{
+    TRACED_NAME(ImportFenceFdKHR);
+    const uint32_t type = info ? (uint32_t)info->handleType : 0;
+    const int fd = info ? info->fd : -1;
+    const TraceKey key =
+        type == TYPE_SYNC_FD ? sync_fd_key(fd) : reference_key(device_from(device), type, fd, NULL);
+    TracedCall call = begin(&call_name, device, info ? &info->fence : NULL);
+    return end_import(&call, hook_ImportFenceFdKHR(device, info), key,
+                      type == TYPE_SYNC_FD && fd != -1);
+}
+
+#endif

@@ -1,0 +1,294 @@
+#include "report/trace/file.h"
+
+#include "os/mapped_file.h"
+#include "os/process.h"
+#include "os/this_thread.h"
+#include "report/trace/json.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* The file starts with this, one character that says whether it is full, and the shared text. */
+#define SIGNATURE "[{\"fencewatch_trace_1\":\""
+
+enum {
+    FULL_FLAG_AT = sizeof SIGNATURE - 1,
+    SHARED_AT = FULL_FLAG_AT + 1,
+    HEADER_SIZE = SHARED_AT + TRACE_SHARED_SIZE,
+
+    /* Chunks start small, so that a process with little to say leaves few spaces. */
+    FIRST_CHUNK_SIZE = 8 * 1024,
+    LARGEST_CHUNK_SIZE = 128 * 1024,
+    TAIL_SIZE = 128,
+    CHUNK_OVERHEAD = TAIL_SIZE + TRACE_LAST_EVENT_SIZE + 4 * JSON_PADDING,
+    /* A process that is killed while it adds a chunk can leave spaces after the array's end. */
+    END_SEARCH_SIZE = 4 * LARGEST_CHUNK_SIZE,
+};
+
+struct TraceChunk {
+    char *view;
+    size_t size;
+    uint64_t offset; /* of the view in the file */
+    size_t references;
+    uint32_t fork_count;
+};
+
+static struct {
+    char *path;
+    uint64_t identity, limit;
+    char *header;
+    char *spaces; /* LARGEST_CHUNK_SIZE of them */
+    bool ended;
+    size_t next_chunk_size;
+    /* The previous chunk is kept at hand, since slices that began in it are still ending. */
+    TraceChunk *current, *previous;
+    char *cursor;
+    size_t room; /* from the cursor on, besides that for the last event */
+} file;
+
+static bool fail(OsError *error, const char *reason)
+{
+    (void)snprintf(error->text, sizeof error->text, "%s", reason);
+    return false;
+}
+
+/* The members of the harmless event, at the `}]` that ends the file. */
+static void put_tail(char *at)
+{
+    char number[24 + JSON_PADDING] = {0};
+    const int size = snprintf(number, sizeof number, "%u", (unsigned)os_process_id());
+    const JsonText pid = {number, (size_t)size, false};
+    const JsonText key_end = JSON_TEXT("\":0}]");
+    const JsonText string_end = JSON_TEXT("\"}]");
+    const JsonText end = JSON_TEXT("}]");
+
+    at = json_put(at, JSON_TEXT(",\"ph"), key_end) + 2;
+    at = json_put(at, JSON_TEXT("\"M"), string_end) + 1;
+    at = json_put(at, JSON_TEXT(",\"pid"), key_end) + 2;
+    at = json_put(at, pid, end);
+    at = json_put(at, JSON_TEXT(",\"args"), key_end) + 2;
+    at = json_put(at, JSON_TEXT("{\"\":0}}]"), JSON_TEXT("")) - 6;
+    at = json_put(at, JSON_TEXT("sort_index"), JSON_TEXT("\":0}}]")) + 4;
+    at = json_put(at, JSON_TEXT(",\"nam"), key_end);
+    at = json_put(at, JSON_TEXT("e\":\"\"}]"), JSON_TEXT("")) - 3;
+    json_put(at, JSON_TEXT("process_sort_index"), string_end);
+}
+
+static bool write_header(OsLockedFile *locked, OsError *error)
+{
+    char *text = file.spaces;
+    memcpy(text, SIGNATURE, FULL_FLAG_AT);
+    memset(text + FULL_FLAG_AT, 'A', HEADER_SIZE - FULL_FLAG_AT);
+    text[HEADER_SIZE] = '"';
+    put_tail(text + HEADER_SIZE + 1);
+    const char *last = memchr(text + HEADER_SIZE, ']', TAIL_SIZE);
+    const bool written = os_file_append(locked, text, (size_t)(last + 1 - text), error);
+    memset(text, ' ', HEADER_SIZE + TAIL_SIZE);
+    return written;
+}
+
+static bool map_header(OsLockedFile *locked, OsError *error)
+{
+    static const char not_a_trace[] = "it holds something other than a Fencewatch trace";
+    if (locked->size == 0 && !write_header(locked, error))
+        return false;
+    if (locked->size <= HEADER_SIZE)
+        return fail(error, not_a_trace);
+    file.identity = locked->identity;
+    file.header = os_file_map(locked, 0, HEADER_SIZE, error);
+    return file.header &&
+           (memcmp(file.header, SIGNATURE, FULL_FLAG_AT) == 0 || fail(error, not_a_trace));
+}
+
+static bool is_full(void)
+{
+    return *(volatile char *)(file.header + FULL_FLAG_AT) != 'A';
+}
+
+static bool open_file(OsError *error)
+{
+    OsLockedFile locked;
+    if (!file.path || !file.spaces)
+        return fail(error, "out of memory");
+    memset(file.spaces, ' ', LARGEST_CHUNK_SIZE);
+    if (!os_file_lock(file.path, true, &locked, error))
+        return false;
+    const bool mapped = map_header(&locked, error);
+    os_file_unlock(&locked);
+    return mapped && (!is_full() || fail(error, "it has reached its size limit"));
+}
+
+bool trace_file_open(const char *path, uint64_t limit, OsError *error)
+{
+    file.path = os_absolute_path(path);
+    file.spaces = malloc(LARGEST_CHUNK_SIZE);
+    file.limit = limit ? limit : UINT64_MAX;
+    file.next_chunk_size = FIRST_CHUNK_SIZE;
+    if (open_file(error))
+        return true;
+    trace_file_close();
+    return false;
+}
+
+void trace_file_disown_chunks(void)
+{
+    trace_chunk_release(file.current);
+    trace_chunk_release(file.previous);
+    file.current = file.previous = NULL;
+    file.cursor = NULL;
+    file.room = 0;
+    file.next_chunk_size = FIRST_CHUNK_SIZE;
+}
+
+void trace_file_close(void)
+{
+    trace_file_disown_chunks();
+    if (file.header)
+        os_view_unmap(file.header, HEADER_SIZE);
+    free(file.path);
+    free(file.spaces);
+    memset(&file, 0, sizeof file);
+}
+
+char *trace_file_shared_text(void)
+{
+    return file.header + SHARED_AT;
+}
+
+/* The `}]` among the view's first `size` bytes, or NULL. */
+static char *find_end(char *view, size_t size)
+{
+    while (size > 2 && view[size - 1] == ' ')
+        size--;
+    return memcmp(view + size - 2, "}]", 2) == 0 ? view + size - 2 : NULL;
+}
+
+/* Stretches the file's last event over the new spaces, then splits it where it used to end. */
+static void claim(TraceChunk *chunk, char *old_end)
+{
+    if (file.previous && file.previous->references > 1)
+        os_view_evict(file.previous->view, file.previous->size);
+    trace_chunk_release(file.previous);
+    file.previous = file.current;
+    file.current = chunk;
+
+    const uint64_t step = json_load("      }]");
+    char *tail = old_end;
+    for (; tail < chunk->view + chunk->size - TAIL_SIZE; tail += 6)
+        json_store(tail, step);
+    put_tail(tail);
+    file.cursor = old_end;
+    file.room = (size_t)(tail - old_end) - TRACE_LAST_EVENT_SIZE - 2 * JSON_PADDING;
+    trace_file_commit(old_end);
+}
+
+static bool map_chunk(const OsLockedFile *locked, uint64_t old_size, OsError *error)
+{
+    uint64_t offset = old_size > END_SEARCH_SIZE ? old_size - END_SEARCH_SIZE : 0;
+    offset -= offset % OS_VIEW_ALIGNMENT;
+    TraceChunk *chunk = malloc(sizeof *chunk);
+    if (!chunk)
+        return fail(error, "out of memory");
+    const size_t size = (size_t)(locked->size - offset);
+    *chunk =
+        (TraceChunk){os_file_map(locked, offset, size, error), size, offset, 1, os_fork_count()};
+    if (!chunk->view) {
+        free(chunk);
+        return false;
+    }
+    os_view_prepare(chunk->view, (size_t)(old_size - offset) - TAIL_SIZE, size);
+    char *old_end = find_end(chunk->view, (size_t)(old_size - offset));
+    if (!old_end) {
+        trace_chunk_release(chunk);
+        return fail(error, "another program has changed it");
+    }
+    claim(chunk, old_end);
+    return true;
+}
+
+static bool append_chunk(OsLockedFile *locked, size_t size, OsError *error)
+{
+    const uint64_t old_size = locked->size;
+    return os_file_append(locked, file.spaces, size, error) && map_chunk(locked, old_size, error);
+}
+
+static TraceRoom add_chunk(OsLockedFile *locked, size_t least, OsError *error)
+{
+    if (locked->identity != file.identity || locked->size <= HEADER_SIZE) {
+        fail(error, "another program has replaced it");
+        return TRACE_ROOM_FAILED;
+    }
+    if (is_full())
+        return TRACE_ROOM_ENDED;
+    /* The last bytes below the limit are for a process that reaches it before it has a chunk. */
+    const uint64_t taken = locked->size + CHUNK_OVERHEAD;
+    if (taken + least > file.limit) {
+        *(volatile char *)(file.header + FULL_FLAG_AT) = 'F';
+        if (!file.current)
+            append_chunk(locked, CHUNK_OVERHEAD, error);
+        return TRACE_ROOM_LIMIT;
+    }
+    size_t size = least > file.next_chunk_size ? least : file.next_chunk_size;
+    if (size > file.limit - taken)
+        size = (size_t)(file.limit - taken);
+    if (file.next_chunk_size < LARGEST_CHUNK_SIZE)
+        file.next_chunk_size *= 2;
+    return append_chunk(locked, size, error) ? TRACE_ROOM_READY : TRACE_ROOM_FAILED;
+}
+
+static COLD TraceRoom grow(size_t size, OsError *error)
+{
+    OsLockedFile locked;
+    TraceRoom room = TRACE_ROOM_FAILED;
+    if (os_file_lock(file.path, false, &locked, error)) {
+        room = add_chunk(&locked, size + CHUNK_OVERHEAD, error);
+        os_file_unlock(&locked);
+    }
+    file.ended = room != TRACE_ROOM_READY;
+    return room;
+}
+
+TraceRoom trace_file_make_room(size_t size, OsError *error)
+{
+    if (file.ended || is_full())
+        return TRACE_ROOM_ENDED;
+    return size <= file.room ? TRACE_ROOM_READY : grow(size, error);
+}
+
+char *trace_file_cursor(void)
+{
+    return file.cursor;
+}
+
+uint64_t trace_file_offset(void)
+{
+    return file.current->offset + (uint64_t)(file.cursor - file.current->view);
+}
+
+void trace_file_commit(char *end)
+{
+    json_store(end, json_load("},\n{\"\":0"));
+    char *next = end + strlen("},\n{\"");
+    const size_t used = (size_t)(next - file.cursor);
+    file.room = used < file.room ? file.room - used : 0;
+    file.cursor = next;
+}
+
+TraceChunk *trace_chunk_hold(void)
+{
+    file.current->references++;
+    return file.current;
+}
+
+void trace_chunk_release(TraceChunk *chunk)
+{
+    if (!chunk || --chunk->references > 0)
+        return;
+    os_view_unmap(chunk->view, chunk->size);
+    free(chunk);
+}
+
+bool trace_chunk_is_ours(const TraceChunk *chunk)
+{
+    return chunk->fork_count == os_fork_count();
+}

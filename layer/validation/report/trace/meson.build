@@ -1,0 +1,18 @@
+trace_sources = files(
+  '../../../common/os/mapped_file' + os_suffix,
+  '../../../common/os/this_thread' + os_suffix,
+  '../../hooks/traced.c',
+  '../../hooks/traced_external.c',
+  '../../hooks/traced_objects.c',
+  '../../hooks/traced_signals.c',
+  '../../hooks/traced_waits.c',
+  'events.c',
+  'exchange.c',
+  'file.c',
+  'text.c',
+  'trace.c',
+  'track.c',
+)
+if not windows
+  trace_sources += files('../../../common/os/fd_identity_posix.c')
+endif
