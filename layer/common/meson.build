@@ -1,6 +1,8 @@
+# A layer also needs os/call_site and os/environment, which it has for its own use.
 chain_sources = files(
   'chain/chain.c',
   'chain/entry.c',
+  'chain/order.c',
   'chain/registry.c',
   'os/clock' + os_suffix,
   'os/mutex' + os_suffix,

@@ -30,10 +30,12 @@ fence_benchmark = executable(
 
 # Compiled as the real layers are.
 pass_through = shared_module('pass_through', 'pass_through.c', chain_sources,
+                             '../../layer/common/os/call_site_posix.c',
+                             '../../layer/common/os/environment_posix.c',
                              dependencies: common_base, gnu_symbol_visibility: 'hidden',
                              link_args: layer_link_args)
-configure_file(input: 'pass_through.json', output: 'pass_through.json', copy: true)
+pass_through_manifest = fs.copyfile('pass_through.json')
 
 # What run.py builds.
-alias_target('benchmark-programs', fence_benchmark, null_driver, pass_through, validation_layer,
-             emulation_layer)
+alias_target('benchmark-programs', fence_benchmark, null_driver, pass_through,
+             pass_through_manifest, validation_layer, emulation_layer)

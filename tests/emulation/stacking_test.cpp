@@ -1,4 +1,4 @@
-/* Linux, with the system's loader: the layer's place beside the validation layer. */
+/* Linux, with the system's loader: the layer's place beside the validation layers. */
 #include "support.hpp"
 
 using namespace emulation_test;
@@ -55,6 +55,15 @@ void expect_emulated_and_validated(const std::vector<std::string> &layers)
                 foreign.import_reference(foreign.fence(), gpu.export_reference(fence)));
 }
 
+/* Both layers know this rule, and the first to report it has the call skipped. */
+void expect_the_khronos_layer_to_hear_first(const std::vector<std::string> &layers)
+{
+    const Stack stack(layers);
+    Gpu gpu(alone().with_layers({}));
+    const auto report = EXPECT_VUID(not_exportable, gpu.export_fd(gpu.fence(), opaque_fd));
+    EXPECT_LACKS(report.message, "History");
+}
+
 } // namespace
 
 TEST(Stacking, EnvironmentPutsItBelowValidation)
@@ -72,6 +81,18 @@ TEST(Stacking, WithTheKhronosLayerAboveBetweenAndBelow)
     expect_emulated_and_validated({"khronos", "emulation", "validation"});
     expect_emulated_and_validated({"emulation", "khronos", "validation"});
     expect_emulated_and_validated({"emulation", "validation", "khronos"});
+}
+
+TEST(Stacking, UnderTheLauncherBothGoBelowTheKhronosLayer)
+{
+    const TemporaryFolder folder;
+    const ScopedVariable launcher("FENCEWATCH_LAUNCHER_LOG", folder / "log");
+    std::vector<std::string> layers = {"emulation", "khronos", "validation"};
+    do {
+        SCOPED_TRACE(testing::PrintToString(layers));
+        expect_emulated_and_validated(layers);
+        expect_the_khronos_layer_to_hear_first(layers);
+    } while (std::next_permutation(layers.begin(), layers.end()));
 }
 
 TEST(Stacking, OrderThatTheApplicationAsksForIsKept)

@@ -46,6 +46,7 @@ VkResult chain_create_instance(ChainInstance *chain, const VkInstanceCreateInfo 
     links->u.pLayerInfo = link->pNext;
 
     chain->handle = VK_NULL_HANDLE;
+    chain->passed_layers = 0;
     chain->next.GetInstanceProcAddr = link->pfnNextGetInstanceProcAddr;
     chain->next_physical_proc_addr = link->pfnNextGetPhysicalDeviceProcAddr;
     if (!CHAIN_LOAD_INSTANCE(chain, CreateInstance))
@@ -85,6 +86,7 @@ VkResult chain_create_device(ChainDevice *chain, VkPhysicalDevice physical_devic
     const VkLayerDeviceLink *link = links->u.pLayerInfo;
     links->u.pLayerInfo = link->pNext;
 
+    chain->forward_to = NULL;
     chain->next.GetDeviceProcAddr = link->pfnNextGetDeviceProcAddr;
     PFN_vkCreateDevice create = (PFN_vkCreateDevice)link->pfnNextGetInstanceProcAddr(
         chain->instance->handle, "vkCreateDevice");

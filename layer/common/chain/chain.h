@@ -5,18 +5,32 @@
 #include "chain/registry.h"
 #include "chain/vulkan.h"
 
+typedef struct EntryPoints {
+    PFN_vkGetInstanceProcAddr instance;
+    PFN_GetPhysicalDeviceProcAddr physical;
+    PFN_vkGetDeviceProcAddr device;
+} EntryPoints;
+
 /* In both tables only the proc address and destroy members are filled in: a layer adds the members
  * that it calls with CHAIN_LOAD_INSTANCE and CHAIN_LOAD_DEVICE. */
 typedef struct ChainInstance {
     VkInstance handle;
     PFN_GetPhysicalDeviceProcAddr next_physical_proc_addr;
     InstanceDispatch next;
+    /* NULL, or hooks that this instance and its devices get in place of those in `layer_hooks`,
+     * other than vkCreateDevice. It is set before vkCreateInstance returns. */
+    const struct Hook *overrides;
+    /* Private to order.c: the layers that this one has moved below, if any, and the layer that
+     * follows the loader's place for it. */
+    unsigned passed_layers;
+    EntryPoints forward_to;
 } ChainInstance;
 
 typedef struct ChainDevice {
     VkDevice handle;
     ChainInstance *instance;
     DeviceDispatch next;
+    PFN_vkGetDeviceProcAddr forward_to; /* likewise; NULL unless the layer has moved */
 } ChainDevice;
 
 #define CHAIN_LOAD_INSTANCE(chain, name)                                                           \
@@ -50,12 +64,6 @@ typedef struct Hook {
 /* The functions that the layer intercepts, ended by a NULL name. It must have vkCreateInstance,
  * vkDestroyInstance, vkCreateDevice and vkDestroyDevice. */
 extern const Hook layer_hooks[];
-
-typedef struct EntryPoints {
-    PFN_vkGetInstanceProcAddr instance;
-    PFN_GetPhysicalDeviceProcAddr physical;
-    PFN_vkGetDeviceProcAddr device;
-} EntryPoints;
 
 /* The proc address functions that hand out `layer_hooks`. */
 extern const EntryPoints chain_entry_points;

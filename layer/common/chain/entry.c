@@ -1,5 +1,5 @@
 /* What the loader calls: version negotiation and the proc address functions. */
-#include "chain/chain.h"
+#include "chain/order.h"
 
 #include <string.h>
 
@@ -9,23 +9,23 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
-/* A layer's build may put entry points of its own in front. */
-#ifndef ENTRY_POINTS
-#define ENTRY_POINTS chain_entry_points
-#endif
-extern const EntryPoints ENTRY_POINTS;
-
 enum {
     INTERFACE_VERSION = 2
 };
 
-static const Hook *find_hook(const char *name)
+static const Hook *find_in(const Hook *hooks, const char *name)
 {
-    for (const Hook *hook = layer_hooks; hook->name; hook++) {
+    for (const Hook *hook = hooks; hook && hook->name; hook++) {
         if (strcmp(hook->name, name) == 0)
             return hook;
     }
     return NULL;
+}
+
+static const Hook *find_hook(const ChainInstance *instance, const char *name)
+{
+    const Hook *hook = find_in(instance->overrides, name);
+    return hook ? hook : find_in(layer_hooks, name);
 }
 
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice handle, const char *name)
@@ -37,7 +37,7 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice handle
         return (PFN_vkVoidFunction)device_proc_addr;
 
     PFN_vkVoidFunction next = device->next.GetDeviceProcAddr(handle, name);
-    const Hook *hook = find_hook(name);
+    const Hook *hook = find_hook(device->instance, name);
     if (!hook || hook->level != HOOK_DEVICE)
         return next;
     bool offered = hook->offered ? hook->offered(device) : next != NULL;
@@ -50,7 +50,7 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL physical_proc_addr(VkInstance ha
     const ChainInstance *instance = chain_instance(handle);
     if (!instance || !name)
         return NULL;
-    const Hook *hook = find_hook(name);
+    const Hook *hook = find_hook(instance, name);
     if (!hook)
         return instance->next_physical_proc_addr ? instance->next_physical_proc_addr(handle, name)
                                                  : NULL;
@@ -72,13 +72,13 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL instance_proc_addr(VkInstance ha
         return (PFN_vkVoidFunction)physical_proc_addr;
 
     /* The layer above may ask for these two with any instance, or with none. */
-    const Hook *hook = find_hook(name);
-    if (hook && (strcmp(name, "vkCreateInstance") == 0 || strcmp(name, "vkCreateDevice") == 0))
-        return hook->function;
+    if (strcmp(name, "vkCreateInstance") == 0 || strcmp(name, "vkCreateDevice") == 0)
+        return find_in(layer_hooks, name)->function;
 
     const ChainInstance *instance = chain_instance(handle);
     if (!instance)
         return NULL;
+    const Hook *hook = find_hook(instance, name);
     PFN_vkVoidFunction next = instance->next.GetInstanceProcAddr(handle, name);
     return hook && (next || hook->offered) ? hook->function : next;
 }
@@ -92,9 +92,9 @@ vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *pVersionStruct
         pVersionStruct->loaderLayerInterfaceVersion < INTERFACE_VERSION)
         return VK_ERROR_INITIALIZATION_FAILED;
     pVersionStruct->loaderLayerInterfaceVersion = INTERFACE_VERSION;
-    pVersionStruct->pfnGetInstanceProcAddr = ENTRY_POINTS.instance;
-    pVersionStruct->pfnGetDeviceProcAddr = ENTRY_POINTS.device;
-    pVersionStruct->pfnGetPhysicalDeviceProcAddr = ENTRY_POINTS.physical;
+    pVersionStruct->pfnGetInstanceProcAddr = order_entry_points.instance;
+    pVersionStruct->pfnGetDeviceProcAddr = order_entry_points.device;
+    pVersionStruct->pfnGetPhysicalDeviceProcAddr = order_entry_points.physical;
     return VK_SUCCESS;
 }
 
@@ -107,10 +107,10 @@ EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetDeviceProcAddr(VkDevice dev
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetInstanceProcAddr(VkInstance instance,
                                                                const char *pName)
 {
-    return ENTRY_POINTS.instance(instance, pName);
+    return order_entry_points.instance(instance, pName);
 }
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetDeviceProcAddr(VkDevice device, const char *pName)
 {
-    return ENTRY_POINTS.device(device, pName);
+    return order_entry_points.device(device, pName);
 }

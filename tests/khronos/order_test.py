@@ -1,0 +1,110 @@
+"""Under the launcher, the Khronos layer gives exactly the errors that it gives alone."""
+
+import functools
+import itertools
+import unittest
+
+from stacks import EMULATION, KHRONOS, SOURCES, VALIDATION, Stack
+
+STACKS = [Stack(loader, khronos) for loader, khronos in itertools.product(SOURCES, SOURCES)]
+BY_PROGRAM = f"--layer={KHRONOS}"
+FOUND_ERRORS = 110
+FENCE_IN_USE = "VUID-vkResetFences-pFences-01123"
+POOL_IN_USE = "VUID-vkResetCommandPool-commandPool-00040"
+UNWRAPPED = {"VK_LAYER_DISABLES": "VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT",
+             "VK_KHRONOS_VALIDATION_UNIQUE_HANDLES": "false"}
+
+
+def all_scenarios(stack):
+    """Version 1.3.239, alone too, can stall for ten seconds when the host signals a semaphore."""
+    return ["--except=reset_running_shared"] if stack.khronos == "system" else []
+
+
+@functools.cache
+def alone(stack, emulate):
+    """The emulation stands in for a driver that has external fences."""
+    return stack.by_hand([KHRONOS, EMULATION] if emulate else [KHRONOS], *all_scenarios(stack))
+
+
+@functools.cache
+def ours_alone():
+    return Stack().launched(["--emulate"]).errors("fencewatch")
+
+
+class UnderTheLauncher(unittest.TestCase):
+    def assert_nothing_is_lost(self, stack, run, emulate):
+        self.assertIn(run.status, (0, FOUND_ERRORS), run.output)
+        self.assertEqual("chromium" in run.loader, stack.loader == "chromium", run.loader)
+        first = run.from_layer("khronos", "missing_wait")
+        self.assertEqual([each.id for each in first], [FENCE_IN_USE, POOL_IN_USE])
+        self.assertEqual("chromium" in first[0].library, stack.khronos == "chromium")
+
+        theirs, ours = run.errors("khronos"), run.errors("fencewatch")
+        self.assertEqual(theirs, alone(stack, emulate).errors("khronos"))
+        self.assertEqual("missing_wait_shared" in theirs, emulate)
+        # The emulation below must not change them either.
+        self.assertLessEqual(alone(stack, False).messages.keys(), theirs.keys())
+        for scenario, errors in alone(stack, False).errors("khronos").items():
+            self.assertEqual(theirs[scenario], errors, scenario)
+        # A call that the Khronos layer stops never reaches ours, but it has the same error.
+        for scenario in ours:
+            self.assertLessEqual(set(ours_alone()[scenario]), {*ours[scenario], *theirs[scenario]},
+                                 scenario)
+            self.assertLessEqual(set(ours[scenario]), set(ours_alone()[scenario]), scenario)
+
+    def check_every_stack(self, *arguments, **variables):
+        for stack, emulate in itertools.product(STACKS, (False, True)):
+            with self.subTest(stack=stack, emulate=emulate):
+                run = stack.launched(["--emulate"] if emulate else [], *arguments,
+                                     *all_scenarios(stack), **variables)
+                self.assert_nothing_is_lost(stack, run, emulate)
+
+    def test_enabled_by_the_program(self):
+        self.check_every_stack(BY_PROGRAM)
+
+    def test_enabled_by_the_environment(self):
+        self.check_every_stack(VK_INSTANCE_LAYERS=KHRONOS)
+
+    def test_enabled_by_the_loaders_filter(self):
+        for loader in SOURCES:
+            with self.subTest(loader=loader):
+                run = Stack(loader).launched(["--emulate"], VK_LOADER_LAYERS_ENABLE="*KHRONOS*")
+                self.assert_nothing_is_lost(Stack(loader), run, True)
+
+    def test_a_program_that_lists_our_layers_above_it(self):
+        listed = [f"--layer={layer}" for layer in (EMULATION, VALIDATION, KHRONOS)]
+        for loader in SOURCES:
+            with self.subTest(loader=loader):
+                self.assert_nothing_is_lost(Stack(loader), Stack(loader).launched([], *listed),
+                                            True)
+
+
+class ByHand(unittest.TestCase):
+    def test_the_order_is_left_alone(self):
+        """The layer that is nearer the program has the call skipped, so only it is heard."""
+        for loader, (first, second) in itertools.product(
+                SOURCES, itertools.permutations((VALIDATION, KHRONOS))):
+            with self.subTest(loader=loader, first=first):
+                run = Stack(loader).by_hand([first, second], "submit_signaled")
+                [message] = run.messages["submit_signaled"]
+                self.assertEqual("khronos" in message.library, first == KHRONOS)
+
+    def test_the_khronos_layer_first_is_safe(self):
+        for loader in SOURCES:
+            with self.subTest(loader=loader):
+                run = Stack(loader).by_hand([KHRONOS, VALIDATION, EMULATION])
+                self.assertEqual(run.errors("khronos"),
+                                 alone(Stack(loader), True).errors("khronos"))
+
+    def test_the_khronos_layer_below_loses_errors(self):
+        """The manual warns of this, and it shows that the tests above can fail."""
+        for layers, scenario in (([VALIDATION, KHRONOS, EMULATION], "wait_for_either_fence"),
+                                 ([EMULATION, KHRONOS], "missing_wait_shared")):
+            with self.subTest(layers=layers):
+                self.assertIn(POOL_IN_USE, alone(Stack(), True).errors("khronos")[scenario])
+                run = Stack().by_hand(layers, scenario)
+                self.assertNotIn(POOL_IN_USE, run.errors("khronos")[scenario])
+
+
+if __name__ == "__main__":
+    unittest.main()
