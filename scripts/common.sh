@@ -14,6 +14,11 @@ configure() {
     quietly meson setup "$folder" "$@" && echo "$PWD $*" >"$folder/options"
 }
 
+# configure_tests NAME [MESON OPTION]...: the same, for a folder that builds every suite from scratch.
+configure_tests() {
+    configure "$@" -Djoin_tests=true
+}
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
     local output
@@ -22,10 +27,45 @@ quietly() {
     return 1
 }
 
+# compile NAME [TARGET]...: builds there. Progress is one changing line on a terminal, and a line
+# every 15 seconds in a log.
+compile() {
+    local ninja=(env NINJA_STATUS='[%f/%t] ' ninja -C "$builds/$1" "${@:2}")
+    quietly ninja -C "$builds/$1" build.ninja || return
+    if [[ -t 1 ]]; then
+        "${ninja[@]}"
+        return
+    fi
+    "${ninja[@]}" | thin_out_progress
+    return "${PIPESTATUS[0]}"
+}
+
+thin_out_progress() {
+    local line shown=$SECONDS
+    while IFS= read -r line; do
+        case $line in
+        'ninja: Entering directory'* | 'ninja: no work to do.') ;;
+        \[[0-9]*/[0-9]*\]*) ((SECONDS < shown + 15)) || { echo "$line" && shown=$SECONDS; } ;;
+        *) echo "$line" ;;
+        esac
+    done
+}
+
 # run_suites NAME [MESON TEST OPTION]...: builds everything there, and runs the tests.
 run_suites() {
-    local folder=$builds/$1
-    shift
-    quietly meson compile -C "$folder" &&
-        meson test -C "$folder" --no-rebuild --print-errorlogs "$@"
+    compile "$1" && meson test -C "$builds/$1" --no-rebuild --print-errorlogs "${@:2}"
+}
+
+# Whether this is Debian 13 or later. Testing and unstable have a name for a version.
+is_debian13() {
+    grep -qsx ID=debian /etc/os-release && grep -qvE '^([0-9]|1[012])\.' /etc/debian_version
+}
+
+# The Debian 13 root of the scripts that need one.
+debian13=$(realpath --canonicalize-missing "${FENCEWATCH_DEBIAN13:-$builds/debian13}")
+
+# Replaces this script with a command in that root, which is made first if need be.
+exec_in_debian13() {
+    [[ -d $debian13 ]] || scripts/debian13 create "$debian13" || exit
+    exec scripts/debian13 run "$debian13" "$@"
 }

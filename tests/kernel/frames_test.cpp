@@ -1,0 +1,240 @@
+/* Fences beside semaphores and swapchains: what is in flight, and what the layer adds to a frame.
+ */
+#include "support.hpp"
+
+using namespace harness;
+
+namespace
+{
+
+class HeadlessSwapchain
+{
+public:
+    explicit HeadlessSwapchain(Gpu &gpu) : gpu_(gpu)
+    {
+        const auto headless = structure<VkHeadlessSurfaceCreateInfoEXT>(
+            VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
+        require(INSTANCE_FUNCTION(*gpu.instance, vkCreateHeadlessSurfaceEXT)(
+                    gpu.instance->handle, &headless, nullptr, &surface_),
+                "vkCreateHeadlessSurfaceEXT");
+        auto info =
+            structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
+        info.surface = surface_;
+        info.minImageCount = 4;
+        info.imageFormat = VK_FORMAT_B8G8R8A8_UNORM;
+        info.imageExtent = {16, 16};
+        info.imageArrayLayers = 1;
+        info.imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
+        info.preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
+        info.compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
+        info.presentMode = VK_PRESENT_MODE_FIFO_KHR;
+        REQUIRE_CALL(gpu, vkCreateSwapchainKHR, gpu.device, &info, nullptr, &swapchain_);
+    }
+    ~HeadlessSwapchain()
+    {
+        gpu_.vk.DeviceWaitIdle(gpu_.device);
+        gpu_.vk.DestroySwapchainKHR(gpu_.device, swapchain_, nullptr);
+        gpu_.vk.DestroySurfaceKHR(gpu_.instance->handle, surface_, nullptr);
+    }
+    HeadlessSwapchain(const HeadlessSwapchain &) = delete;
+    HeadlessSwapchain &operator=(const HeadlessSwapchain &) = delete;
+
+    uint32_t acquire_and_wait(VkFence fence)
+    {
+        uint32_t image = 0;
+        REQUIRE_CALL(gpu_, vkAcquireNextImageKHR, gpu_.device, swapchain_, UINT64_MAX,
+                     VK_NULL_HANDLE, fence, &image);
+        gpu_.wait(fence);
+        return image;
+    }
+
+    void present(uint32_t image, VkSemaphore wait)
+    {
+        const VkPresentInfoKHR info = {
+            VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, nullptr, 1, &wait, 1, &swapchain_, &image, nullptr};
+        REQUIRE_CALL(gpu_, vkQueuePresentKHR, gpu_.queues[0], &info);
+    }
+
+private:
+    Gpu &gpu_;
+    VkSurfaceKHR surface_ = VK_NULL_HANDLE;
+    VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
+};
+
+/* With no layer too, which shows that the fake GPU loses no reset by itself. */
+class SharedFence : public BothDrivers
+{
+};
+INSTANTIATE_TEST_SUITE_P(, SharedFence,
+                         testing::Values(Stack{Driver::radv, Layers::none}, Stack{Driver::radv}),
+                         testing::PrintToStringParamName());
+
+} // namespace
+
+TEST_P(BothDrivers, AMissingWaitIsReportedThoughTheWorkHasFinished)
+{
+    VkFence fence = gpu.fence();
+    gpu.run(fence, {gpu.semaphore()});
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    gpu.wait(fence);
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST_P(BothDrivers, ATimelineWaitCoversOnlyTheWorkUpToItsValue)
+{
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkFence first = gpu.fence(), second = gpu.fence();
+    gpu.run(first, {timeline, 1});
+    gpu.run(second, {timeline, 2});
+    gpu.run(VK_NULL_HANDLE, {timeline, 3});
+    gpu.wait_timeline({timeline, 1});
+    EXPECT_VUID(reset_in_use, gpu.reset(second));
+    gpu.wait_timeline({timeline, 3});
+    EXPECT_NO_VUID(gpu.reset(second));
+}
+
+TEST_P(BothDrivers, PollingALaterSyncFdCountsAsAWait)
+{
+    VkFence earlier = gpu.fence(), later = gpu.fence(sync_fd);
+    VkSemaphore semaphore = gpu.exportable_semaphore();
+    gpu.run(earlier);
+    gpu.run(later);
+    ASSERT_TRUE(becomes_signaled(gpu.export_fd(later, sync_fd)));
+    EXPECT_NO_VUID(gpu.reset(earlier));
+
+    gpu.run(earlier);
+    gpu.run(VK_NULL_HANDLE, {semaphore});
+    ASSERT_TRUE(becomes_signaled(gpu.export_semaphore(semaphore)));
+    EXPECT_NO_VUID(gpu.reset(earlier));
+}
+
+TEST_P(BothDrivers, AnAcquiresPayloadCannotBeExported)
+{
+    HeadlessSwapchain swapchain(gpu);
+    VkFence fence = gpu.fence(sync_fd);
+    swapchain.acquire_and_wait(fence);
+    EXPECT_VUID("VUID-VkFenceGetFdInfoKHR-fence-01455", gpu.export_fd(fence, sync_fd));
+    gpu.reset(fence);
+    gpu.run(fence);
+    EXPECT_NO_VUID(gpu.export_fd(fence, sync_fd));
+}
+
+TEST_F(Radv, AcquiringAnImageAgainShowsItsFrameFinished)
+{
+    HeadlessSwapchain swapchain(gpu);
+    VkFence fence = gpu.fence(opaque_fd);
+    VkSemaphore rendered = gpu.semaphore();
+    const uint32_t image = swapchain.acquire_and_wait(gpu.fence());
+    gpu.run(fence, {rendered});
+    swapchain.present(image, rendered);
+    ASSERT_EQ(swapchain.acquire_and_wait(gpu.fence()), image) << "Mesa gives the first free image";
+    EXPECT_NO_VUID(gpu.reset(fence));
+    gpu.queue_idle();
+    EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
+}
+
+TEST_F(Radv, ASharedFenceThatIsInFlightIsReported)
+{
+    VkFence fence = gpu.fence(opaque_fd);
+    VkFence other = gpu.share(fence);
+    BusyQueue busy(gpu);
+    gpu.run(fence, {gpu.timeline_semaphore(), 1});
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
+    EXPECT_VUID("VUID-vkQueueSubmit-fence-00064", gpu.run(fence));
+    EXPECT_VUID("VUID-vkDestroyFence-fence-01120", gpu.destroy(fence));
+    EXPECT_VUID("VUID-vkImportFenceFdKHR-fence-01463",
+                gpu.import_fd(fence, sync_fd, -1, temporary));
+    busy.signal();
+    gpu.wait(other);
+    gpu.reset(other);
+    EXPECT_NO_VUID(gpu.run(fence));
+}
+
+TEST_F(Radv, WorkAheadOfAPendingSyncFdIsInFlight)
+{
+    VkFence earlier = gpu.fence(), later = gpu.fence(sync_fd);
+    BusyQueue busy(gpu);
+    gpu.run(earlier);
+    gpu.run(later);
+    const Handle fd = gpu.export_fd(later, sync_fd);
+    EXPECT_VUID(reset_in_use, gpu.reset(earlier));
+    busy.signal();
+    ASSERT_TRUE(becomes_signaled(fd));
+    EXPECT_NO_VUID(gpu.reset(earlier));
+}
+
+/* Waiting for a value that is still to be signaled makes RADV submit from a thread of its own. A
+ * fence in a second submit would then get its signal after the program's reset. */
+TEST_P(SharedFence, AResetAfterTheTimelineWaitIsNeverLost)
+{
+    VkFence fence = gpu.fence(opaque_fd);
+    VkFence other = gpu.share(fence);
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    int lost = 0;
+    for (uint64_t value = 1; value < 400; value += 2) {
+        gpu.run(fence, {timeline, value + 1}, {timeline, value});
+        gpu.signal_timeline({timeline, value});
+        gpu.wait_timeline({timeline, value + 1});
+        gpu.reset(other);
+        gpu.queue_idle();
+        lost += gpu.status(other) == VK_SUCCESS;
+        gpu.reset(other);
+    }
+    EXPECT_EQ(lost, 0);
+}
+
+TEST_P(SharedFence, AnExportAfterTheSubmitLosesNoReset)
+{
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    for (uint64_t value = 1; value < 100; value += 2) {
+        VkFence fence = gpu.fence(opaque_fd);
+        gpu.run(fence, {timeline, value + 1}, {timeline, value});
+        gpu.export_reference(fence);
+        gpu.signal_timeline({timeline, value});
+        gpu.wait_timeline({timeline, value + 1});
+        gpu.reset(fence);
+        gpu.queue_idle();
+        ASSERT_EQ(gpu.status(fence), VK_NOT_READY);
+        gpu.destroy(fence);
+    }
+}
+
+TEST_P(SharedFence, AFrameIsOneJobAndBlocksOnlyInItsWait)
+{
+    VkFence fence = gpu.fence(opaque_fd);
+    VkFence other = gpu.share(fence);
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    constexpr unsigned frames = 50;
+    const kernel_calls before = kernel_calls_so_far();
+    for (unsigned frame = 1; frame <= frames; frame++) {
+        gpu.run(fence, {timeline, frame});
+        gpu.wait(other);
+        gpu.reset(fence);
+    }
+    const kernel_calls after = kernel_calls_so_far();
+    EXPECT_EQ(after.jobs - before.jobs, frames);
+    EXPECT_EQ(after.transfers - before.transfers, 0U);
+    EXPECT_EQ(after.blocking_waits - before.blocking_waits, frames);
+}
+
+static unsigned kernel_calls_of_private_frames(Layers layers)
+{
+    RealGpu gpu({Driver::radv, layers});
+    VkFence fence = gpu.fence();
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    const unsigned before = kernel_calls_so_far().all;
+    for (uint64_t frame = 1; frame <= 20; frame++) {
+        gpu.run(fence, {timeline, frame});
+        gpu.wait_timeline({timeline, frame});
+        gpu.reset(fence);
+    }
+    return kernel_calls_so_far().all - before;
+}
+
+TEST(PrivateFence, TheLayerAddsNoKernelCallOnRadv)
+{
+    const unsigned alone = kernel_calls_of_private_frames(Layers::none);
+    EXPECT_GT(alone, 0U);
+    EXPECT_EQ(kernel_calls_of_private_frames(Layers::validation), alone);
+}

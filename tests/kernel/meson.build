@@ -1,0 +1,27 @@
+# These run only in the guest, so they are no Meson tests: scripts/test-kernel builds and runs them.
+libdrm = dependency('libdrm', include_type: 'system', required: false)
+if windows or not libdrm.found()
+  subdir_done()
+endif
+
+# It calls libdrm only through dlsym(), so the linker must be told to keep it.
+fake_gpu = shared_library('fake_gpu', 'fake_gpu.c', 'objects.c',
+                          dependencies: [libdrm, dependency('dl'), dependency('threads')],
+                          override_options: 'b_asneeded=false',
+                          build_by_default: false)
+
+kernel_test = executable(
+  'kernel_test',
+  'emulation_test.cpp',
+  'fd_rules_test.cpp',
+  'frames_test.cpp',
+  'process_test.cpp',
+  'support.cpp',
+  'walk_test.cpp',
+  dependencies: harness,
+  link_with: fake_gpu,
+  override_options: test_options,
+  build_by_default: false,
+)
+
+alias_target('kernel-suite', kernel_test, validation_layer, emulation_layer)

@@ -1,0 +1,185 @@
+#include "support.hpp"
+
+#include <filesystem>
+#include <poll.h>
+
+namespace harness
+{
+
+INSTANTIATE_TEST_SUITE_P(, BothDrivers,
+                         testing::Values(Stack{Driver::lavapipe}, Stack{Driver::radv}),
+                         testing::PrintToStringParamName());
+
+std::ostream &operator<<(std::ostream &stream, const Stack &stack)
+{
+    const char *drivers[] = {"lavapipe", "radv", "lavapipe_without_fds"};
+    const char *layers[] = {"_with_no_layer", "", "_emulated"};
+    return stream << drivers[static_cast<int>(stack.driver)]
+                  << layers[static_cast<int>(stack.layers)];
+}
+
+static std::string radv_manifest()
+{
+    const std::string manifest = lavapipe();
+    const size_t name = manifest.rfind("lvp");
+    return manifest.substr(0, name) + "radeon" + manifest.substr(name + 3);
+}
+
+static Options options_for(Stack stack)
+{
+    const std::vector<const char *> layers[] = {{}, {validation}, {validation, emulation}};
+    return Options()
+        .with_driver(stack.driver == Driver::radv ? radv_manifest() : lavapipe())
+        .with_layers(layers[static_cast<int>(stack.layers)])
+        .with_instance_extension(VK_KHR_SURFACE_EXTENSION_NAME)
+        .with_instance_extension(VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME)
+        .with_device_extension(VK_KHR_SWAPCHAIN_EXTENSION_NAME)
+        .with_device_extension(VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME)
+        .with_device_extension(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME);
+}
+
+static std::shared_ptr<Instance> new_instance(Stack stack)
+{
+    syncobj_device(); /* ends a run outside the guest, before it can touch /dev */
+    /* The fake card has no memory to share with a display. */
+    set_variable("MESA_VK_WSI_DEBUG", "sw");
+    if (stack.driver != Driver::lavapipe_without_fds)
+        return std::make_shared<Instance>(options_for(stack));
+
+    std::filesystem::rename("/dev/udmabuf", "/dev/guest/udmabuf");
+    const std::shared_ptr<void> restore(
+        nullptr, [](void *) { std::filesystem::rename("/dev/guest/udmabuf", "/dev/udmabuf"); });
+    return std::make_shared<Instance>(options_for(stack));
+}
+
+/* Never destroyed, since the shim's own exit handler may have run by then. */
+static std::shared_ptr<Instance> instance_for(Stack stack)
+{
+    static auto *instances = new std::map<std::pair<Driver, Layers>, std::shared_ptr<Instance>>;
+    std::shared_ptr<Instance> &instance = (*instances)[{stack.driver, stack.layers}];
+    if (!instance)
+        instance = new_instance(stack);
+    return instance;
+}
+
+RealGpu::RealGpu(Stack stack)
+    : Gpu(instance_for(stack), options_for(stack)),
+      commands_(*this, [this](VkCommandBuffer buffer) { buffer_ = buffer; })
+{
+}
+
+VkResult RealGpu::run(VkFence fence, Point signal, Point wait)
+{
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    auto values =
+        structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+    batch.pNext = signal.value || wait.value ? &values : nullptr;
+    batch.waitSemaphoreCount = values.waitSemaphoreValueCount = wait.semaphore ? 1 : 0;
+    batch.pWaitSemaphores = &wait.semaphore;
+    values.pWaitSemaphoreValues = &wait.value;
+    batch.pWaitDstStageMask = &stage;
+    batch.commandBufferCount = 1;
+    batch.pCommandBuffers = &buffer_;
+    batch.signalSemaphoreCount = values.signalSemaphoreValueCount = signal.semaphore ? 1 : 0;
+    batch.pSignalSemaphores = &signal.semaphore;
+    values.pSignalSemaphoreValues = &signal.value;
+    return submit(batch, fence);
+}
+
+void RealGpu::signal_timeline(Point point)
+{
+    const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr,
+                                        point.semaphore, point.value};
+    require(vk.SignalSemaphoreKHR(device, &info), "vkSignalSemaphoreKHR");
+}
+
+void RealGpu::wait_timeline(Point point)
+{
+    const VkSemaphoreWaitInfo info = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &point.semaphore, &point.value};
+    EXPECT_EQ(vk.WaitSemaphoresKHR(device, &info, 30'000'000'000), VK_SUCCESS);
+}
+
+Handle RealGpu::export_semaphore(VkSemaphore semaphore)
+{
+    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
+                                          semaphore, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+    int fd = -1;
+    REQUIRE_CALL(*this, vkGetSemaphoreFdKHR, device, &info, &fd);
+    return Handle(fd);
+}
+
+VkSemaphore RealGpu::import_semaphore(Handle fd)
+{
+    auto info =
+        structure<VkImportSemaphoreFdInfoKHR>(VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR);
+    info.semaphore = semaphore();
+    info.flags = VK_SEMAPHORE_IMPORT_TEMPORARY_BIT;
+    info.handleType = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    info.fd = fd.get();
+    REQUIRE_CALL(*this, vkImportSemaphoreFdKHR, device, &info);
+    fd.release();
+    return info.semaphore;
+}
+
+VkSemaphore RealGpu::exportable_semaphore()
+{
+    const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                                 nullptr,
+                                                 VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &exports, 0};
+    VkSemaphore made = VK_NULL_HANDLE;
+    require(vk.CreateSemaphore(device, &info, nullptr, &made), "vkCreateSemaphore");
+    return exportable_.emplace_back(made);
+}
+
+RealGpu::~RealGpu()
+{
+    vk.DeviceWaitIdle(device);
+    for (VkSemaphore made : exportable_)
+        vk.DestroySemaphore(device, made, nullptr);
+}
+
+VkFence RealGpu::import_fence(Handle fd)
+{
+    VkFence importer = fence(sync_fd);
+    EXPECT_EQ(import_fd(importer, sync_fd, std::move(fd), temporary), VK_SUCCESS);
+    return importer;
+}
+
+VkFence RealGpu::share(VkFence shared)
+{
+    VkFence importer = fence();
+    EXPECT_EQ(import_reference(importer, export_reference(shared)), VK_SUCCESS);
+    return importer;
+}
+
+void PendingFile::signal()
+{
+    if (id_ != 0)
+        signal_sync_file(std::exchange(id_, 0));
+}
+
+Handle merged(const Handle &first, const Handle &second)
+{
+    return Handle(merge_sync_files(first.get(), second.get()));
+}
+
+static bool polls_readable(const Handle &fd, int milliseconds)
+{
+    pollfd entry = {fd.get(), POLLIN, 0};
+    return poll(&entry, 1, milliseconds) == 1 && (entry.revents & POLLIN);
+}
+
+bool is_signaled(const Handle &fd)
+{
+    return polls_readable(fd, 0);
+}
+
+bool becomes_signaled(const Handle &fd)
+{
+    return polls_readable(fd, 30'000);
+}
+
+} // namespace harness
