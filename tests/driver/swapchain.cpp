@@ -101,6 +101,15 @@ VKAPI_ATTR VkResult VKAPI_CALL release_images(VkDevice device,
     return call.result;
 }
 
+/* The presentation engine's refusals, after which the present still counts as queued. */
+bool is_rejection(VkResult result)
+{
+    constexpr int present_timing_queue_full = -1000208000; /* newer than the oldest headers */
+    return result == VK_ERROR_OUT_OF_DATE_KHR || result == VK_ERROR_SURFACE_LOST_KHR ||
+           result == VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT ||
+           static_cast<int>(result) == present_timing_queue_full;
+}
+
 void record_present(const VkPresentInfoKHR &info, uint32_t i, const SignalRef &signal)
 {
     Swapchain &swapchain = state().swapchains[info.pSwapchains[i]];
@@ -122,8 +131,7 @@ VKAPI_ATTR VkResult VKAPI_CALL present(VkQueue queue, const VkPresentInfoKHR *in
     std::vector<Semaphore *> semaphores(info->waitSemaphoreCount);
     for (uint32_t i = 0; i < info->waitSemaphoreCount; i++)
         semaphores[i] = call.semaphore(info->pWaitSemaphores[i]);
-    const bool queued = !call.failed_or_lost() || call.result == VK_ERROR_OUT_OF_DATE_KHR ||
-                        call.result == VK_ERROR_SURFACE_LOST_KHR;
+    const bool queued = !call.failed_or_lost() || is_rejection(call.result);
     if (info->pResults)
         std::fill_n(info->pResults, info->swapchainCount, call.result);
     if (!queued)
