@@ -88,3 +88,68 @@ TEST_F(ScriptedDriver, ReusesAHandleBeforeTheDestroyReturns)
     EXPECT_EQ(reborn, first);
     EXPECT_EQ(driver.live_fences(), before);
 }
+
+TEST_F(ScriptedDriver, AWaitPastTheThresholdCompletesTheWorkThatItNeeds)
+{
+    gpu.submit(first);
+    gpu.submit(second);
+    EXPECT_EQ(gpu.wait(first, driver.options.shortest_blocking_timeout), VK_SUCCESS);
+    EXPECT_FALSE(driver.is_signaled(second));
+}
+
+TEST_F(ScriptedDriver, DescribesASubmissionAndCountsValuesThatAreMissing)
+{
+    const VkSemaphore signals[] = {gpu.semaphore(), gpu.timeline_semaphore()};
+    const uint64_t values[] = {0, 1};
+    const VkTimelineSemaphoreSubmitInfo too_few = {
+        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, values};
+    gpu.submit(
+        {VK_STRUCTURE_TYPE_SUBMIT_INFO, &too_few, 0, nullptr, nullptr, 0, nullptr, 2, signals},
+        first);
+    EXPECT_NE(driver.invalid_calls(), 0U);
+    EXPECT_EQ(driver.last_submission().batches, 1U);
+    EXPECT_EQ(driver.last_submission().signals_of_last_batch, 2U);
+    EXPECT_EQ(driver.last_submission().fence, first);
+}
+
+TEST_F(ScriptedDriver, CountsATimelineSemaphoreWithoutTheFeature)
+{
+    driver.options.timeline_semaphores = false;
+    Gpu old(Options().with_layers({}).with_driver(scripted_driver()));
+    EXPECT_EQ(old.vk.WaitSemaphoresKHR, nullptr);
+    old.timeline_semaphore();
+    EXPECT_CONTAINS(driver.last_invalid_call(), "feature");
+}
+
+TEST_F(ScriptedDriver, WithMesasHabitsDropsATemporaryPayloadAndCrashesOnAnUnlistedType)
+{
+    driver.options = scripted::Options::mesa();
+    const Handle handle = gpu.export_reference(gpu.signaled_fence(reference_type));
+    gpu.import_reference(first, handle, temporary);
+    EXPECT_TRUE(driver.is_signaled(first));
+    gpu.export_reference(first);
+    EXPECT_FALSE(driver.is_signaled(first));
+
+    for (uint32_t device = 0; device < scripted::physical_device_count; device++)
+        driver.set_capability(device, reference_type, {0, 0, 0});
+    EXPECT_RESULT(VK_ERROR_UNKNOWN, gpu.import_reference(first, handle));
+    EXPECT_EQ(driver.crashes(), 1U);
+}
+
+#ifndef _WIN32
+TEST_F(ScriptedDriver, WithMesasHabitsAnEmptyExportBlocksUntilASubmit)
+{
+    driver.options = scripted::Options::mesa();
+    driver.options.longest_blocked_export = 0;
+    EXPECT_RESULT(-1, gpu.export_fd(first, sync_fd).get());
+    EXPECT_EQ(driver.hangs(), 1U);
+
+    driver.options.longest_blocked_export = 30'000'000'000;
+    std::thread exporter([&] { EXPECT_GE(gpu.export_fd(first, sync_fd).get(), 0); });
+    while (driver.calls("vkGetFenceFdKHR") < 2)
+        std::this_thread::yield();
+    gpu.submit(first);
+    exporter.join();
+    EXPECT_EQ(driver.hangs(), 1U);
+}
+#endif
