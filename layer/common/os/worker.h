@@ -17,6 +17,7 @@ typedef struct OsWorker {
     void *context;
 #ifdef _WIN32
     HANDLE thread, wake;
+    struct OsWorkerStart *start;
 #else
     pthread_t thread;
     sem_t wake;
@@ -32,7 +33,9 @@ bool os_worker_start(OsWorker *worker, void (*run)(void *context), void *context
 void os_worker_park(OsWorker *worker);
 void os_worker_wake(OsWorker *worker);
 
-/* Waits for `run` to return, except in the child of a fork(), which has no such thread. */
+/* Waits for `run` to return, except in the child of a fork(), which has no such thread.
+ * On Windows it may be called under the loader lock, where a thread can neither start nor end:
+ * then a thread that has not started never calls `run`. */
 void os_worker_join(OsWorker *worker);
 
 /* Where exit() lets threads run on while it tears libraries down, has it call `halt` before the
