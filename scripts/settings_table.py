@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Turn layer/common/settings/table.json into the parser's tables, a manifest, or the manual's tables."""
+"""Turn the settings' table.json into the parser's tables, a manifest, or the manual's tables."""
 
 import argparse
 import json

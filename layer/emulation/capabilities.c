@@ -1,99 +1,44 @@
 #include "emulation/capabilities.h"
 
+#include "emulation/extensions.h"
 #include "emulation/hooks.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-static const VkExtensionProperties own_extensions[] = {
-    {VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, VK_KHR_EXTERNAL_FENCE_SPEC_VERSION},
-    {EMULATED_EXTENSION, EMULATED_EXTENSION_VERSION},
-};
-
-typedef struct Extensions {
-    VkExtensionProperties *items; /* malloc'd, with room for the layer's own */
-    uint32_t count;
-} Extensions;
-
-/* The caller frees `list->items`, whatever the result. */
-static VkResult driver_extensions(VkPhysicalDevice physical_device, Extensions *list)
+PayloadKind semaphore_kind(const void *chain)
 {
-    PFN_vkEnumerateDeviceExtensionProperties enumerate =
-        instance_of(physical_device)->chain.next.EnumerateDeviceExtensionProperties;
-    *list = (Extensions){0};
-    VkResult result = enumerate(physical_device, NULL, &list->count, NULL);
-    if (result != VK_SUCCESS)
-        return result;
-    list->items = calloc(list->count + COUNT_OF(own_extensions), sizeof *list->items);
-    if (!list->items)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    return enumerate(physical_device, NULL, &list->count, list->items);
+    const VkSemaphoreTypeCreateInfo *type =
+        chain_find_structure(chain, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    return type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE ? KIND_TIMELINE_SEMAPHORE
+                                                                     : KIND_BINARY_SEMAPHORE;
 }
 
-static bool listed(const Extensions *list, const char *name)
+VkExternalSemaphoreHandleTypeFlags semaphore_types(PayloadKind kind)
 {
-    for (uint32_t i = 0; i < list->count; i++) {
-        if (strcmp(list->items[i].extensionName, name) == 0)
-            return true;
-    }
-    return false;
+    return VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT |
+           (kind == KIND_BINARY_SEMAPHORE ? VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT : 0);
 }
 
-static VkResult hand_out(const VkExtensionProperties *items, uint32_t total, uint32_t *count,
-                         VkExtensionProperties *properties)
+VkExternalFenceHandleTypeFlags as_fence_types(VkExternalSemaphoreHandleTypeFlags types)
 {
-    if (!properties || *count > total)
-        *count = total;
-    if (properties)
-        memcpy(properties, items, *count * sizeof *items);
-    return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
+    VkExternalFenceHandleTypeFlags converted = 0;
+    if (types & VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT)
+        converted |= VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    if (types & VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT)
+        converted |= VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
+    return converted;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL
-emulate_EnumerateDeviceExtensionProperties(VkPhysicalDevice physical_device, const char *layer,
-                                           uint32_t *count, VkExtensionProperties *properties)
+static bool is_one_of(VkFlags type, VkFlags types)
 {
-    if (layer && strcmp(layer, LAYER_NAME) == 0)
-        return hand_out(own_extensions, COUNT_OF(own_extensions), count, properties);
-    if (layer && layer[0])
-        return instance_of(physical_device)
-            ->chain.next.EnumerateDeviceExtensionProperties(physical_device, layer, count,
-                                                            properties);
-
-    Extensions list;
-    VkResult result = driver_extensions(physical_device, &list);
-    if (result == VK_SUCCESS) {
-        for (size_t i = 0; i < COUNT_OF(own_extensions); i++) {
-            if (!listed(&list, own_extensions[i].extensionName))
-                list.items[list.count++] = own_extensions[i];
-        }
-        result = hand_out(list.items, list.count, count, properties);
-    }
-    free(list.items);
-    return result;
+    return (type & (type - 1)) == 0 && (type & types);
 }
 
-VkResult capabilities_filter_extensions(VkPhysicalDevice physical_device, const char **names,
-                                        uint32_t *count)
+bool capabilities_support(const EmulationSettings *settings, PayloadKind kind,
+                          VkExternalFenceHandleTypeFlags type)
 {
-    Extensions list;
-    VkResult result = driver_extensions(physical_device, &list);
-    uint32_t kept = 0;
-    for (uint32_t i = 0; result == VK_SUCCESS && i < *count; i++) {
-        bool ours = strcmp(names[i], EMULATED_EXTENSION) == 0 ||
-                    (strcmp(names[i], VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME) == 0 &&
-                     !listed(&list, names[i]));
-        if (!ours)
-            names[kept++] = names[i];
-    }
-    *count = kept;
-    free(list.items);
-    return result;
-}
-
-bool capabilities_support(const EmulationSettings *settings, VkExternalFenceHandleTypeFlags type)
-{
-    return (type & (type - 1)) == 0 && (type & settings->handle_types);
+    return is_one_of(type, kind == KIND_FENCE ? settings->handle_types
+                                              : as_fence_types(semaphore_types(kind)));
 }
 
 VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceExternalFenceProperties(
@@ -104,7 +49,7 @@ VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceExternalFenceProperties(
     VkExternalFenceHandleTypeFlags type = info->handleType;
     *properties =
         (VkExternalFenceProperties){.sType = properties->sType, .pNext = properties->pNext};
-    if (!capabilities_support(settings, type))
+    if (!capabilities_support(settings, KIND_FENCE, type))
         return;
     /* A type is compatible with itself, and compatibility goes both ways. */
     VkExternalFenceHandleTypeFlags compatible =
@@ -114,6 +59,76 @@ VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceExternalFenceProperties(
         settings->export_from_imported_handle_types & settings->handle_types;
     properties->externalFenceFeatures =
         VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
+}
+
+static bool driver_supports(VkPhysicalDevice physical_device, PayloadKind kind,
+                            VkExternalSemaphoreHandleTypeFlagBits type)
+{
+    VkSemaphoreTypeCreateInfo timeline = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
+                                          .semaphoreType = VK_SEMAPHORE_TYPE_TIMELINE};
+    VkPhysicalDeviceExternalSemaphoreInfo info = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
+        .pNext = kind == KIND_TIMELINE_SEMAPHORE ? &timeline : NULL,
+        .handleType = type};
+    VkExternalSemaphoreProperties answer = {.sType =
+                                                VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES};
+    PFN_vkGetPhysicalDeviceExternalSemaphoreProperties query =
+        instance_of(physical_device)->get_semaphore_properties;
+    if (query)
+        query(physical_device, &info, &answer);
+    return answer.externalSemaphoreFeatures != 0;
+}
+
+VkExternalSemaphoreHandleTypeFlags capabilities_of_driver(VkPhysicalDevice physical_device,
+                                                          PayloadKind kind)
+{
+    static const VkExternalSemaphoreHandleTypeFlagBits types[] = {
+        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT,
+        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+    VkExternalSemaphoreHandleTypeFlags found = 0;
+    for (size_t i = 0; i < COUNT_OF(types); i++) {
+        if ((types[i] & semaphore_types(kind)) && driver_supports(physical_device, kind, types[i]))
+            found |= types[i];
+    }
+    return found;
+}
+
+static void answer_for_semaphores(VkPhysicalDevice physical_device,
+                                  PFN_vkGetPhysicalDeviceExternalSemaphoreProperties next,
+                                  const VkPhysicalDeviceExternalSemaphoreInfo *info,
+                                  VkExternalSemaphoreProperties *properties)
+{
+    SemaphoreSupport support = extensions_semaphore_support(physical_device);
+    PayloadKind kind = semaphore_kind(info->pNext);
+    VkExternalSemaphoreHandleTypeFlags types = support.emulated ? semaphore_types(kind) : 0;
+    if (types && support.in_driver)
+        types &= ~capabilities_of_driver(physical_device, kind);
+    if (!is_one_of(info->handleType, types)) {
+        next(physical_device, info, properties);
+        return;
+    }
+    properties->compatibleHandleTypes = types;
+    properties->exportFromImportedHandleTypes = types;
+    properties->externalSemaphoreFeatures =
+        VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT;
+}
+
+VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceExternalSemaphoreProperties(
+    VkPhysicalDevice physical_device, const VkPhysicalDeviceExternalSemaphoreInfo *info,
+    VkExternalSemaphoreProperties *properties)
+{
+    const InstanceDispatch *next = &instance_of(physical_device)->chain.next;
+    answer_for_semaphores(physical_device, next->GetPhysicalDeviceExternalSemaphoreProperties, info,
+                          properties);
+}
+
+VKAPI_ATTR void VKAPI_CALL emulate_GetPhysicalDeviceExternalSemaphorePropertiesKHR(
+    VkPhysicalDevice physical_device, const VkPhysicalDeviceExternalSemaphoreInfo *info,
+    VkExternalSemaphoreProperties *properties)
+{
+    const InstanceDispatch *next = &instance_of(physical_device)->chain.next;
+    answer_for_semaphores(physical_device, next->GetPhysicalDeviceExternalSemaphorePropertiesKHR,
+                          info, properties);
 }
 
 static void override_uuids(const EmulationSettings *settings, uint8_t *device, uint8_t *driver)

@@ -3,13 +3,21 @@
 
 #include "emulation/layer.h"
 
-/* Whether `type` is one handle type, and the settings allow it. */
-bool capabilities_support(const EmulationSettings *settings, VkExternalFenceHandleTypeFlags type);
+/* Whether `type` is one handle type, which this kind of payload has under these settings. */
+bool capabilities_support(const EmulationSettings *settings, PayloadKind kind,
+                          VkExternalFenceHandleTypeFlags type);
 
 /* The UUIDs that the application is told. */
 Uuids capabilities_uuids(const Instance *instance, VkPhysicalDevice physical_device);
 
-/* Leaves in `names` the device extensions that are for the driver: not the emulated one, and not
- * VK_KHR_external_fence if it is the layer that supplies it. */
-VkResult capabilities_filter_extensions(VkPhysicalDevice physical_device, const char **names,
-                                        uint32_t *count);
+/* Which of semaphore_types() a driver with VK_KHR_external_semaphore_fd has itself. They are left
+ * to it, since its handles also work with other APIs and with processes that lack the layer. */
+VkExternalSemaphoreHandleTypeFlags capabilities_of_driver(VkPhysicalDevice physical_device,
+                                                          PayloadKind kind);
+
+/* By the VkSemaphoreTypeCreateInfo in a pNext chain. */
+PayloadKind semaphore_kind(const void *chain);
+/* The handle types that the layer can emulate for a kind of semaphore. */
+VkExternalSemaphoreHandleTypeFlags semaphore_types(PayloadKind kind);
+/* Those of them that are in `types`, as a Payload keeps them. */
+VkExternalFenceHandleTypeFlags as_fence_types(VkExternalSemaphoreHandleTypeFlags types);

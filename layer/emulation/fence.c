@@ -1,120 +1,83 @@
-#include "emulation/fence.h"
+/* Fences come and go. */
+#include "emulation/handles.h"
+#include "emulation/hooks.h"
+#include "emulation/scratch.h"
 
-#include <stdlib.h>
-
-enum {
-    FIRST_BUCKET_COUNT = 16
-};
-
-/* Where the table points to the fence, or would. There must be buckets. */
-static Fence **link_to(const FenceTable *table, VkFence handle)
+static VkResult create_driver_fence(const Device *device, VkFenceCreateInfo info,
+                                    const VkAllocationCallbacks *allocator, VkFence *fence)
 {
-    size_t hash = (size_t)(HANDLE_BITS(handle) * 0x9e3779b97f4a7c15U >> 32);
-    Fence **link = &table->buckets[hash % table->bucket_count];
-    while (*link && (*link)->handle != handle)
-        link = &(*link)->next;
-    return link;
+    Scratch scratch = {0};
+    scratch_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
+    scratch_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
+    VkResult result = scratch.result;
+    if (result == VK_SUCCESS)
+        result = device->chain.next.CreateFence(device->chain.handle, &info, allocator, fence);
+    scratch_free(&scratch);
+    return result;
 }
 
-static bool grow(FenceTable *table)
+static VkResult attach_first_payload(Device *device, const VkFenceCreateInfo *info,
+                                     VkExternalFenceHandleTypeFlags types, VkFence fence)
 {
-    size_t count = table->bucket_count ? 2 * table->bucket_count : FIRST_BUCKET_COUNT;
-    FenceTable grown = {.buckets = calloc(count, sizeof(Fence *)), .bucket_count = count};
-    if (!grown.buckets)
-        return false;
-    for (size_t i = 0; i < table->bucket_count; i++) {
-        while (table->buckets[i]) {
-            Fence *fence = table->buckets[i];
-            table->buckets[i] = fence->next;
-            fence->next = NULL;
-            *link_to(&grown, fence->handle) = fence;
-        }
+    Payload *payload = payload_create(KIND_FENCE, types);
+    if (!payload)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (info->flags & VK_FENCE_CREATE_SIGNALED_BIT)
+        payload_finish(payload_arm(payload, 0));
+    VkResult result = handles_prepare_payload(device, payload, info->pNext);
+    if (result == VK_SUCCESS)
+        result = handles_attach(device, HANDLE_BITS(fence), payload, false);
+    payload_release(payload);
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateFence(VkDevice handle, const VkFenceCreateInfo *info,
+                                                   const VkAllocationCallbacks *allocator,
+                                                   VkFence *fence)
+{
+    Device *device = device_of(handle);
+    const VkExportFenceCreateInfo *export =
+        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
+    VkExternalFenceHandleTypeFlags types =
+        export ? export->handleTypes & device->settings->handle_types : 0;
+    VkResult result = create_driver_fence(device, *info, allocator, fence);
+    if (result != VK_SUCCESS || !types)
+        return result;
+    emulation_lock();
+    result = attach_first_payload(device, info, types, *fence);
+    emulation_unlock();
+    if (result != VK_SUCCESS) {
+        device->chain.next.DestroyFence(handle, *fence, allocator);
+        *fence = VK_NULL_HANDLE;
     }
-    free(table->buckets);
-    table->buckets = grown.buckets;
-    table->bucket_count = count;
-    return true;
+    return result;
 }
 
-static Fence *add(FenceTable *table, VkFence handle)
+VKAPI_ATTR void VKAPI_CALL emulate_DestroyFence(VkDevice handle, VkFence fence,
+                                                const VkAllocationCallbacks *allocator)
 {
-    if (table->count == table->bucket_count && !grow(table))
-        return NULL;
-    Fence *fence = calloc(1, sizeof *fence);
-    if (!fence)
-        return NULL;
-    fence->handle = handle;
-    *link_to(table, handle) = fence;
-    table->count++;
-    return fence;
-}
-
-Fence *fence_find(const FenceTable *table, VkFence handle)
-{
-    return table->buckets ? *link_to(table, handle) : NULL;
-}
-
-Payload *fence_payload(const FenceTable *table, VkFence handle)
-{
-    Fence *fence = fence_find(table, handle);
-    if (!fence || fence->acquired)
-        return NULL;
-    return fence->temporary ? fence->temporary : fence->permanent;
-}
-
-bool fence_attach(FenceTable *table, VkFence handle, Payload *payload, bool temporary)
-{
-    Fence *fence = fence_find(table, handle);
-    if (!fence)
-        fence = add(table, handle);
-    if (!fence)
-        return false;
-    fence_drop_temporary(fence);
-    Payload **slot = temporary ? &fence->temporary : &fence->permanent;
-    payload_release(*slot);
-    *slot = payload_retain(payload);
-    return true;
-}
-
-void fence_drop_temporary(Fence *fence)
-{
-    payload_release(fence->temporary);
-    fence->temporary = NULL;
-    fence->acquired = false;
-}
-
-void fence_reset(FenceTable *table, VkFence handle)
-{
-    Fence *fence = fence_find(table, handle);
-    if (!fence)
-        return;
-    fence_drop_temporary(fence);
-    if (fence->permanent)
-        cell_reset(fence->permanent->cell);
-}
-
-static void remove_at(FenceTable *table, Fence **link)
-{
-    Fence *fence = *link;
-    *link = fence->next;
-    table->count--;
-    payload_release(fence->temporary);
-    payload_release(fence->permanent);
-    free(fence);
-}
-
-void fence_forget(FenceTable *table, VkFence handle)
-{
-    Fence **link = table->buckets ? link_to(table, handle) : NULL;
-    if (link && *link)
-        remove_at(table, link);
-}
-
-void fence_forget_all(FenceTable *table)
-{
-    for (size_t i = 0; i < table->bucket_count; i++) {
-        while (table->buckets[i])
-            remove_at(table, &table->buckets[i]);
+    Device *device = device_of(handle);
+    if (device->fences.count) {
+        emulation_lock();
+        object_forget(&device->fences, HANDLE_BITS(fence));
+        emulation_unlock();
     }
-    free(table->buckets);
+    device->chain.next.DestroyFence(handle, fence, allocator);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_ResetFences(VkDevice handle, uint32_t count,
+                                                   const VkFence *fences)
+{
+    Device *device = device_of(handle);
+    VkResult result = device->chain.next.ResetFences(handle, count, fences);
+    if (result != VK_SUCCESS || !device->fences.count)
+        return result;
+    emulation_lock();
+    for (uint32_t i = 0; i < count; i++) {
+        Object *object = object_find(&device->fences, HANDLE_BITS(fences[i]));
+        if (object)
+            object_unsignal(object);
+    }
+    emulation_unlock();
+    return VK_SUCCESS;
 }

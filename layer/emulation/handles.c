@@ -2,33 +2,37 @@
 
 #include "emulation/capabilities.h"
 
-Payload *handles_exportable(const Device *device, VkFence fence,
+Payload *handles_exportable(const Device *device, const Object *object,
                             VkExternalFenceHandleTypeFlags type)
 {
-    Payload *payload = fence_payload(&device->fences, fence);
-    if (!payload || !capabilities_support(device->settings, type) ||
+    Payload *payload = object_payload(object);
+    if (!payload || !capabilities_support(device->settings, payload->kind, type) ||
         !(payload->export_types & type))
         return NULL;
-    return payload->imported_as & ~device->settings->export_from_imported_handle_types ? NULL
-                                                                                       : payload;
+    bool refused = payload->kind == KIND_FENCE &&
+                   (payload->imported_as & ~device->settings->export_from_imported_handle_types);
+    return refused ? NULL : payload;
 }
 
-Payload *handles_begin_import(const Device *device, VkFence fence,
+Payload *handles_begin_import(const Device *device, PayloadKind kind, uint64_t handle,
                               VkExternalFenceHandleTypeFlags type, VkResult *result)
 {
     *result = VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    if (!fence || !capabilities_support(device->settings, type))
+    if (!handle || !capabilities_support(device->settings, kind, type))
         return NULL;
-    Payload *payload = payload_create(EMULATED_TYPES, false);
+    Payload *payload = payload_create(kind, EMULATED_TYPES);
     *result = payload ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
     if (payload)
         payload->imported_as = type;
     return payload;
 }
 
-VkResult handles_attach(Device *device, VkFence fence, Payload *payload, VkFenceImportFlags flags)
+VkResult handles_attach(Device *device, uint64_t handle, Payload *payload, bool temporary)
 {
-    bool temporary = flags & VK_FENCE_IMPORT_TEMPORARY_BIT;
-    return fence_attach(&device->fences, fence, payload, temporary) ? VK_SUCCESS
-                                                                    : VK_ERROR_OUT_OF_HOST_MEMORY;
+    ObjectTable *table = payload->kind == KIND_FENCE ? &device->fences : &device->semaphores;
+    Object *object = object_add(table, handle, payload->kind);
+    if (!object)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    object_attach(object, payload, temporary);
+    return VK_SUCCESS;
 }

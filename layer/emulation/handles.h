@@ -1,17 +1,18 @@
-/* What export and import do alike on both platforms. Call everything with the layer's lock held. */
+/* What export and import do alike on both platforms, for fences and semaphores. Call everything
+ * with the layer's lock held. */
 #pragma once
 
 #include "emulation/layer.h"
 
-/* The fence's payload, if it may be exported as `type`, which may be any value. Otherwise NULL. */
-Payload *handles_exportable(const Device *device, VkFence fence,
+/* The object's payload, if it may be exported as `type`, which may be any value. Otherwise NULL. */
+Payload *handles_exportable(const Device *device, const Object *object,
                             VkExternalFenceHandleTypeFlags type);
 
 /* A payload to import into, or NULL with the reason in `result`. */
-Payload *handles_begin_import(const Device *device, VkFence fence,
+Payload *handles_begin_import(const Device *device, PayloadKind kind, uint64_t handle,
                               VkExternalFenceHandleTypeFlags type, VkResult *result);
-/* Gives the fence a reference to the payload. */
-VkResult handles_attach(Device *device, VkFence fence, Payload *payload, VkFenceImportFlags flags);
+/* Gives the fence or semaphore a reference to the payload. */
+VkResult handles_attach(Device *device, uint64_t handle, Payload *payload, bool temporary);
 
 /* Without the lock: the platform's part in creating a device. */
 void handles_prepare_process(void);

@@ -1,9 +1,10 @@
-/* VK_KHR_external_fence_fd. */
+/* VK_KHR_external_fence_fd and VK_KHR_external_semaphore_fd. */
+#include "emulation/capabilities.h"
+#include "emulation/fd.h"
 #include "emulation/handles.h"
 #include "emulation/hooks.h"
 
 #include <pthread.h>
-#include <unistd.h>
 
 static bool disown_signals(void *device, void *unused)
 {
@@ -32,166 +33,109 @@ VkResult handles_prepare_payload(const Device *device, Payload *payload, const v
     return VK_SUCCESS;
 }
 
-static VkResult export_page(const Device *device, Payload *payload, int *fd)
-{
-    if (!payload->sharing.page) {
-        VkResult result = sharing_create(&payload->sharing);
-        if (result != VK_SUCCESS)
-            return result;
-        payload_fill_page(payload, &device->uuids);
-    }
-    return owned_fd_duplicate(&payload->sharing.fd, fd);
-}
-
-static bool pending_on_source(const Payload *payload, CellState state, Ticket ticket)
-{
-    return state == CELL_PENDING && payload->source.held && ticket == payload->source_ticket;
-}
-
-/* Peers cannot watch the sync fd that `imported` waits for, so the fence gets a payload in its
- * place that a relay will signal. */
-static VkResult export_relayed(Device *device, VkFence fence, Payload *imported, int *fd)
-{
-    Payload *payload = payload_create(imported->export_types, false);
-    if (!payload)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    payload->imported_as = imported->imported_as;
-    Signal *relay;
-    VkResult result =
-        signal_prepare_relay(&device->signals, imported, imported->source_ticket, payload, &relay);
-    if (result == VK_SUCCESS) {
-        result = export_page(device, payload, fd);
-        if (result == VK_SUCCESS) {
-            signal_commit(&device->signals, relay);
-            fence_attach(&device->fences, fence, payload, true);
-        } else {
-            signal_cancel(&device->signals, relay);
-        }
-    }
-    payload_release(payload);
-    return result;
-}
-
-static VkResult export_opaque(Device *device, VkFence fence, Payload *payload, int *fd)
-{
-    Ticket ticket;
-    CellState state = payload_read(payload, &ticket);
-    return pending_on_source(payload, state, ticket) ? export_relayed(device, fence, payload, fd)
-                                                     : export_page(device, payload, fd);
-}
-
-/* Hands `trigger` to what will finish `ticket`: the fence's own signal, or else a relay. */
-static VkResult fire_later(Device *device, Payload *payload, Ticket ticket, SyncFd trigger)
-{
-    Signal *signal = payload->signal;
-    if (!signal || signal->ticket != ticket || signal->trigger.held) {
-        VkResult result = signal_prepare_relay(&device->signals, payload, ticket, NULL, &signal);
-        if (result != VK_SUCCESS)
-            return result;
-        signal_commit(&device->signals, signal);
-    }
-    signal->trigger = trigger;
-    return VK_SUCCESS;
-}
-
-static VkResult copy_to_sync_fd(Device *device, Payload *payload, int *fd)
-{
-    Ticket ticket;
-    CellState state = payload_read(payload, &ticket);
-    if (state == CELL_UNSIGNALED)
-        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    if (pending_on_source(payload, state, ticket))
-        return owned_fd_duplicate(&payload->source, fd);
-
-    SyncFd trigger;
-    VkResult result = sync_fd_create(fd, &trigger);
-    if (result != VK_SUCCESS)
-        return result;
-    if (state == CELL_SIGNALED) {
-        sync_fd_fire(&trigger);
-        return VK_SUCCESS;
-    }
-    result = fire_later(device, payload, ticket, trigger);
-    if (result != VK_SUCCESS) {
-        sync_fd_close(&trigger);
-        (void)close(*fd);
-    }
-    return result;
-}
-
-static VkResult export_sync(Device *device, VkFence fence, Payload *payload, int *fd)
-{
-    /* The export ends in a reset. This half of it can fail, and does not show while the fence has
-     * an emulated payload, so it comes first. */
-    VkResult result = VK_SUCCESS;
-    if (!fence_find(&device->fences, fence)->permanent)
-        result = device->chain.next.ResetFences(device->chain.handle, 1, &fence);
-    if (result == VK_SUCCESS)
-        result = copy_to_sync_fd(device, payload, fd);
-    if (result == VK_SUCCESS)
-        fence_reset(&device->fences, fence);
-    return result;
-}
-
 VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceFdKHR(VkDevice handle,
                                                      const VkFenceGetFdInfoKHR *info, int *fd)
 {
     Device *device = device_of(handle);
-    VkResult result = VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    int exported = -1;
     emulation_lock();
-    signals_settle(&device->signals);
-    Payload *payload = handles_exportable(device, info->fence, info->handleType);
-    if (payload && info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT)
-        result = export_sync(device, info->fence, payload, &exported);
-    else if (payload)
-        result = export_opaque(device, info->fence, payload, &exported);
+    VkResult result =
+        fd_export(device, &device->fences, HANDLE_BITS(info->fence), info->handleType, fd);
     emulation_unlock();
-    if (result == VK_SUCCESS)
-        *fd = exported;
     return result;
-}
-
-static VkResult import_opaque(Device *device, const VkImportFenceFdInfoKHR *info, Payload *payload)
-{
-    VkResult result = sharing_map(&payload->sharing, info->fd);
-    if (result == VK_SUCCESS)
-        result = payload_adopt_page(payload, &device->uuids, info->handleType);
-    if (result == VK_SUCCESS)
-        result = handles_attach(device, info->fence, payload, info->flags);
-    if (result == VK_SUCCESS)
-        payload->sharing.fd = owned_fd_adopt(info->fd);
-    return result;
-}
-
-static VkResult import_sync(Device *device, const VkImportFenceFdInfoKHR *info, Payload *payload)
-{
-    if (info->fd != -1 && !sync_fd_recognize(info->fd))
-        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    VkResult result = handles_attach(device, info->fence, payload, info->flags);
-    if (result != VK_SUCCESS)
-        return result;
-    payload->source_ticket = payload_arm(payload);
-    if (info->fd == -1)
-        payload_finish(payload, payload->source_ticket);
-    else
-        payload->source = owned_fd_adopt(info->fd);
-    return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportFenceFdKHR(VkDevice handle,
                                                         const VkImportFenceFdInfoKHR *info)
 {
-    Device *device = device_of(handle);
-    bool sync = info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
-    if (sync && !(info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT))
-        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    VkResult result;
+    FdImport import = {.kind = KIND_FENCE,
+                       .handle = HANDLE_BITS(info->fence),
+                       .type = info->handleType,
+                       .temporary = info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT,
+                       .fd = info->fd};
     emulation_lock();
-    Payload *payload = handles_begin_import(device, info->fence, info->handleType, &result);
-    if (payload)
-        result = sync ? import_sync(device, info, payload) : import_opaque(device, info, payload);
-    payload_release(payload);
+    VkResult result = fd_import(device_of(handle), &import);
+    emulation_unlock();
+    return result;
+}
+
+/* 0 unless it is one of the two fd types. */
+static VkExternalFenceHandleTypeFlags single_type(VkExternalSemaphoreHandleTypeFlags type)
+{
+    return type & (type - 1) ? 0 : as_fence_types(type);
+}
+
+static bool driver_has_type(const Device *device, const Object *object,
+                            VkExternalSemaphoreHandleTypeFlags type)
+{
+    return object && (device->driver_semaphore_types[object->kind] & type);
+}
+
+/* With the lock held, which it lets go of for the call: a driver's export may block. */
+static VkResult export_from_driver(Device *device, const VkSemaphoreGetFdInfoKHR *info, int *fd)
+{
+    emulation_unlock();
+    VkResult result = device->chain.next.GetSemaphoreFdKHR(device->chain.handle, info, fd);
+    emulation_lock();
+    Object *object = object_find(&device->semaphores, HANDLE_BITS(info->semaphore));
+    if (result == VK_SUCCESS && object &&
+        info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT)
+        object_drop_temporary(object);
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreFdKHR(VkDevice handle,
+                                                         const VkSemaphoreGetFdInfoKHR *info,
+                                                         int *fd)
+{
+    Device *device = device_of(handle);
+    uint64_t semaphore = HANDLE_BITS(info->semaphore);
+    emulation_lock();
+    const Object *object = object_find(&device->semaphores, semaphore);
+    VkResult result =
+        !object_payload(object) && driver_has_type(device, object, info->handleType)
+            ? export_from_driver(device, info, fd)
+            : fd_export(device, &device->semaphores, semaphore, single_type(info->handleType), fd);
+    emulation_unlock();
+    return result;
+}
+
+static VkResult import_into_driver(const Device *device, Object *object,
+                                   const VkImportSemaphoreFdInfoKHR *info)
+{
+    bool temporary = info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT;
+    /* The application has the semaphore to itself, so the object stays. */
+    emulation_unlock();
+    VkResult result = device->chain.next.ImportSemaphoreFdKHR(device->chain.handle, info);
+    emulation_lock();
+    if (result == VK_SUCCESS) {
+        object_attach(object, NULL, temporary);
+        object->driver_shares |= !temporary;
+    }
+    return result;
+}
+
+static VkResult import_semaphore(Device *device, Object *object,
+                                 const VkImportSemaphoreFdInfoKHR *info)
+{
+    if (driver_has_type(device, object, info->handleType) && !sync_fd_is_emulated(info->fd) &&
+        !sharing_recognize(info->fd))
+        return import_into_driver(device, object, info);
+    FdImport import = {.kind = object->kind,
+                       .handle = object->handle,
+                       .type = single_type(info->handleType),
+                       .temporary = info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT,
+                       .fd = info->fd};
+    return fd_import(device, &import);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportSemaphoreFdKHR(VkDevice handle,
+                                                            const VkImportSemaphoreFdInfoKHR *info)
+{
+    Device *device = device_of(handle);
+    emulation_lock();
+    Object *object = object_find(&device->semaphores, HANDLE_BITS(info->semaphore));
+    VkResult result =
+        object ? import_semaphore(device, object, info) : VK_ERROR_INVALID_EXTERNAL_HANDLE;
     emulation_unlock();
     return result;
 }

@@ -2,8 +2,6 @@
 #include "emulation/handles.h"
 #include "emulation/hooks.h"
 
-#include <stdio.h>
-
 void handles_prepare_process(void) {}
 
 /* The section is made with the fence, while the name and attributes are at hand. */
@@ -17,19 +15,20 @@ VkResult handles_prepare_payload(const Device *device, Payload *payload, const v
     if (result == VK_SUCCESS)
         payload_fill_page(payload, &device->uuids);
     if (result == VK_ERROR_INITIALIZATION_FAILED)
-        (void)fputs(
-            LAYER_NAME
-            ": vkCreateFence(): the name in VkExportFenceWin32HandleInfoKHR is taken, malformed or too long, or its pAttributes were refused.\n",
-            stderr);
+        print_warning(
+            NULL,
+            "vkCreateFence(): the name in VkExportFenceWin32HandleInfoKHR is taken, malformed or too long, or its pAttributes were refused.");
     return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceWin32HandleKHR(
     VkDevice handle, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *exported)
 {
+    Device *device = device_of(handle);
     VkResult result = VK_SUCCESS;
     emulation_lock();
-    Payload *payload = handles_exportable(device_of(handle), info->fence, info->handleType);
+    Payload *payload = handles_exportable(
+        device, object_find(&device->fences, HANDLE_BITS(info->fence)), info->handleType);
     if (!payload)
         result = VK_ERROR_INVALID_EXTERNAL_HANDLE;
     else if (info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT)
@@ -55,13 +54,15 @@ emulate_ImportFenceWin32HandleKHR(VkDevice handle, const VkImportFenceWin32Handl
     Device *device = device_of(handle);
     VkResult result;
     emulation_lock();
-    Payload *payload = handles_begin_import(device, info->fence, info->handleType, &result);
+    Payload *payload = handles_begin_import(device, KIND_FENCE, HANDLE_BITS(info->fence),
+                                            info->handleType, &result);
     if (payload)
         result = open_sharing(&payload->sharing, info);
     if (result == VK_SUCCESS)
         result = payload_adopt_page(payload, &device->uuids, info->handleType);
     if (result == VK_SUCCESS)
-        result = handles_attach(device, info->fence, payload, info->flags);
+        result = handles_attach(device, HANDLE_BITS(info->fence), payload,
+                                info->flags & VK_FENCE_IMPORT_TEMPORARY_BIT);
     payload_release(payload);
     emulation_unlock();
     return result;

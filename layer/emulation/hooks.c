@@ -1,60 +1,19 @@
-/* The table of hooks, and those that only let the layer keep up with what the application sees. */
+/* The table of hooks. */
 #include "emulation/hooks.h"
 
 #include "emulation/layer.h"
 
-static VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueWaitIdle(VkQueue queue)
+static bool emulates_fences(const ChainDevice *device)
 {
-    Device *device = device_of_queue(queue);
-    return signals_observed(&device->signals, device->chain.next.QueueWaitIdle(queue));
+    return ((const Device *)device)->emulates_fences;
 }
 
-static VKAPI_ATTR VkResult VKAPI_CALL emulate_DeviceWaitIdle(VkDevice handle)
+#ifndef _WIN32
+static bool emulates_semaphores(const ChainDevice *device)
 {
-    Device *device = device_of(handle);
-    return signals_observed(&device->signals, device->chain.next.DeviceWaitIdle(handle));
+    return ((const Device *)device)->emulates_semaphores;
 }
-
-static VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitSemaphores(VkDevice handle,
-                                                             const VkSemaphoreWaitInfo *info,
-                                                             uint64_t timeout)
-{
-    Device *device = device_of(handle);
-    return signals_observed(&device->signals,
-                            device->chain.next.WaitSemaphores(handle, info, timeout));
-}
-
-static VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitSemaphoresKHR(VkDevice handle,
-                                                                const VkSemaphoreWaitInfo *info,
-                                                                uint64_t timeout)
-{
-    Device *device = device_of(handle);
-    return signals_observed(&device->signals,
-                            device->chain.next.WaitSemaphoresKHR(handle, info, timeout));
-}
-
-static VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreCounterValue(VkDevice handle,
-                                                                       VkSemaphore semaphore,
-                                                                       uint64_t *value)
-{
-    Device *device = device_of(handle);
-    return signals_observed(&device->signals,
-                            device->chain.next.GetSemaphoreCounterValue(handle, semaphore, value));
-}
-
-static VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreCounterValueKHR(VkDevice handle,
-                                                                          VkSemaphore semaphore,
-                                                                          uint64_t *value)
-{
-    Device *device = device_of(handle);
-    return signals_observed(
-        &device->signals, device->chain.next.GetSemaphoreCounterValueKHR(handle, semaphore, value));
-}
-
-static bool extension_enabled(const ChainDevice *device)
-{
-    return ((const Device *)device)->extension_enabled;
-}
+#endif
 
 #define HOOK(name, level, offered) CHAIN_HOOK(name, emulate_##name, level, offered)
 
@@ -88,11 +47,19 @@ const Hook layer_hooks[] = {
     HOOK(GetSemaphoreCounterValue, HOOK_DEVICE, NULL),
     HOOK(GetSemaphoreCounterValueKHR, HOOK_DEVICE, NULL),
 #ifdef _WIN32
-    HOOK(GetFenceWin32HandleKHR, HOOK_DEVICE, extension_enabled),
-    HOOK(ImportFenceWin32HandleKHR, HOOK_DEVICE, extension_enabled),
+    HOOK(GetFenceWin32HandleKHR, HOOK_DEVICE, emulates_fences),
+    HOOK(ImportFenceWin32HandleKHR, HOOK_DEVICE, emulates_fences),
 #else
-    HOOK(GetFenceFdKHR, HOOK_DEVICE, extension_enabled),
-    HOOK(ImportFenceFdKHR, HOOK_DEVICE, extension_enabled),
+    HOOK(GetFenceFdKHR, HOOK_DEVICE, emulates_fences),
+    HOOK(ImportFenceFdKHR, HOOK_DEVICE, emulates_fences),
+    HOOK(GetPhysicalDeviceExternalSemaphoreProperties, HOOK_PHYSICAL_DEVICE, NULL),
+    HOOK(GetPhysicalDeviceExternalSemaphorePropertiesKHR, HOOK_PHYSICAL_DEVICE, NULL),
+    HOOK(SignalSemaphore, HOOK_DEVICE, NULL),
+    HOOK(SignalSemaphoreKHR, HOOK_DEVICE, NULL),
+    HOOK(CreateSemaphore, HOOK_DEVICE, emulates_semaphores),
+    HOOK(DestroySemaphore, HOOK_DEVICE, emulates_semaphores),
+    HOOK(GetSemaphoreFdKHR, HOOK_DEVICE, emulates_semaphores),
+    HOOK(ImportSemaphoreFdKHR, HOOK_DEVICE, emulates_semaphores),
 #endif
     {0},
 };

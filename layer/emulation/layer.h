@@ -2,20 +2,21 @@
 #pragma once
 
 #include "chain/chain.h"
-#include "emulation/fence.h"
 #include "emulation/lock.h"
+#include "emulation/object.h"
 #include "emulation/signals.h"
+#include "emulation/warning.h"
 #include "settings/settings.h"
 
-#define LAYER_NAME "VK_LAYER_FENCEWATCH_emulation"
-
 #ifdef _WIN32
+#define HAS_SEMAPHORE_FDS false
 #define EMULATED_EXTENSION VK_KHR_EXTERNAL_FENCE_WIN32_EXTENSION_NAME
 #define EMULATED_EXTENSION_VERSION VK_KHR_EXTERNAL_FENCE_WIN32_SPEC_VERSION
 #define EMULATED_TYPES                                                                             \
     (VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT |                                              \
      VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT)
 #else
+#define HAS_SEMAPHORE_FDS true
 #define EMULATED_EXTENSION VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME
 #define EMULATED_EXTENSION_VERSION VK_KHR_EXTERNAL_FENCE_FD_SPEC_VERSION
 #define EMULATED_TYPES                                                                             \
@@ -24,17 +25,19 @@
 
 typedef struct Instance {
     ChainInstance chain;
-    EmulationSettings settings; /* with `handle_types` cut down to this platform's */
-    /* The form of the call that may be asked for UUIDs; NULL if neither may. */
+    EmulationSettings settings; /* cut down to what this platform has */
+    /* The form of each call that the layer may use for its own questions; NULL if neither. */
     PFN_vkGetPhysicalDeviceProperties2 get_uuids;
+    PFN_vkGetPhysicalDeviceExternalSemaphoreProperties get_semaphore_properties;
 } Instance;
 
 typedef struct Device {
     ChainDevice chain;
     const EmulationSettings *settings;
-    bool extension_enabled;
+    bool emulates_fences, emulates_semaphores; /* by the extensions that were enabled */
+    VkExternalSemaphoreHandleTypeFlags driver_semaphore_types[KIND_COUNT];
     Uuids uuids;
-    FenceTable fences;
+    ObjectTable fences, semaphores;
     Signals signals;
 } Device;
 
@@ -51,4 +54,16 @@ static inline Device *device_of(VkDevice device)
 static inline Device *device_of_queue(VkQueue queue)
 {
     return (Device *)chain_queue_device(queue);
+}
+
+/* With the lock held: the current payload, or NULL if that is the driver's. */
+static inline Payload *fence_payload(const Device *device, VkFence fence)
+{
+    return object_payload(object_find(&device->fences, HANDLE_BITS(fence)));
+}
+
+static inline Payload *timeline_payload(const Device *device, VkSemaphore semaphore)
+{
+    Payload *payload = object_payload(object_find(&device->semaphores, HANDLE_BITS(semaphore)));
+    return payload && payload->kind == KIND_TIMELINE_SEMAPHORE ? payload : NULL;
 }

@@ -1,39 +1,29 @@
-/* Instances, devices and fences come and go. */
+/* Instances and devices come and go. */
 #include "emulation/capabilities.h"
+#include "emulation/extensions.h"
 #include "emulation/handles.h"
 #include "emulation/hooks.h"
-#include "emulation/splice.h"
-#include "os/output.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-enum {
-    LINE_CAPACITY = 2048 /* more than any warning takes */
-};
-
-/* Not through stdio: with a closed pipe as stderr, that would end the program. */
-static void print_warning(void *context, const char *text)
+static void choose_queries(Instance *instance, const VkInstanceCreateInfo *info)
 {
-    (void)context;
-    char line[LINE_CAPACITY];
-    (void)snprintf(line, sizeof line, LAYER_NAME ": %s\n", text);
-    os_global_lock(OS_LOCK_LOG);
-    os_write_stderr(line, strlen(line));
-    os_global_unlock(OS_LOCK_LOG);
-}
-
-static PFN_vkGetPhysicalDeviceProperties2 choose_uuid_query(const InstanceDispatch *next,
-                                                            const VkInstanceCreateInfo *info)
-{
+    const InstanceDispatch *next = &instance->chain.next;
+    if (info->pApplicationInfo && info->pApplicationInfo->apiVersion >= VK_API_VERSION_1_1) {
+        instance->get_uuids = next->GetPhysicalDeviceProperties2;
+        instance->get_semaphore_properties = next->GetPhysicalDeviceExternalSemaphoreProperties;
+    }
     uint32_t count = info->enabledExtensionCount;
     const char *const *names = info->ppEnabledExtensionNames;
-    if (chain_has_extension(count, names, VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME) &&
+    bool fences =
+        chain_has_extension(count, names, VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME);
+    bool semaphores =
+        chain_has_extension(count, names, VK_KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_EXTENSION_NAME);
+    if (semaphores)
+        instance->get_semaphore_properties = next->GetPhysicalDeviceExternalSemaphorePropertiesKHR;
+    if ((fences || semaphores) &&
         chain_has_extension(count, names, VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME))
-        return next->GetPhysicalDeviceProperties2KHR;
-    bool core = info->pApplicationInfo && info->pApplicationInfo->apiVersion >= VK_API_VERSION_1_1;
-    return core ? next->GetPhysicalDeviceProperties2 : NULL;
+        instance->get_uuids = next->GetPhysicalDeviceProperties2KHR;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateInstance(const VkInstanceCreateInfo *info,
@@ -51,9 +41,12 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateInstance(const VkInstanceCreateInfo
     CHAIN_LOAD_INSTANCE(&instance->chain, EnumerateDeviceExtensionProperties);
     CHAIN_LOAD_INSTANCE(&instance->chain, GetPhysicalDeviceProperties2);
     CHAIN_LOAD_INSTANCE(&instance->chain, GetPhysicalDeviceProperties2KHR);
-    instance->get_uuids = choose_uuid_query(&instance->chain.next, info);
+    CHAIN_LOAD_INSTANCE(&instance->chain, GetPhysicalDeviceExternalSemaphoreProperties);
+    CHAIN_LOAD_INSTANCE(&instance->chain, GetPhysicalDeviceExternalSemaphorePropertiesKHR);
+    choose_queries(instance, info);
     emulation_settings_load(&instance->settings, info, print_warning, NULL);
     instance->settings.handle_types &= EMULATED_TYPES;
+    instance->settings.external_semaphores &= HAS_SEMAPHORE_FDS;
     return VK_SUCCESS;
 }
 
@@ -84,27 +77,37 @@ static void load_device_functions(ChainDevice *chain)
     CHAIN_LOAD_DEVICE(chain, AcquireNextImage2KHR);
     CHAIN_LOAD_DEVICE(chain, QueueWaitIdle);
     CHAIN_LOAD_DEVICE(chain, DeviceWaitIdle);
+    CHAIN_LOAD_DEVICE(chain, CreateSemaphore);
+    CHAIN_LOAD_DEVICE(chain, DestroySemaphore);
+    CHAIN_LOAD_DEVICE(chain, GetSemaphoreFdKHR);
+    CHAIN_LOAD_DEVICE(chain, ImportSemaphoreFdKHR);
+    CHAIN_LOAD_DEVICE(chain, SignalSemaphore);
+    CHAIN_LOAD_DEVICE(chain, SignalSemaphoreKHR);
     CHAIN_LOAD_DEVICE(chain, WaitSemaphores);
     CHAIN_LOAD_DEVICE(chain, WaitSemaphoresKHR);
     CHAIN_LOAD_DEVICE(chain, GetSemaphoreCounterValue);
     CHAIN_LOAD_DEVICE(chain, GetSemaphoreCounterValueKHR);
 }
 
+static void note_driver_semaphore_types(Device *device, VkPhysicalDevice physical_device)
+{
+    for (PayloadKind kind = KIND_BINARY_SEMAPHORE; kind < KIND_COUNT; kind++)
+        device->driver_semaphore_types[kind] = capabilities_of_driver(physical_device, kind);
+}
+
 static VkResult create_driver_device(Device *device, VkPhysicalDevice physical_device,
                                      VkDeviceCreateInfo info,
                                      const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
-    const char **names = calloc((size_t)info.enabledExtensionCount + 1, sizeof *names);
-    if (!names)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (uint32_t i = 0; i < info.enabledExtensionCount; i++)
-        names[i] = info.ppEnabledExtensionNames[i];
-    info.ppEnabledExtensionNames = names;
-    VkResult result =
-        capabilities_filter_extensions(physical_device, names, &info.enabledExtensionCount);
+    Scratch scratch = {0};
+    SemaphoreSupport semaphores = extensions_for_driver(physical_device, &info, &scratch);
+    device->emulates_semaphores = semaphores.emulated;
+    if (semaphores.emulated && semaphores.in_driver)
+        note_driver_semaphore_types(device, physical_device);
+    VkResult result = scratch.result;
     if (result == VK_SUCCESS)
         result = chain_create_device(&device->chain, physical_device, &info, allocator, handle);
-    free(names);
+    scratch_free(&scratch);
     return result;
 }
 
@@ -124,9 +127,9 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateDevice(VkPhysicalDevice physical_de
     load_device_functions(&device->chain);
     const Instance *instance = instance_of(physical_device);
     device->settings = &instance->settings;
-    device->extension_enabled = chain_has_extension(
+    device->emulates_fences = chain_has_extension(
         info->enabledExtensionCount, info->ppEnabledExtensionNames, EMULATED_EXTENSION);
-    if (device->extension_enabled)
+    if (device->emulates_fences || device->emulates_semaphores)
         device->uuids = capabilities_uuids(instance, physical_device);
     signals_init(&device->signals, &device->chain);
     handles_prepare_process();
@@ -141,81 +144,9 @@ VKAPI_ATTR void VKAPI_CALL emulate_DestroyDevice(VkDevice handle,
         return;
     signals_destroy(&device->signals);
     emulation_lock();
-    fence_forget_all(&device->fences);
+    object_forget_all(&device->fences);
+    object_forget_all(&device->semaphores);
     emulation_unlock();
     chain_destroy_device(&device->chain, allocator);
     free(device);
-}
-
-static VkResult create_driver_fence(const Device *device, VkFenceCreateInfo info,
-                                    const VkAllocationCallbacks *allocator, VkFence *fence)
-{
-    Splice splices[2];
-    info.pNext = splice_out(&splices[0], info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
-    info.pNext =
-        splice_out(&splices[1], info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
-    VkResult result = device->chain.next.CreateFence(device->chain.handle, &info, allocator, fence);
-    splice_undo(&splices[1]);
-    splice_undo(&splices[0]);
-    return result;
-}
-
-static VkResult attach_first_payload(Device *device, const VkFenceCreateInfo *info,
-                                     VkExternalFenceHandleTypeFlags types, VkFence fence)
-{
-    emulation_lock();
-    Payload *payload = payload_create(types, info->flags & VK_FENCE_CREATE_SIGNALED_BIT);
-    VkResult result = payload ? handles_prepare_payload(device, payload, info->pNext)
-                              : VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (result == VK_SUCCESS)
-        result = handles_attach(device, fence, payload, 0);
-    payload_release(payload);
-    emulation_unlock();
-    return result;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateFence(VkDevice handle, const VkFenceCreateInfo *info,
-                                                   const VkAllocationCallbacks *allocator,
-                                                   VkFence *fence)
-{
-    Device *device = device_of(handle);
-    const VkExportFenceCreateInfo *export =
-        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
-    VkExternalFenceHandleTypeFlags types =
-        export ? export->handleTypes & device->settings->handle_types : 0;
-    VkResult result = create_driver_fence(device, *info, allocator, fence);
-    if (result != VK_SUCCESS || !types)
-        return result;
-    result = attach_first_payload(device, info, types, *fence);
-    if (result != VK_SUCCESS) {
-        device->chain.next.DestroyFence(handle, *fence, allocator);
-        *fence = VK_NULL_HANDLE;
-    }
-    return result;
-}
-
-VKAPI_ATTR void VKAPI_CALL emulate_DestroyFence(VkDevice handle, VkFence fence,
-                                                const VkAllocationCallbacks *allocator)
-{
-    Device *device = device_of(handle);
-    if (device->fences.count) {
-        emulation_lock();
-        fence_forget(&device->fences, fence);
-        emulation_unlock();
-    }
-    device->chain.next.DestroyFence(handle, fence, allocator);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL emulate_ResetFences(VkDevice handle, uint32_t count,
-                                                   const VkFence *fences)
-{
-    Device *device = device_of(handle);
-    VkResult result = device->chain.next.ResetFences(handle, count, fences);
-    if (result != VK_SUCCESS || !device->fences.count)
-        return result;
-    emulation_lock();
-    for (uint32_t i = 0; i < count; i++)
-        fence_reset(&device->fences, fences[i]);
-    emulation_unlock();
-    return VK_SUCCESS;
 }

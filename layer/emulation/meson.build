@@ -4,27 +4,35 @@ emulation_sources = files(
   '../common/os/process' + os_suffix,
   '../common/os/worker' + os_suffix,
   'capabilities.c',
-  'cell.c',
+  'extensions.c',
   'fence.c',
   'front.c',
   'handles.c',
   'handles' + os_suffix,
   'hooks.c',
   'lifetime.c',
+  'object.c',
   'payload.c',
   'queue.c',
+  'readable' + os_suffix,
+  'scratch.c',
+  'semaphore.c',
   'sharing' + os_suffix,
+  'signal_op.c',
   'signals.c',
-  'splice.c',
+  'state.c',
+  'submission.c',
+  'swapchain.c',
   'wait.c',
+  'warning.c',
 )
 if not windows
-  emulation_sources += files('owned_fd.c', 'sync_fd.c')
+  emulation_sources += files('fd.c', 'owned_fd.c', 'sync_fd.c')
 endif
 
 emulation_layer = shared_library(
   'VkLayer_fencewatch_emulation',
-  emulation_sources + chain_sources + settings_sources,
+  emulation_sources + chain_sources + settings_sources + structure_sources,
   c_args: '-DENTRY_POINTS=front_entry_points',
   include_directories: '..',
   dependencies: common_base,

@@ -2,14 +2,35 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-OwnedFd owned_fd_adopt(int fd)
+enum {
+    HIGH_NUMBER = 512
+};
+
+static int move_high(int fd)
 {
+    struct rlimit limit = {0};
+    (void)getrlimit(RLIMIT_NOFILE, &limit);
+    int lowest = limit.rlim_cur / 2 < HIGH_NUMBER ? (int)(limit.rlim_cur / 2) : HIGH_NUMBER;
+    int moved = fcntl(fd, F_DUPFD_CLOEXEC, lowest);
+    if (moved < 0)
+        moved = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    if (moved < 0) {
+        (void)fcntl(fd, F_SETFD, FD_CLOEXEC);
+        return fd;
+    }
+    (void)close(fd);
+    return moved;
+}
+
+OwnedFd owned_fd_take(int fd)
+{
+    fd = move_high(fd);
     struct stat status = {0};
     (void)fstat(fd, &status);
-    (void)fcntl(fd, F_SETFD, FD_CLOEXEC);
     return (OwnedFd){.held = true, .number = fd, .device = status.st_dev, .inode = status.st_ino};
 }
 

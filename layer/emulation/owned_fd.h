@@ -12,8 +12,10 @@ typedef struct OwnedFd {
     uint64_t device, inode;
 } OwnedFd;
 
-/* Takes over `fd`, and makes it close-on-exec. */
-OwnedFd owned_fd_adopt(int fd);
+/* Takes over `fd` and closes that number, as a driver does on import. The file moves to a high
+ * number, out of the way of a program that wrongly goes on using the old one. If the process has
+ * no fd to spare, the number stays. */
+OwnedFd owned_fd_take(int fd);
 
 /* -1 unless the fd is still the layer's. */
 int owned_fd_get(const OwnedFd *fd);

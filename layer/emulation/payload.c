@@ -5,22 +5,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-Payload *payload_create(VkExternalFenceHandleTypeFlags export_types, bool signaled)
+Payload *payload_create(PayloadKind kind, VkExternalFenceHandleTypeFlags export_types)
 {
     Payload *payload = calloc(1, sizeof *payload);
     if (!payload)
         return NULL;
     payload->references = 1;
-    payload->cell = &payload->private_cell;
+    payload->kind = kind;
+    payload->state = &payload->private_state;
     payload->export_types = export_types;
-    if (signaled)
-        payload_finish(payload, payload_arm(payload));
     return payload;
 }
 
 Payload *payload_retain(Payload *payload)
 {
-    payload->references++;
+    if (payload)
+        payload->references++;
     return payload;
 }
 
@@ -33,82 +33,119 @@ void payload_release(Payload *payload)
     free(payload);
 }
 
+static uint32_t magic_of(const Payload *payload)
+{
+    return (uint32_t)SHARED_PAGE_MAGIC + (uint32_t)payload->kind;
+}
+
 void payload_fill_page(Payload *payload, const Uuids *uuids)
 {
     SharedPage *page = payload->sharing.page;
     page->export_types = payload->export_types;
     page->uuids = *uuids;
-    cell_copy(&page->cell, payload->cell);
-    page->magic = SHARED_PAGE_MAGIC;
-    payload->cell = &page->cell;
-    /* Threads asleep on the old cell must move to the new one. */
-    payload->private_cell.changes++;
-    sharing_wake(&payload->sharing, &payload->private_cell);
+    state_copy(&page->state, payload->state);
+    page->magic = magic_of(payload);
+    payload->state = &page->state;
+    /* Threads asleep on the old state must move to the new one. */
+    payload->private_state.changes++;
+    sharing_wake(&payload->sharing, &payload->private_state);
 }
 
 VkResult payload_adopt_page(Payload *payload, const Uuids *uuids,
-                            VkExternalFenceHandleTypeFlagBits type)
+                            VkExternalFenceHandleTypeFlags type)
 {
     SharedPage *page = payload->sharing.page;
     payload->export_types = page->export_types;
-    payload->cell = &page->cell;
-    bool fits = page->magic == SHARED_PAGE_MAGIC && (payload->export_types & type) &&
+    payload->state = &page->state;
+    bool fits = page->magic == magic_of(payload) && (payload->export_types & type) &&
                 memcmp(&page->uuids, uuids, sizeof *uuids) == 0;
     return fits ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
 }
 
-static bool awaits_source(Payload *payload)
+static bool is_timeline(const Payload *payload)
 {
-    return payload->source.held && !cell_finished(payload->cell, payload->source_ticket);
+    return payload->kind == KIND_TIMELINE_SEMAPHORE;
+}
+
+static bool finished_in_state(SignalPoint point)
+{
+    PayloadState *state = point.payload->state;
+    return is_timeline(point.payload) ? state->timeline.value >= point.value
+                                      : state_finished(state, (Serial)point.value);
 }
 
 static void poll_source(Payload *payload)
 {
-    if (awaits_source(payload) && sync_fd_wait(&payload->source, 0))
-        payload_finish(payload, payload->source_ticket);
+    SignalPoint point = {payload, payload->source_serial};
+    if (payload->source.held && !finished_in_state(point) && sync_fd_wait(&payload->source, 0))
+        payload_finish(point);
 }
 
-CellState payload_read(Payload *payload, Ticket *awaited)
+PayloadStatus payload_read(Payload *payload, Serial *awaited)
 {
     poll_source(payload);
-    return cell_read(payload->cell, awaited);
+    return state_read(payload->state, awaited);
 }
 
-Ticket payload_arm(Payload *payload)
+SignalPoint payload_arm(Payload *payload, uint64_t value)
 {
-    return cell_arm(payload->cell, sharing_process());
+    if (is_timeline(payload))
+        timeline_arm(payload->state, value, sharing_process());
+    else
+        value = state_arm(payload->state, sharing_process());
+    return (SignalPoint){payload, value};
 }
 
-void payload_finish(Payload *payload, Ticket ticket)
+void payload_finish(SignalPoint point)
 {
-    cell_finish(payload->cell, ticket);
-    sharing_wake(&payload->sharing, payload->cell);
+    Payload *payload = point.payload;
+    if (is_timeline(payload))
+        timeline_raise(payload->state, point.value);
+    else
+        state_finish(payload->state, (Serial)point.value);
+    sharing_wake(&payload->sharing, payload->state);
 }
 
-bool payload_finished(Payload *payload, Ticket ticket)
+bool payload_finished(SignalPoint point)
 {
-    poll_source(payload);
-    return cell_finished(payload->cell, ticket);
+    poll_source(point.payload);
+    return finished_in_state(point);
 }
 
-void payload_settle_debt(Payload *payload, Ticket ticket)
+/* Returns whether there was one. A timeline's operations are finished lowest first. */
+static bool finish_one_abandoned(SignalPoint point)
 {
-    uint64_t debtor = payload->sharing.page ? cell_debtor(payload->cell, ticket) : 0;
-    if (debtor && sharing_process_ended(debtor))
-        payload_finish(payload, ticket);
+    PayloadState *state = point.payload->state;
+    uint64_t submitter = is_timeline(point.payload) ? timeline_submitter(state, &point.value)
+                                                    : state_submitter(state, (Serial)point.value);
+    if (!submitter || !sharing_process_ended(submitter))
+        return false;
+    payload_finish(point);
+    return true;
 }
 
-void payload_sleep(Payload *payload, Ticket ticket, uint64_t nanoseconds)
+void payload_finish_abandoned(SignalPoint point)
 {
-    Cell *cell = payload->cell;
-    uint32_t changes = cell->changes;
-    if (cell_finished(cell, ticket))
+    if (!point.payload->sharing.page)
         return;
-    bool on_source = payload->source.held && ticket == payload->source_ticket;
+    for (int i = 0; i < TIMELINE_SLOTS && !finished_in_state(point); i++) {
+        if (!finish_one_abandoned(point))
+            return;
+    }
+}
+
+void payload_sleep(SignalPoint point, uint64_t nanoseconds)
+{
+    Payload *payload = point.payload;
+    PayloadState *state = payload->state;
+    uint32_t changes = state->changes;
+    if (finished_in_state(point))
+        return;
+    bool on_source = payload->source.held && point.value == payload->source_serial;
     emulation_unlock();
     if (on_source)
         (void)sync_fd_wait(&payload->source, nanoseconds);
     else
-        sharing_sleep(&payload->sharing, cell, changes, nanoseconds);
+        sharing_sleep(&payload->sharing, state, changes, nanoseconds);
     emulation_lock();
 }

@@ -1,45 +1,65 @@
-/* An emulated payload, as one fence slot holds it: each import makes a Payload of its own, and
- * those that share by reference map the same cell. Call everything with the layer's lock held. */
+/* An emulated payload, as one fence or semaphore holds it: each import makes a Payload of its own,
+ * and those that share by reference map the same state. Call everything with the layer's lock held.
+ *
+ * Handle types are kept as VkExternalFenceHandleTypeFlags, for semaphores too. */
 #pragma once
 
 #include "emulation/sharing.h"
 #include "emulation/sync_fd.h"
 
+typedef enum PayloadKind {
+    KIND_FENCE,
+    KIND_BINARY_SEMAPHORE,
+    KIND_TIMELINE_SEMAPHORE,
+    KIND_COUNT,
+} PayloadKind;
+
 typedef struct Payload {
     unsigned references;
-    Cell *cell; /* `private_cell`, or the shared page's */
+    PayloadKind kind;
+    PayloadState *state; /* `private_state`, or the shared page's */
     VkExternalFenceHandleTypeFlags export_types;
-    VkExternalFenceHandleTypeFlags imported_as; /* 0 if it was created with its fence */
+    VkExternalFenceHandleTypeFlags imported_as; /* 0 if it was not imported */
     Sharing sharing;
-    /* The imported sync fd that finishes `source_ticket`, if there is one. */
+    /* The imported sync fd that finishes `source_serial`, if there is one. */
     SyncFd source;
-    Ticket source_ticket;
+    Serial source_serial;
     struct Signal *signal; /* the last one queued through this Payload, until it is published */
-    Cell private_cell;
+    PayloadState private_state;
 } Payload;
 
-/* Private, with one reference. NULL when out of memory. */
-Payload *payload_create(VkExternalFenceHandleTypeFlags export_types, bool signaled);
+/* One signal operation of a payload. */
+typedef struct SignalPoint {
+    Payload *payload;
+    uint64_t value; /* a timeline's value, or else a Serial */
+} SignalPoint;
+
+/* Private and unsignaled, with one reference. NULL when out of memory. */
+Payload *payload_create(PayloadKind kind, VkExternalFenceHandleTypeFlags export_types);
+/* Both take NULL too. */
 Payload *payload_retain(Payload *payload);
-/* Takes NULL too. */
 void payload_release(Payload *payload);
 
 /* Moves the state into the page that `payload->sharing` has just created. */
 void payload_fill_page(Payload *payload, const Uuids *uuids);
 /* Takes the state from the page that it has just opened. VK_ERROR_INVALID_EXTERNAL_HANDLE unless
- * that is a payload from a device with these UUIDs which can be exported as `type`. */
+ * that is a payload of this kind, from a device with these UUIDs, which can be exported as `type`.
+ */
 VkResult payload_adopt_page(Payload *payload, const Uuids *uuids,
-                            VkExternalFenceHandleTypeFlagBits type);
+                            VkExternalFenceHandleTypeFlags type);
 
-/* The cell functions of the same names, which also look at `source` and wake sleepers. */
-CellState payload_read(Payload *payload, Ticket *awaited);
-Ticket payload_arm(Payload *payload);
-void payload_finish(Payload *payload, Ticket ticket);
-bool payload_finished(Payload *payload, Ticket ticket);
+/* state_read(), after a look at `source`. Not for a timeline. */
+PayloadStatus payload_read(Payload *payload, Serial *awaited);
 
-/* Finishes `ticket` if the process that owes it has ended, as a kernel driver would. */
-void payload_settle_debt(Payload *payload, Ticket ticket);
+/* Begins a signal operation that this process must finish. Only a timeline uses `value`. */
+SignalPoint payload_arm(Payload *payload, uint64_t value);
+void payload_finish(SignalPoint point);
+bool payload_finished(SignalPoint point);
 
-/* Lets go of the lock until `ticket` finishes or the time is up. May return early. The caller holds
+/* Finishes what a process that has ended left pending on the way to `point`, as a kernel driver
+ * would. */
+void payload_finish_abandoned(SignalPoint point);
+
+/* Lets go of the lock until `point` finishes or the time is up. May return early. The caller holds
  * a reference. */
-void payload_sleep(Payload *payload, Ticket ticket, uint64_t nanoseconds);
+void payload_sleep(SignalPoint point, uint64_t nanoseconds);

@@ -1,9 +1,9 @@
-/* The kernel object behind a reference handle: one page that holds a cell and says whose it is.
- * A sealed memfd on Linux, a section on Windows. */
+/* The kernel object behind a reference handle: one page that holds a payload's state and says whose
+ * it is. A sealed memfd on Linux, a section on Windows. */
 #pragma once
 
 #include "chain/vulkan.h"
-#include "emulation/cell.h"
+#include "emulation/state.h"
 
 #ifndef _WIN32
 #include "emulation/owned_fd.h"
@@ -14,7 +14,7 @@ typedef struct Uuids {
     uint8_t driver[VK_UUID_SIZE];
 } Uuids;
 
-/* "FWE" and the version of the page's layout. */
+/* "FWE" and the version of the page's layout. A page adds its PayloadKind to this. */
 enum {
     SHARED_PAGE_MAGIC = 0x01455746
 };
@@ -23,7 +23,7 @@ typedef struct SharedPage {
     uint32_t magic;
     VkExternalFenceHandleTypeFlags export_types;
     Uuids uuids;
-    Cell cell;
+    PayloadState state;
 } SharedPage;
 
 /* One holder's view of the object. Zeroed, it holds nothing. */
@@ -31,7 +31,7 @@ typedef struct Sharing {
     SharedPage *page;
 #ifdef _WIN32
     HANDLE section;
-    HANDLE bell;       /* a semaphore that sleepers on the cell wait for */
+    HANDLE wake;       /* a semaphore that sleepers on the state wait for */
     HANDLE kmt_record; /* keeps the KMT value alive; NULL if the payload has none */
     uint32_t kmt_value;
     DWORD access; /* of exported NT handles */
@@ -51,16 +51,19 @@ VkResult sharing_open_kmt(Sharing *sharing, HANDLE value);
 VkResult sharing_export_handle(const Sharing *sharing, HANDLE *handle);
 #else
 VkResult sharing_create(Sharing *sharing);
+/* Whether `fd` has the seals and the size of a page. */
+bool sharing_recognize(int fd);
 /* Maps the page, whose contents the caller checks before it stores `fd` in `sharing`. */
 VkResult sharing_map(Sharing *sharing, int fd);
 #endif
 
 void sharing_close(Sharing *sharing);
 
-/* Sleeps until sharing_wake() in any process, unless `cell->changes` no longer equals `changes`.
- * May return early. On Linux, `cell` may also be in private memory. */
-void sharing_sleep(const Sharing *sharing, Cell *cell, uint32_t changes, uint64_t nanoseconds);
-void sharing_wake(const Sharing *sharing, Cell *cell);
+/* Sleeps until sharing_wake() in any process, unless `state->changes` no longer equals `changes`.
+ * May return early. On Linux, `state` may also be in private memory. */
+void sharing_sleep(const Sharing *sharing, PayloadState *state, uint32_t changes,
+                   uint64_t nanoseconds);
+void sharing_wake(const Sharing *sharing, PayloadState *state);
 
 /* Names this process to its peers. Never 0. */
 uint64_t sharing_process(void);

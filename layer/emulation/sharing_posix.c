@@ -14,12 +14,17 @@
 /* Nobody can shrink the file under a mapping, which would raise SIGBUS. */
 static const int SEALS = F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL;
 
-VkResult sharing_map(Sharing *sharing, int fd)
+bool sharing_recognize(int fd)
 {
     int seals = fcntl(fd, F_GET_SEALS);
     struct stat status;
-    if (seals < 0 || (seals & SEALS) != SEALS || fstat(fd, &status) != 0 ||
-        status.st_size != sizeof(SharedPage))
+    return seals >= 0 && (seals & SEALS) == SEALS && fstat(fd, &status) == 0 &&
+           status.st_size == sizeof(SharedPage);
+}
+
+VkResult sharing_map(Sharing *sharing, int fd)
+{
+    if (!sharing_recognize(fd))
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     void *page = mmap(NULL, sizeof(SharedPage), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
     if (page == MAP_FAILED)
@@ -33,7 +38,8 @@ VkResult sharing_create(Sharing *sharing)
     int fd = memfd_create("fencewatch-fence", MFD_CLOEXEC | MFD_ALLOW_SEALING);
     if (fd < 0)
         return owned_fd_error();
-    sharing->fd = owned_fd_adopt(fd);
+    sharing->fd = owned_fd_take(fd);
+    fd = sharing->fd.number;
     if (ftruncate(fd, sizeof(SharedPage)) == 0 && fcntl(fd, F_ADD_SEALS, SEALS) == 0 &&
         sharing_map(sharing, fd) == VK_SUCCESS)
         return VK_SUCCESS;
@@ -48,20 +54,21 @@ void sharing_close(Sharing *sharing)
     owned_fd_close(&sharing->fd);
 }
 
-void sharing_sleep(const Sharing *sharing, Cell *cell, uint32_t changes, uint64_t nanoseconds)
+void sharing_sleep(const Sharing *sharing, PayloadState *state, uint32_t changes,
+                   uint64_t nanoseconds)
 {
     (void)sharing;
     /* The system call's own timespec, whatever the size of the C library's time_t. */
     long timeout[2] = {(long)(nanoseconds / 1000000000), (long)(nanoseconds % 1000000000)};
-    cell->sleepers++;
-    (void)syscall(SYS_futex, &cell->changes, FUTEX_WAIT, changes, timeout, NULL, 0);
+    state->sleepers++;
+    (void)syscall(SYS_futex, &state->changes, FUTEX_WAIT, changes, timeout, NULL, 0);
 }
 
-void sharing_wake(const Sharing *sharing, Cell *cell)
+void sharing_wake(const Sharing *sharing, PayloadState *state)
 {
     (void)sharing;
-    if (atomic_exchange(&cell->sleepers, 0))
-        (void)syscall(SYS_futex, &cell->changes, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
+    if (atomic_exchange(&state->sleepers, 0))
+        (void)syscall(SYS_futex, &state->changes, FUTEX_WAKE, INT_MAX, NULL, NULL, 0);
 }
 
 /* The pid, under the number of its namespace: a peer in a container counts pids differently. */

@@ -25,7 +25,7 @@ typedef struct Name {
  * name of the payload's section, so a payload with a KMT value always has a name. */
 typedef struct Section {
     SharedPage page;
-    uint32_t number; /* names the bell, and is the KMT value */
+    uint32_t number; /* names the `wake` semaphore, and is the KMT value */
     Name name;       /* empty if there is no KMT value */
 } Section;
 
@@ -100,8 +100,8 @@ static VkResult join_peers(Sharing *sharing)
         UnmapViewOfFile(record);
     }
     Name name = object_name(L"bell-", sharing->kmt_value);
-    sharing->bell = CreateSemaphoreW(NULL, 0, LONG_MAX, name.text);
-    return sharing->bell ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
+    sharing->wake = CreateSemaphoreW(NULL, 0, LONG_MAX, name.text);
+    return sharing->wake ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
 static DWORD section_access(const VkExportFenceWin32HandleInfoKHR *info)
@@ -205,25 +205,26 @@ void sharing_close(Sharing *sharing)
 {
     if (sharing->page)
         UnmapViewOfFile(sharing->page);
-    HANDLE handles[] = {sharing->kmt_record, sharing->bell, sharing->section};
+    HANDLE handles[] = {sharing->kmt_record, sharing->wake, sharing->section};
     for (size_t i = 0; i < ARRAYSIZE(handles); i++) {
         if (handles[i])
             CloseHandle(handles[i]);
     }
 }
 
-void sharing_sleep(const Sharing *sharing, Cell *cell, uint32_t changes, uint64_t nanoseconds)
+void sharing_sleep(const Sharing *sharing, PayloadState *state, uint32_t changes,
+                   uint64_t nanoseconds)
 {
-    cell->sleepers++;
-    if (cell->changes == changes)
-        WaitForSingleObject(sharing->bell, (DWORD)((nanoseconds + 999999) / 1000000));
+    state->sleepers++;
+    if (state->changes == changes)
+        WaitForSingleObject(sharing->wake, (DWORD)((nanoseconds + 999999) / 1000000));
 }
 
-void sharing_wake(const Sharing *sharing, Cell *cell)
+void sharing_wake(const Sharing *sharing, PayloadState *state)
 {
-    uint32_t sleepers = atomic_exchange(&cell->sleepers, 0);
+    uint32_t sleepers = atomic_exchange(&state->sleepers, 0);
     if (sleepers)
-        ReleaseSemaphore(sharing->bell, sleepers < MAX_SLEEPERS ? (LONG)sleepers : MAX_SLEEPERS,
+        ReleaseSemaphore(sharing->wake, sleepers < MAX_SLEEPERS ? (LONG)sleepers : MAX_SLEEPERS,
                          NULL);
 }
 

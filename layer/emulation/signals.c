@@ -1,58 +1,37 @@
 #include "emulation/signals.h"
 
 #include "emulation/lock.h"
+#include "os/clock.h"
 #include "os/process.h"
 #include "os/worker.h"
 
 #include <stdlib.h>
 
 enum {
-    MAX_SPARE_SIGNALS = 64,
-    MAX_EXIT_DELAY_MS = 500,
+    MAX_EXIT_DELAY_MS = 500
 };
 
 /* Signals that finish in order, and the thread that waits for the first. */
-typedef struct Lane {
-    struct Lane *next;
+typedef struct Watcher {
+    struct Watcher *next;
     Signals *signals;
     VkQueue queue;
-    size_t users; /* signals that are prepared or queued; without any, the lane is free */
+    bool for_queue_waits;
+    size_t users; /* signals that are prepared or queued; without any, the watcher is free */
     Signal *first, *last;
     Signal *unfinished; /* the first that has not been seen to finish */
     Signal *watched;    /* in use by the thread, which recycles it if it is published meanwhile */
     OsWorker worker;
-} Lane;
+} Watcher;
 
 static _Atomic(bool) exit_hooked;
-static bool exiting;
+static _Atomic(bool) exiting;
 static _Atomic(unsigned) watching; /* how many threads have a `watched` signal */
-
-static void destroy_signal(Signals *signals, Signal *signal)
-{
-    if (signal->carrier)
-        signals->device->next.DestroyFence(signals->device->handle, signal->carrier, NULL);
-    free(signal);
-}
-
-static void recycle(Signals *signals, Signal *signal)
-{
-    payload_release(signal->source);
-    if (!signal->carrier || signals->spare_count == MAX_SPARE_SIGNALS) {
-        destroy_signal(signals, signal);
-        return;
-    }
-    *signal = (Signal){.next = signals->spare, .carrier = signal->carrier};
-    signals->spare = signal;
-    signals->spare_count++;
-}
 
 /* Work on a lost device counts as finished, so that no peer waits for it for ever. */
 static bool has_finished(Signals *signals, const Signal *signal)
 {
-    if (signal->source)
-        return payload_finished(signal->source, signal->source_ticket);
-    VkResult status =
-        signals->device->next.GetFenceStatus(signals->device->handle, signal->carrier);
+    VkResult status = signal_status(signals->pool.device, signal);
     if (status == VK_ERROR_DEVICE_LOST)
         signals->lost = true;
     return status == VK_SUCCESS || status == VK_ERROR_DEVICE_LOST;
@@ -61,53 +40,60 @@ static bool has_finished(Signals *signals, const Signal *signal)
 static bool find_finished(Signals *signals)
 {
     bool found = false;
-    for (Lane *lane = signals->lanes; lane; lane = lane->next) {
-        for (; lane->unfinished && has_finished(signals, lane->unfinished); found = true)
-            lane->unfinished = lane->unfinished->next;
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        for (; watcher->unfinished && has_finished(signals, watcher->unfinished); found = true)
+            watcher->unfinished = watcher->unfinished->next;
     }
     return found;
 }
 
-static Lane *lane_with_oldest_finished(const Signals *signals)
+static Watcher *watcher_with_oldest_finished(const Signals *signals)
 {
-    Lane *oldest = NULL;
-    for (Lane *lane = signals->lanes; lane; lane = lane->next) {
-        if (lane->first != lane->unfinished &&
-            (!oldest || lane->first->sequence < oldest->first->sequence))
-            oldest = lane;
+    Watcher *oldest = NULL;
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        if (watcher->first != watcher->unfinished &&
+            (!oldest || watcher->first->sequence < oldest->first->sequence))
+            oldest = watcher;
     }
     return oldest;
 }
 
-static void publish_first(Signals *signals, Lane *lane)
+static void leave_watcher(Signals *signals, Signal *signal)
 {
-    Signal *signal = lane->first;
-    lane->first = signal->next;
-    lane->users--;
+    signal->watcher->users--;
+    if (signal->route == ROUTE_TO_SEMAPHORE)
+        signals->queue_waits--;
+    if (signal != signal->watcher->watched)
+        signal_recycle(&signals->pool, signal);
+}
+
+static void publish_first(Signals *signals, Watcher *watcher)
+{
+    Signal *signal = watcher->first;
+    watcher->first = signal->next;
     /* A forked child has a copy of the signal, but the work is its parent's. */
-    if (signals->process == sharing_process()) {
-        if (signal->payload)
-            payload_finish(signal->payload, signal->ticket);
-        sync_fd_fire(&signal->trigger);
-    }
+    if (signals->process == sharing_process())
+        signal_deliver(signals->pool.device, signal);
     sync_fd_close(&signal->trigger);
-    if (signal->payload && signal->payload->signal == signal)
-        signal->payload->signal = NULL;
-    payload_release(signal->payload);
-    if (signal != lane->watched)
-        recycle(signals, signal);
+    Payload *payload = signal->target.payload;
+    if (payload && payload->signal == signal)
+        payload->signal = NULL;
+    /* Not as late as the thread's turn: a Windows name must go with the payload's last fence. */
+    payload_release(payload);
+    signal->target.payload = NULL;
+    leave_watcher(signals, signal);
     signals->pending--;
 }
 
 void signals_settle(Signals *signals)
 {
-    /* Publishing can finish a relay, hence the outer loop. */
+    /* Publishing can finish another signal's source, hence the outer loop. */
     while (find_finished(signals)) {
-        /* What one lane waited for may have finished in another just after that was looked at. */
+        /* What one queue waited for may have finished on another just after that was looked at. */
         while (find_finished(signals)) {
         }
-        for (Lane *lane; (lane = lane_with_oldest_finished(signals));)
-            publish_first(signals, lane);
+        for (Watcher *watcher; (watcher = watcher_with_oldest_finished(signals));)
+            publish_first(signals, watcher);
     }
 }
 
@@ -123,58 +109,69 @@ VkResult signals_observed(Signals *signals, VkResult result)
     return result;
 }
 
-static void sleep_on(const ChainDevice *device, const Signal *signal)
+static void settle_without_threads(Signals *signals)
 {
-    if (signal->source) {
-        payload_sleep(signal->source, signal->source_ticket, LONGEST_SLEEP_NS);
-        payload_settle_debt(signal->source, signal->source_ticket);
-        return;
-    }
-    emulation_unlock();
-    VkResult result =
-        device->next.WaitForFences(device->handle, 1, &signal->carrier, VK_TRUE, LONGEST_SLEEP_NS);
-    if (result != VK_SUCCESS)
-        os_sleep_millisecond(); /* a driver that returns at once must not make this spin */
     emulation_lock();
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        if (watcher->first && watcher->first->source.payload)
+            payload_finish_abandoned(watcher->first->source);
+    }
+    signals_settle(signals);
+    emulation_unlock();
 }
 
-/* Returns whether the lane's first signal was published. */
-static bool watch_first(Lane *lane)
+uint64_t signals_before_wait(Signals *signals, uint64_t timeout)
 {
-    Signal *signal = lane->first;
-    lane->watched = signal;
+    if (!exiting || !signals->queue_waits)
+        return timeout;
+    uint64_t start = os_nanoseconds();
+    for (;; os_sleep_millisecond()) {
+        settle_without_threads(signals);
+        uint64_t spent = os_nanoseconds() - start;
+        if (spent >= timeout)
+            return 0;
+        if (!signals->queue_waits || signals->lost)
+            return timeout - spent;
+    }
+}
+
+/* Returns whether the watcher's first signal was published. */
+static bool watch_first(Watcher *watcher)
+{
+    Signal *signal = watcher->first;
+    watcher->watched = signal;
     watching++;
-    sleep_on(lane->signals->device, signal);
-    signals_settle(lane->signals);
-    lane->watched = NULL;
-    bool published = lane->first != signal;
+    signal_sleep(watcher->signals->pool.device, signal);
+    signals_settle(watcher->signals);
+    watcher->watched = NULL;
+    bool published = watcher->first != signal;
     if (published)
-        recycle(lane->signals, signal);
+        signal_recycle(&watcher->signals->pool, signal);
     watching--;
     return published;
 }
 
-static void run_lane(void *context)
+static void run_watcher(void *context)
 {
-    Lane *lane = context;
+    Watcher *watcher = context;
     emulation_lock();
-    while (!lane->signals->stopping) {
-        if (lane->first && !exiting) {
-            watch_first(lane);
+    while (!watcher->signals->stopping) {
+        if (watcher->first && !exiting) {
+            watch_first(watcher);
             continue;
         }
         emulation_unlock();
-        os_worker_park(&lane->worker);
+        os_worker_park(&watcher->worker);
         emulation_lock();
     }
-    /* The application may have seen a semaphore that is signaled just before the carrier. */
-    while (lane->first && watch_first(lane)) {
+    /* The application may have seen a semaphore that is signaled just before the layer's fence. */
+    while (watcher->first && watch_first(watcher)) {
     }
     emulation_unlock();
 }
 
 /* Gets the threads out of the driver and the layers below, whose destructors are about to run. */
-static void halt_lanes(void *unused)
+static void halt_watchers(void *unused)
 {
     (void)unused;
     emulation_lock();
@@ -186,130 +183,110 @@ static void halt_lanes(void *unused)
 
 void signals_init(Signals *signals, const ChainDevice *device)
 {
-    signals->device = device;
+    signals->pool.device = device;
     signals->process = sharing_process();
     /* Not as late as the first thread: the exit handlers that the program registers from here on
      * must run before this one, since they may wait for a sync fd. */
     if (!atomic_exchange(&exit_hooked, true))
-        os_worker_at_exit(halt_lanes);
+        os_worker_at_exit(halt_watchers);
 }
 
 void signals_disown(Signals *signals)
 {
     watching = 0;
-    for (Lane *lane = signals->lanes; lane; lane = lane->next) {
-        for (Signal *signal = lane->first; signal; signal = signal->next)
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        for (Signal *signal = watcher->first; signal; signal = signal->next)
             sync_fd_close(&signal->trigger);
     }
 }
 
-static Lane *add_lane(Signals *signals)
+static Watcher *add_watcher(Signals *signals)
 {
-    Lane *lane = calloc(1, sizeof *lane);
-    if (!lane)
+    Watcher *watcher = calloc(1, sizeof *watcher);
+    if (!watcher)
         return NULL;
-    lane->signals = signals;
-    if (!os_worker_start(&lane->worker, run_lane, lane)) {
-        free(lane);
+    watcher->signals = signals;
+    if (!os_worker_start(&watcher->worker, run_watcher, watcher)) {
+        free(watcher);
         return NULL;
     }
-    lane->next = signals->lanes;
-    signals->lanes = lane;
-    return lane;
+    watcher->next = signals->watchers;
+    signals->watchers = watcher;
+    return watcher;
 }
 
-static Lane *lane_for(Signals *signals, VkQueue queue)
+static Watcher *watcher_for(Signals *signals, VkQueue queue, bool for_queue_waits)
 {
-    Lane *unused = NULL;
-    for (Lane *lane = signals->lanes; lane; lane = lane->next) {
-        if (queue && lane->queue == queue)
-            return lane;
-        if (!lane->users)
-            unused = lane;
+    Watcher *unused = NULL;
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        if (queue && watcher->queue == queue && watcher->for_queue_waits == for_queue_waits)
+            return watcher;
+        /* A thread that is still asleep on a published signal would be late for the next. */
+        if (!watcher->users && (!unused || unused->watched))
+            unused = watcher;
     }
-    return unused ? unused : add_lane(signals);
+    if (!unused)
+        unused = add_watcher(signals);
+    if (unused) {
+        unused->queue = queue;
+        unused->for_queue_waits = for_queue_waits;
+    }
+    return unused;
 }
 
-/* Takes over `signal`, which may be NULL. */
-static VkResult reserve_lane(Signals *signals, VkQueue queue, Payload *payload, Signal *signal)
+Signal *signals_prepare(Signals *signals, SignalRoute route, VkQueue queue, SignalPoint source,
+                        SignalPoint target)
 {
+    Watcher *watcher = watcher_for(signals, queue, route == ROUTE_TO_SEMAPHORE);
+    Signal *signal = watcher ? signal_create(&signals->pool, route) : NULL;
     if (!signal)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    signal->lane = lane_for(signals, queue);
-    if (!signal->lane) {
-        recycle(signals, signal);
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-    signal->lane->queue = queue;
-    signal->lane->users++;
-    signal->payload = payload ? payload_retain(payload) : NULL;
-    return VK_SUCCESS;
+        return NULL;
+    signal->watcher = watcher;
+    watcher->users++;
+    if (route == ROUTE_TO_SEMAPHORE)
+        signals->queue_waits++;
+    signal->source = (SignalPoint){payload_retain(source.payload), source.value};
+    signal->target = (SignalPoint){payload_retain(target.payload), target.value};
+    return signal;
 }
 
-static Signal *signal_with_carrier(Signals *signals)
+void signals_commit(Signals *signals, Signal *signal)
 {
-    const ChainDevice *device = signals->device;
-    Signal *signal = signals->spare;
-    if (signal) {
-        if (device->next.ResetFences(device->handle, 1, &signal->carrier) != VK_SUCCESS)
-            return NULL;
-        signals->spare = signal->next;
-        signals->spare_count--;
-        return signal;
-    }
-    signal = calloc(1, sizeof *signal);
-    VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    if (signal &&
-        device->next.CreateFence(device->handle, &info, NULL, &signal->carrier) == VK_SUCCESS)
-        return signal;
-    free(signal);
-    return NULL;
-}
-
-VkResult signal_prepare(Signals *signals, VkQueue queue, Payload *payload, Signal **signal)
-{
-    *signal = signal_with_carrier(signals);
-    return reserve_lane(signals, queue, payload, *signal);
-}
-
-VkResult signal_prepare_relay(Signals *signals, Payload *source, Ticket source_ticket,
-                              Payload *payload, Signal **signal)
-{
-    *signal = calloc(1, sizeof **signal);
-    if (*signal) {
-        (*signal)->source = payload_retain(source);
-        (*signal)->source_ticket = source_ticket;
-    }
-    return reserve_lane(signals, NULL, payload, *signal);
-}
-
-void signal_commit(Signals *signals, Signal *signal)
-{
-    if (signal->payload) {
-        signal->ticket = payload_arm(signal->payload);
-        signal->payload->signal = signal;
+    if (signal->target.payload) {
+        signal->target = payload_arm(signal->target.payload, signal->target.value);
+        signal->target.payload->signal = signal;
     }
     signal->sequence = signals->next_sequence++;
     signal->next = NULL;
     signals->pending++;
 
-    Lane *lane = signal->lane;
-    if (lane->first) {
-        lane->last->next = signal;
+    Watcher *watcher = signal->watcher;
+    if (watcher->first) {
+        watcher->last->next = signal;
     } else {
-        lane->first = signal;
-        os_worker_wake(&lane->worker);
+        watcher->first = signal;
+        os_worker_wake(&watcher->worker);
     }
-    lane->last = signal;
-    if (!lane->unfinished)
-        lane->unfinished = signal;
+    watcher->last = signal;
+    if (!watcher->unfinished)
+        watcher->unfinished = signal;
 }
 
-void signal_cancel(Signals *signals, Signal *signal)
+void signals_cancel(Signals *signals, Signal *signal)
 {
-    signal->lane->users--;
-    payload_release(signal->payload);
-    recycle(signals, signal);
+    leave_watcher(signals, signal);
+}
+
+/* The driver may still use the signal's fence or semaphore, so that is left to go with the device.
+ */
+static void abandon_first(Signals *signals, Watcher *watcher)
+{
+    Signal *signal = watcher->first;
+    watcher->watched = signal;
+    publish_first(signals, watcher);
+    signal->driver_fence = VK_NULL_HANDLE;
+    signal->driver_semaphore = VK_NULL_HANDLE;
+    signal_recycle(&signals->pool, signal);
 }
 
 void signals_destroy(Signals *signals)
@@ -317,26 +294,19 @@ void signals_destroy(Signals *signals)
     emulation_lock();
     signals->stopping = true;
     emulation_unlock();
-    for (Lane *lane = signals->lanes; lane; lane = lane->next)
-        os_worker_wake(&lane->worker);
-    for (Lane *lane = signals->lanes; lane; lane = lane->next)
-        os_worker_join(&lane->worker);
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next)
+        os_worker_wake(&watcher->worker);
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next)
+        os_worker_join(&watcher->worker);
 
     emulation_lock();
-    while (signals->lanes) {
-        Lane *lane = signals->lanes;
-        signals->lanes = lane->next;
-        while (lane->first) {
-            /* The driver may still signal this carrier, so it is left to go with the device. */
-            lane->first->carrier = VK_NULL_HANDLE;
-            publish_first(signals, lane);
-        }
-        free(lane);
+    while (signals->watchers) {
+        Watcher *watcher = signals->watchers;
+        signals->watchers = watcher->next;
+        while (watcher->first)
+            abandon_first(signals, watcher);
+        free(watcher);
     }
-    while (signals->spare) {
-        Signal *signal = signals->spare;
-        signals->spare = signal->next;
-        destroy_signal(signals, signal);
-    }
+    signal_pool_destroy(&signals->pool);
     emulation_unlock();
 }

@@ -1,9 +1,11 @@
 #include "emulation/sync_fd.h"
 
 #include <inttypes.h>
+#include <linux/sync_file.h>
 #include <poll.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -16,7 +18,7 @@ VkResult sync_fd_create(int *fd, SyncFd *trigger)
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
         return owned_fd_error();
-    *trigger = owned_fd_adopt(ends[1]);
+    *trigger = owned_fd_take(ends[1]);
     struct sockaddr_un name = {.sun_family = AF_UNIX};
     (void)snprintf(name.sun_path + 1, sizeof name.sun_path - 1, "%s%d-%" PRIu64, NAME_PREFIX,
                    (int)getpid(), trigger->inode);
@@ -29,7 +31,7 @@ VkResult sync_fd_create(int *fd, SyncFd *trigger)
     return VK_SUCCESS;
 }
 
-bool sync_fd_recognize(int fd)
+bool sync_fd_is_emulated(int fd)
 {
     struct sockaddr_un name = {0};
     socklen_t size = sizeof name;
@@ -38,8 +40,18 @@ bool sync_fd_recognize(int fd)
            memcmp(name.sun_path + 1, NAME_PREFIX, sizeof NAME_PREFIX - 1) == 0;
 }
 
+bool sync_fd_is_sync_file(int fd)
+{
+    struct sync_file_info info = {0};
+    return ioctl(fd, SYNC_IOC_FILE_INFO, &info) == 0;
+}
+
 /* Closing the trigger would add POLLHUP to POLLIN, which a sync file never does. So it is sent
- * through itself, and lives on in the sync fd's queue until that is closed. */
+ * through itself, and lives on in the sync fd's queue until that is closed.
+ *
+ * The message makes the sync fd readable a moment before the end of file does, and nothing can be
+ * sent after that. It is long so that a read() in between cannot empty the queue. The kernel queues
+ * up to 32 KiB in one piece. */
 static void send_to_peer(int trigger)
 {
     union {
@@ -51,8 +63,8 @@ static void send_to_peer(int trigger)
     control.header.cmsg_level = SOL_SOCKET;
     control.header.cmsg_type = SCM_RIGHTS;
     memcpy(control.bytes + CMSG_LEN(0), &trigger, sizeof trigger);
-    char byte = 0;
-    struct iovec data = {.iov_base = &byte, .iov_len = 1};
+    static char filler[16 * 1024];
+    struct iovec data = {.iov_base = filler, .iov_len = sizeof filler};
     struct msghdr message = {.msg_iov = &data,
                              .msg_iovlen = 1,
                              .msg_control = &control,

@@ -1,5 +1,6 @@
 /* An emulated sync fd: one end of a socket pair, which becomes readable, for good and for every
- * holder, when the other end (its trigger) is fired or its process dies. */
+ * holder, when the other end (its trigger) is fired or its process dies. An imported sync fd may
+ * also be one of the kernel's sync files. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,7 +13,8 @@ typedef OwnedFd SyncFd;
 
 /* `fd` is the caller's. */
 VkResult sync_fd_create(int *fd, SyncFd *trigger);
-bool sync_fd_recognize(int fd);
+bool sync_fd_is_emulated(int fd);
+bool sync_fd_is_sync_file(int fd);
 
 /* Both leave it empty, and do nothing to one that is. */
 void sync_fd_fire(SyncFd *trigger);

@@ -1,9 +1,9 @@
-/* Waiting for any mix of emulated payloads and the driver's own. */
-#include "emulation/hooks.h"
-#include "emulation/layer.h"
-#include "os/clock.h"
+/* Waiting on the host for any mix of emulated payloads and the driver's own. */
+#include "emulation/wait.h"
 
-#include <stdlib.h>
+#include "emulation/hooks.h"
+#include "emulation/scratch.h"
+#include "os/clock.h"
 
 /* A thread can sleep on only one payload, so a wait for any of several looks at the others in
  * between, after pauses that double from the first to the last of these. */
@@ -12,21 +12,31 @@ enum {
     LAST_PAUSE_NS = 1000 * 1000,
 };
 
-/* A wait is for one signal operation, as with a kernel driver: it ends even if a peer resets the
- * payload, or another thread exports it, before the waiter gets to look. */
-typedef struct Target {
-    Payload *payload;
-    Ticket ticket;
-} Target;
-
 typedef struct Wait {
     Device *device;
     uint64_t deadline;
-    Target *targets;
-    uint32_t target_count;
-    VkFence *plain; /* the fences whose payloads are the driver's */
+    /* A wait is for one signal operation, as with a kernel driver: it ends even if a peer resets
+     * the payload, or another thread exports it, before the waiter gets to look. */
+    SignalPoint *points;
+    uint32_t point_count;
+    /* What has the driver's payloads: fences, or else semaphores with their values. */
     uint32_t plain_count;
+    VkFence *fences;
+    VkSemaphore *semaphores;
+    uint64_t *values;
+    PFN_vkWaitSemaphores wait_semaphores;
 } Wait;
+
+static uint64_t smaller(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static Wait begin_wait(Device *device, uint64_t timeout)
+{
+    uint64_t now = os_nanoseconds();
+    return (Wait){.device = device, .deadline = now + smaller(timeout, UINT64_MAX - now)};
+}
 
 static uint64_t time_left(const Wait *wait)
 {
@@ -36,57 +46,66 @@ static uint64_t time_left(const Wait *wait)
     return now < wait->deadline ? wait->deadline - now : 0;
 }
 
-static uint64_t smaller(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
-
-static bool reached(const Target *target, bool suspect_peer)
+static bool reached(SignalPoint point, bool suspect_peer)
 {
     if (suspect_peer)
-        payload_settle_debt(target->payload, target->ticket);
-    Ticket newest;
-    return payload_read(target->payload, &newest) == CELL_SIGNALED ||
-           cell_finished(target->payload->cell, target->ticket);
+        payload_finish_abandoned(point);
+    Serial newest;
+    return payload_finished(point) ||
+           (point.payload->kind != KIND_TIMELINE_SEMAPHORE &&
+            state_read(point.payload->state, &newest) == PAYLOAD_SIGNALED);
+}
+
+static VkResult call_driver(const Wait *wait, VkBool32 all, uint64_t timeout)
+{
+    const ChainDevice *device = &wait->device->chain;
+    if (!wait->wait_semaphores)
+        return device->next.WaitForFences(device->handle, wait->plain_count, wait->fences, all,
+                                          timeout);
+    VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                .flags = all ? 0 : VK_SEMAPHORE_WAIT_ANY_BIT,
+                                .semaphoreCount = wait->plain_count,
+                                .pSemaphores = wait->semaphores,
+                                .pValues = wait->values};
+    return wait->wait_semaphores(device->handle, &info, timeout);
 }
 
 /* With the lock held, which it lets go of for the call. */
 static VkResult wait_in_driver(const Wait *wait, VkBool32 all, uint64_t timeout)
 {
-    Device *device = wait->device;
+    Signals *signals = &wait->device->signals;
     emulation_unlock();
-    VkResult result = device->chain.next.WaitForFences(device->chain.handle, wait->plain_count,
-                                                       wait->plain, all, timeout);
-    signals_observed(&device->signals, result);
+    VkResult result =
+        signals_observed(signals, call_driver(wait, all, signals_before_wait(signals, timeout)));
     emulation_lock();
     return result;
 }
 
-static VkResult look(Signals *signals, const Target *targets, uint32_t count, bool suspect_peer)
+static VkResult look(Signals *signals, const SignalPoint *points, uint32_t count, bool suspect_peer)
 {
     signals_settle(signals);
     if (signals->lost)
         return VK_ERROR_DEVICE_LOST;
     for (uint32_t i = 0; i < count; i++) {
-        if (reached(&targets[i], suspect_peer))
+        if (reached(points[i], suspect_peer))
             return VK_SUCCESS;
     }
     return VK_TIMEOUT;
 }
 
-/* Waits for one of `targets`, or with `or_plain` for one of the plain fences too. */
-static VkResult wait_any(const Wait *wait, const Target *targets, uint32_t count, bool or_plain)
+/* Waits for one of `points`, or with `or_plain` for one of the driver's payloads too. */
+static VkResult wait_any(const Wait *wait, const SignalPoint *points, uint32_t count, bool or_plain)
 {
     bool several = count > 1 || or_plain;
     uint64_t pause = several ? FIRST_PAUSE_NS : LONGEST_SLEEP_NS;
     for (bool slept = false;; slept = true) {
         uint64_t left = time_left(wait);
-        VkResult result = look(&wait->device->signals, targets, count, slept || left == 0);
+        VkResult result = look(&wait->device->signals, points, count, slept || left == 0);
         if (result == VK_TIMEOUT && or_plain)
             result = wait_in_driver(wait, VK_FALSE, 0);
         if (result != VK_TIMEOUT || left == 0)
             return result;
-        payload_sleep(targets->payload, targets->ticket, smaller(pause, left));
+        payload_sleep(points[0], smaller(pause, left));
         if (several)
             pause = smaller(2 * pause, LAST_PAUSE_NS);
     }
@@ -94,38 +113,49 @@ static VkResult wait_any(const Wait *wait, const Target *targets, uint32_t count
 
 static VkResult wait_all(const Wait *wait)
 {
-    for (uint32_t i = 0; i < wait->target_count; i++) {
-        VkResult result = wait_any(wait, &wait->targets[i], 1, false);
+    for (uint32_t i = 0; i < wait->point_count; i++) {
+        VkResult result = wait_any(wait, &wait->points[i], 1, false);
         if (result != VK_SUCCESS)
             return result;
     }
     return wait->plain_count ? wait_in_driver(wait, VK_TRUE, time_left(wait)) : VK_SUCCESS;
 }
 
-static VkResult run(Wait *wait, uint32_t count, const VkFence *fences, VkBool32 all)
+static VkResult run(const Wait *wait, VkBool32 all)
 {
-    emulation_lock();
-    for (uint32_t i = 0; i < count; i++) {
-        Payload *payload = fence_payload(&wait->device->fences, fences[i]);
-        if (payload) {
-            Target *target = &wait->targets[wait->target_count++];
-            target->payload = payload_retain(payload);
-            cell_read(payload->cell, &target->ticket);
-        } else {
-            wait->plain[wait->plain_count++] = fences[i];
-        }
-    }
-    VkResult result;
-    if (!wait->target_count)
-        result = wait_in_driver(wait, all, time_left(wait));
-    else if (all)
-        result = wait_all(wait);
-    else
-        result = wait_any(wait, wait->targets, wait->target_count, wait->plain_count > 0);
-    for (uint32_t i = 0; i < wait->target_count; i++)
-        payload_release(wait->targets[i].payload);
-    emulation_unlock();
+    if (!wait->point_count)
+        return wait_in_driver(wait, all, time_left(wait));
+    for (uint32_t i = 0; i < wait->point_count; i++)
+        payload_retain(wait->points[i].payload);
+    VkResult result = all ? wait_all(wait)
+                          : wait_any(wait, wait->points, wait->point_count, wait->plain_count > 0);
+    for (uint32_t i = 0; i < wait->point_count; i++)
+        payload_release(wait->points[i].payload);
     return result;
+}
+
+VkResult wait_for_signal(Device *device, SignalPoint point, uint64_t timeout)
+{
+    Wait wait = begin_wait(device, timeout);
+    wait.points = &point;
+    wait.point_count = 1;
+    return run(&wait, VK_TRUE);
+}
+
+static SignalPoint awaited_point(Payload *payload)
+{
+    Serial serial;
+    state_read(payload->state, &serial);
+    return (SignalPoint){payload, serial};
+}
+
+static void add_fence(Wait *wait, VkFence fence)
+{
+    Payload *payload = fence_payload(wait->device, fence);
+    if (payload)
+        wait->points[wait->point_count++] = awaited_point(payload);
+    else
+        wait->fences[wait->plain_count++] = fence;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitForFences(VkDevice handle, uint32_t count,
@@ -133,21 +163,24 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitForFences(VkDevice handle, uint32_t c
                                                      uint64_t timeout)
 {
     Device *device = device_of(handle);
-    if (!count || !device->fences.count)
+    if (!count || !device->fences.count) {
+        timeout = signals_before_wait(&device->signals, timeout);
         return signals_observed(&device->signals, device->chain.next.WaitForFences(
                                                       handle, count, fences, all, timeout));
-
-    uint64_t now = os_nanoseconds();
-    Wait wait = {
-        .device = device,
-        .deadline = now + smaller(timeout, UINT64_MAX - now),
-        .targets = calloc(count, sizeof(Target)),
-        .plain = calloc(count, sizeof(VkFence)),
-    };
-    VkResult result =
-        wait.targets && wait.plain ? run(&wait, count, fences, all) : VK_ERROR_OUT_OF_HOST_MEMORY;
-    free(wait.targets);
-    free(wait.plain);
+    }
+    Scratch scratch = {0};
+    Wait wait = begin_wait(device, timeout);
+    wait.points = scratch_copy(&scratch, NULL, count * sizeof(SignalPoint));
+    wait.fences = scratch_copy(&scratch, NULL, count * sizeof(VkFence));
+    VkResult result = scratch.result;
+    if (result == VK_SUCCESS) {
+        emulation_lock();
+        for (uint32_t i = 0; i < count; i++)
+            add_fence(&wait, fences[i]);
+        result = run(&wait, all);
+        emulation_unlock();
+    }
+    scratch_free(&scratch);
     return result;
 }
 
@@ -155,14 +188,80 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceStatus(VkDevice handle, VkFence f
 {
     Device *device = device_of(handle);
     VkResult result = VK_TIMEOUT;
+    signals_before_wait(&device->signals, 0);
     emulation_lock();
-    Target target = {.payload = fence_payload(&device->fences, fence)};
-    if (target.payload) {
-        cell_read(target.payload->cell, &target.ticket);
-        result = look(&device->signals, &target, 1, true);
+    Payload *payload = fence_payload(device, fence);
+    if (payload) {
+        SignalPoint point = awaited_point(payload);
+        result = look(&device->signals, &point, 1, true);
     }
     emulation_unlock();
-    if (!target.payload)
+    if (!payload)
         return signals_observed(&device->signals, device->chain.next.GetFenceStatus(handle, fence));
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
+}
+
+static void add_semaphore(Wait *wait, VkSemaphore semaphore, uint64_t value)
+{
+    Payload *payload = timeline_payload(wait->device, semaphore);
+    if (payload) {
+        wait->points[wait->point_count++] = (SignalPoint){payload, value};
+    } else {
+        wait->semaphores[wait->plain_count] = semaphore;
+        wait->values[wait->plain_count++] = value;
+    }
+}
+
+static VkResult wait_for_semaphores(Device *device, PFN_vkWaitSemaphores next,
+                                    const VkSemaphoreWaitInfo *info, uint64_t timeout)
+{
+    uint32_t count = info->semaphoreCount;
+    if (!count || !device->semaphores.count)
+        return signals_observed(&device->signals, next(device->chain.handle, info, timeout));
+    Scratch scratch = {0};
+    Wait wait = begin_wait(device, timeout);
+    wait.wait_semaphores = next;
+    wait.points = scratch_copy(&scratch, NULL, count * sizeof(SignalPoint));
+    wait.semaphores = scratch_copy(&scratch, NULL, count * sizeof(VkSemaphore));
+    wait.values = scratch_copy(&scratch, NULL, count * sizeof(uint64_t));
+    VkResult result = scratch.result;
+    if (result == VK_SUCCESS) {
+        emulation_lock();
+        for (uint32_t i = 0; i < count; i++)
+            add_semaphore(&wait, info->pSemaphores[i], info->pValues[i]);
+        result = run(&wait, !(info->flags & VK_SEMAPHORE_WAIT_ANY_BIT));
+        emulation_unlock();
+    }
+    scratch_free(&scratch);
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitSemaphores(VkDevice handle,
+                                                      const VkSemaphoreWaitInfo *info,
+                                                      uint64_t timeout)
+{
+    Device *device = device_of(handle);
+    return wait_for_semaphores(device, device->chain.next.WaitSemaphores, info, timeout);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitSemaphoresKHR(VkDevice handle,
+                                                         const VkSemaphoreWaitInfo *info,
+                                                         uint64_t timeout)
+{
+    Device *device = device_of(handle);
+    return wait_for_semaphores(device, device->chain.next.WaitSemaphoresKHR, info, timeout);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueWaitIdle(VkQueue queue)
+{
+    Device *device = device_of_queue(queue);
+    signals_before_wait(&device->signals, UINT64_MAX);
+    return signals_observed(&device->signals, device->chain.next.QueueWaitIdle(queue));
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL emulate_DeviceWaitIdle(VkDevice handle)
+{
+    Device *device = device_of(handle);
+    signals_before_wait(&device->signals, UINT64_MAX);
+    return signals_observed(&device->signals, device->chain.next.DeviceWaitIdle(handle));
 }

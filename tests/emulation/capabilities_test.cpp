@@ -62,14 +62,19 @@ void expect_a_payload_to_be_shared(const Options &options)
 
 } // namespace
 
-TEST(Extensions, OneIsAddedToTheDrivers)
+TEST(Extensions, ThoseThatTheDriverLacksAreAdded)
 {
     std::vector<std::string> expected = extensions(Instance(alone().with_layers({})));
-    expected.emplace_back(extension);
+    std::vector<std::string> own = {VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, extension};
+    if (fd_or_win32(true, false))
+        own.insert(own.end(), {"VK_KHR_external_semaphore", "VK_KHR_external_semaphore_fd"});
+    for (const std::string &name : own) {
+        if (std::count(expected.begin(), expected.end(), name) == 0)
+            expected.push_back(name);
+    }
     const Instance instance(alone());
     EXPECT_EQ(extensions(instance), expected);
-    EXPECT_EQ(extensions(instance, emulation),
-              std::vector<std::string>({VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, extension}));
+    EXPECT_EQ(extensions(instance, emulation), own);
     uint32_t count = 0;
     instance.vk.EnumerateDeviceExtensionProperties(instance.physical_device, "VK_LAYER_OTHER",
                                                    &count, nullptr);
@@ -90,7 +95,7 @@ TEST(Extensions, ShortArrayIsIncomplete)
 
 TEST(Extensions, DriversOwnIsReplaced)
 {
-    Gpu gpu(scripted_options());
+    Gpu gpu(on_scripted_driver());
     EXPECT_EQ(times_listed(extensions(*gpu.instance)), 1);
     EXPECT_TRUE(can_export(gpu, gpu.fence(reference_type)));
     EXPECT_EQ(scripted::driver().calls(export_function), 0U);
@@ -104,7 +109,7 @@ TEST(Extensions, FunctionsComeOnlyWithTheExtension)
 
 TEST(Extensions, DriversFailureToCreateADeviceIsPassedUp)
 {
-    const auto instance = std::make_shared<Instance>(scripted_options());
+    const auto instance = std::make_shared<Instance>(on_scripted_driver());
     scripted::driver().fail("vkCreateDevice", VK_ERROR_TOO_MANY_OBJECTS);
     EXPECT_THROW(Gpu{instance}, std::runtime_error);
 }
@@ -203,7 +208,7 @@ TEST(Settings, ImportNeedsBothUuidsToMatch)
 
 TEST(Settings, WithoutThemTheDriversUuidsCount)
 {
-    Gpu exporter(scripted_options());
+    Gpu exporter(on_scripted_driver());
     const Handle handle = exporter.export_reference(exporter.fence(reference_type));
     scripted::driver().set_uuids(0, scripted::driver().uuids(1));
     Gpu gpu(exporter.instance);

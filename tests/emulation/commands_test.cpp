@@ -51,10 +51,7 @@ protected:
         return present(&info, info.swapchainCount);
     }
 
-    Gpu gpu{scripted_options()
-                .with_api_version(VK_API_VERSION_1_3)
-                .with_device_extension(VK_KHR_SWAPCHAIN_EXTENSION_NAME)
-                .with_device_extension(VK_EXT_DISPLAY_CONTROL_EXTENSION_NAME)};
+    Gpu gpu{on_scripted_driver()};
     uint64_t fences_before = driver().live_fences();
     SharedPair pair{gpu};
     VkSwapchainKHR swapchains[3] = {};
@@ -139,22 +136,36 @@ TEST_F(Scripted, PresentFenceBehindReadOnlyStructures)
     expect_pending_then_signaled(pair.importer);
 }
 
-TEST_F(Scripted, PresentFenceBehindAnUnknownStructure)
+TEST_F(Scripted, PresentFenceBehindReadOnlyStructuresThatAreNewerThanTheLayer)
 {
-    VkSwapchainPresentFenceInfoEXT fences = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
-                                             nullptr, 1, &pair.exporter};
-    VkBaseOutStructure unknown = {static_cast<VkStructureType>(1000999000),
-                                  reinterpret_cast<VkBaseOutStructure *>(&fences)};
-    present(&unknown);
-    EXPECT_EQ(static_cast<void *>(unknown.pNext), &fences);
+    const VkSwapchainPresentFenceInfoEXT fences = {
+        VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &pair.exporter};
+    const ReadOnlyUnknown present_id2(&fences, static_cast<VkStructureType>(1000479001));
+    const ReadOnlyUnknown unknown(present_id2.get());
+    present(unknown.get());
     expect_pending_then_signaled(pair.importer);
 }
 
-TEST_F(Scripted, OutOfDatePresentStillSignals)
+TEST_F(Scripted, ExportTypesBehindAReadOnlyUnknownStructure)
 {
-    driver().fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_DATE_KHR);
-    EXPECT_EQ(present_with({pair.exporter}), VK_ERROR_OUT_OF_DATE_KHR);
-    expect_pending_then_signaled(pair.importer);
+    const VkExportFenceCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
+                                           reference_type};
+    const ReadOnlyUnknown unknown(&types);
+    VkFence fence = gpu.create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, unknown.get(), 0});
+    EXPECT_NE(gpu.export_reference(fence).get(), no_handle);
+}
+
+TEST_F(Scripted, RejectedPresentStillSignals)
+{
+    const auto timing_queue_full = static_cast<VkResult>(-1000208000);
+    for (const VkResult rejection :
+         {VK_ERROR_OUT_OF_DATE_KHR, VK_ERROR_SURFACE_LOST_KHR,
+          VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT, timing_queue_full}) {
+        driver().fail("vkQueuePresentKHR", rejection);
+        EXPECT_EQ(present_with({pair.exporter}), rejection);
+        expect_pending_then_signaled(pair.importer);
+        gpu.reset(pair.importer);
+    }
 }
 
 TEST_F(Scripted, EventFenceEndsAMixedWaitAndTakesAnImport)
@@ -212,7 +223,7 @@ TEST_F(Scripted, MisuseOfAPendingFenceNeverReachesTheDriver)
 
 TEST(Misuse, DeviceDestroyedWithWorkPendingReleasesItsPeers)
 {
-    Gpu peer(scripted_options());
+    Gpu peer(on_scripted_driver());
     Gpu gpu(peer.instance);
     VkFence fence = gpu.fence(reference_type);
     VkFence importer = peer.fence();

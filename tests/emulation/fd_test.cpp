@@ -69,14 +69,30 @@ TEST_F(Fd, Dup2AndDup3OverAnotherFencesFd)
     }
 }
 
-TEST_F(Fd, ImportOwnsTheFd)
+TEST_F(Fd, ImportClosesTheFdSoThatASecondImportFails)
 {
     for (const HandleType type : {sync_fd, opaque_fd}) {
         const int fd = submit_and_export(type).release();
         gpu.queue_idle();
-        gpu.destroy(imported(type, Handle(fd)));
+        imported(type, Handle(fd));
         EXPECT_EQ(fcntl(fd, F_GETFD), -1);
+        EXPECT_RESULT(invalid_handle, gpu.import_fd(gpu.fence(), type, fd, temporary));
     }
+}
+
+TEST_F(Fd, ClosingAnImportedFdAgainFailsAndChangesNothing)
+{
+    Gate gate(gpu);
+    const int fds[] = {submit_and_export().release(), submit_and_export().release()};
+    const std::vector<VkFence> importers = {imported(sync_fd, Handle(fds[0])),
+                                            imported(sync_fd, Handle(fds[1]))};
+    EXPECT_EQ(close(fds[0]), -1);
+    EXPECT_EQ(close(fds[1]), -1);
+    const Handle reused[] = {open_null_device(), open_null_device()};
+    EXPECT_EQ(reused[0].get(), fds[0]);
+    EXPECT_EQ(gpu.wait_any(importers, millisecond), VK_TIMEOUT);
+    gate.open();
+    EXPECT_EQ(gpu.wait_all(importers), VK_SUCCESS);
 }
 
 TEST_F(Fd, WhatIsNotRecognisedIsRefusedAndLeftOpen)
@@ -146,6 +162,17 @@ TEST_F(Fd, SyncFdBecomesReadableForGood)
     char bytes[8];
     EXPECT_GE(read(fd.duplicate().get(), bytes, sizeof bytes), 0);
     EXPECT_TRUE(events(fd) & POLLIN);
+}
+
+TEST_F(Fd, ReadThatRacesWithTheSignalLeavesItReadable)
+{
+    std::array<char, BUFSIZ> bytes = {};
+    for (int i = 0; i < 500; i++) {
+        const Handle fd = submit_and_export();
+        ASSERT_EQ(events(fd, patience), POLLIN);
+        ASSERT_GE(read(fd.get(), bytes.data(), bytes.size()), 0);
+        ASSERT_TRUE(events(fd) & POLLIN);
+    }
 }
 
 TEST_F(Fd, SyncFdIsReadableOnceLaterWorkHasBeenSeen)

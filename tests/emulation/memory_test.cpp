@@ -1,5 +1,5 @@
 /* Linux: each of the layer's allocations fails in turn. */
-#include "support.hpp"
+#include "semaphores.hpp"
 
 #include <cstring>
 #include <dlfcn.h>
@@ -66,18 +66,18 @@ static void starve_start_up(const Options &options)
 
 TEST(Memory, InstanceAndDevice)
 {
-    starve_start_up(scripted_options());
+    starve_start_up(on_scripted_driver());
 }
 
 TEST(Memory, InstanceAndDeviceAboveTheValidationLayer)
 {
     const ScopedVariable above("VK_INSTANCE_LAYERS", emulation);
-    starve_start_up(scripted_options().with_layers({validation}));
+    starve_start_up(on_scripted_driver().with_layers({validation}));
 }
 
 TEST(Memory, FailedCallCanBeTriedAgain)
 {
-    Gpu gpu(scripted_options());
+    Gpu gpu(on_scripted_driver());
     const uint64_t fences_before = scripted::driver().live_fences();
     const VkExportFenceCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
                                            both_types};
@@ -101,4 +101,27 @@ TEST(Memory, FailedCallCanBeTriedAgain)
     gpu.vk.DestroyFence(gpu.device, fence, nullptr);
     gpu.destroy_device();
     EXPECT_EQ(scripted::driver().live_fences(), fences_before);
+}
+
+TEST(Memory, FailedSemaphoreCallCanBeTriedAgain)
+{
+    starve_start_up(on_scripted_driver().with_device_extension(semaphore_extension));
+    SemaphoreGpu gpu(alone());
+    const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                               nullptr, semaphore_sync};
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    starve([&] { return gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphore); });
+
+    PendingWork producer;
+    VkSemaphore link = gpu.semaphore();
+    VkSemaphore timeline = gpu.timeline();
+    starve(
+        [&] { return gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary); });
+    starve([&] { return gpu.run({{{semaphore}, {link}}}); });
+    starve([&] { return gpu.run2({{link}, {{timeline, 1}}}); });
+    EXPECT_EQ(gpu.value(timeline), 0U);
+    producer.finish();
+    starve([&] { return gpu.wait_on_host({{timeline, 1}}); });
+    gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
 }

@@ -47,9 +47,18 @@ VkResult export_with_spare_fds(Gpu &gpu, VkFence fence, HandleType type, size_t 
     return gpu.vk.GetFenceFdKHR(gpu.device, &info, &fd);
 }
 
+int fd_of_the_shared_payload()
+{
+    for (const auto &entry : std::filesystem::directory_iterator("/proc/self/fd")) {
+        if (read_symlink(entry).string().find("fencewatch-fence") != std::string::npos)
+            return std::stoi(entry.path().filename());
+    }
+    return -1;
+}
+
 void use_everything()
 {
-    Gpu gpu(scripted_options());
+    Gpu gpu(on_scripted_driver());
     const SharedPair pair(gpu);
     gpu.submit(pair.exporter);
     gpu.import_fd(gpu.fence(), sync_fd, gpu.export_fd(pair.importer, sync_fd), temporary);
@@ -83,7 +92,7 @@ TEST(Resources, FenceCostsNoFdUntilItIsExported)
 
 TEST(Resources, ExportWithoutFdsFailsAndKeepsTheSignal)
 {
-    Gpu gpu(scripted_options());
+    Gpu gpu(on_scripted_driver());
     VkFence submitted = gpu.fence(both_types);
     VkFence imported = gpu.fence();
     gpu.submit(submitted);
@@ -98,12 +107,27 @@ TEST(Resources, ExportWithoutFdsFailsAndKeepsTheSignal)
     EXPECT_EQ(gpu.wait_all({submitted, imported}, 0), VK_SUCCESS);
 }
 
+TEST(Resources, ImportNeedsNoSpareFd)
+{
+    Gpu gpu(on_scripted_driver());
+    VkFence fence = gpu.fence(sync_fd);
+    gpu.submit(fence);
+    const int fd = gpu.export_fd(fence, sync_fd).release();
+    EXPECT_EQ((FdShortage(0), gpu.import_fd(fence, sync_fd, fd, temporary)), VK_SUCCESS);
+    EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
+    gpu.queue_idle();
+    EXPECT_EQ(gpu.status(fence), VK_SUCCESS);
+}
+
 TEST(Resources, FdThatTheProgramReusedIsLeftAlone)
 {
     Gpu gpu(alone());
     VkFence fence = gpu.fence();
-    const Handle number = gpu.export_fd(gpu.signaled_fence(opaque_fd), opaque_fd);
-    gpu.import_fd(fence, opaque_fd, number.get(), permanent);
+    VkFence exporter = gpu.signaled_fence(opaque_fd);
+    gpu.import_fd(fence, opaque_fd, gpu.export_fd(exporter, opaque_fd), permanent);
+    gpu.destroy(exporter);
+    const Handle number(fd_of_the_shared_payload());
+    ASSERT_GE(number.get(), 0);
     dup2(open_null_device().get(), number.get());
     EXPECT_EQ((MayFail(), gpu.export_fd(fence, opaque_fd).get()), -1);
     EXPECT_EQ(gpu.status(fence), VK_SUCCESS);

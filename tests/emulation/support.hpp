@@ -2,8 +2,8 @@
 #pragma once
 
 #include "harness/harness.hpp"
-
-#include "scripted_driver.h"
+#include "harness/scripted.hpp"
+#include "read_only.hpp"
 
 #ifndef _WIN32
 #include <poll.h>
@@ -35,11 +35,9 @@ inline Options checked()
 #endif
 }
 
-/* On the scripted driver, where work finishes only when the test says so. */
-inline Options scripted_options()
+inline Options on_scripted_driver()
 {
-    scripted::driver().reset();
-    return alone().with_driver(scripted_driver());
+    return harness::scripted_options({emulation}).without_settings();
 }
 
 /* Two fences that share a payload by reference. */

@@ -58,7 +58,7 @@ TEST(Wait, MayBeginBeforeTheSubmitAndTheExport)
 
 TEST(Wait, IsNotUndoneByAResetThatComesBeforeTheWaiterLooks)
 {
-    Gpu gpu(scripted_options());
+    Gpu gpu(on_scripted_driver());
     const SharedPair pair(gpu);
     /* The layer asks the driver about the plain fence from within the wait. */
     scripted::driver().after("vkWaitForFences", [&] {
@@ -85,7 +85,7 @@ TEST(Wait, ManyFencesAtOnce)
 /* Another device of the process has only the shared state to go by, as another process has. */
 static void expect_signaled_for_a_peer_after(const std::function<void(Gpu &)> &see_later_work)
 {
-    Gpu gpu(scripted_options().with_api_version(VK_API_VERSION_1_2));
+    Gpu gpu(on_scripted_driver().with_api_version(VK_API_VERSION_1_2));
     Gpu peer(gpu.instance);
     VkFence fence = gpu.fence(reference_type);
     VkFence importer = peer.fence();
@@ -170,7 +170,7 @@ TEST(Order, PeerThatSeesALaterFenceSeesEveryEarlierOne)
 
 TEST(Order, NoSignalLandsAfterAReset)
 {
-    Gpu gpu(scripted_options());
+    Gpu gpu(on_scripted_driver());
     VkFence fence = gpu.fence(reference_type);
     submit_timeline_signal(gpu, fence);
     scripted::driver().complete(gpu.queues[0], 1); /* the semaphore, but not yet the fence */
@@ -181,7 +181,7 @@ TEST(Order, NoSignalLandsAfterAReset)
 
 TEST(Order, StalledQueueDoesNotHoldUpAnother)
 {
-    Gpu gpu(scripted_options().with_queues(2));
+    Gpu gpu(on_scripted_driver().with_queues(2));
     Gpu peer(gpu.instance);
     VkFence stalled = gpu.fence(reference_type);
     VkFence quick = gpu.fence(reference_type);
@@ -196,7 +196,7 @@ TEST(Order, StalledQueueDoesNotHoldUpAnother)
 
 TEST(Threads, EachWithItsOwnQueueAndFences)
 {
-    Gpu gpu(scripted_options().with_queues(4));
+    Gpu gpu(on_scripted_driver().with_queues(4));
     scripted::driver().options.automatic = true;
     std::vector<std::thread> threads;
     for (uint32_t queue = 0; queue < 4; queue++) {

@@ -205,7 +205,7 @@ TEST(Resources, NoHandleIsLeftAfterTheInstance)
     int before = 0;
     for (int i = -1; i < instances; i++) {
         before = i == 0 ? open_handles() : before;
-        Gpu gpu(scripted_options());
+        Gpu gpu(on_scripted_driver());
         const SharedPair pair(gpu);
         gpu.submit(pair.exporter);
         gpu.disown(pair.importer);

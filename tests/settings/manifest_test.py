@@ -26,7 +26,9 @@ class Manifests(unittest.TestCase):
     def test_emulation_offers_the_extension_of_its_platform(self):
         emulation = layer("emulation")
         suffix = "win32" if emulation["library_path"].endswith(".dll") else "fd"
-        [extension] = emulation["device_extensions"]
+        extension, *others = emulation["device_extensions"]
+        self.assertEqual([other["name"] for other in others],
+                         ["VK_KHR_external_semaphore_fd"] if suffix == "fd" else [])
         self.assertEqual(extension["name"], "VK_KHR_external_fence_" + suffix)
         self.assertEqual([suffix in name.lower() for name in extension["entrypoints"]], [True] * 2)
 
