@@ -16,7 +16,7 @@ Session &session()
 
 struct Crowd {
     Session session;
-    std::vector<VkFence> fences = session.used_fences(200'000);
+    std::vector<VkFence> fences = session.used_fences(large_count(200'000));
     size_t next = 0;
 };
 

@@ -30,21 +30,21 @@ template <class Work> void measure_growth(benchmark::State &state, double count,
 
 void per_fence(benchmark::State &state)
 {
-    constexpr size_t count = 100'000;
+    const size_t count = large_count(100'000);
     Session session;
     session.used_fences(1);
     measure_growth(state, count, [&] { session.used_fences(count); });
 }
 
 /* The growth over `count` steps, after a few have filled whatever is bounded. */
-template <class Step> void measure_steps(benchmark::State &state, int count, Step step)
+template <class Step> void measure_steps(benchmark::State &state, size_t count, Step step)
 {
-    const auto repeat = [&](int times) {
-        for (int i = 0; i < times; i++)
+    const auto repeat = [&](size_t times) {
+        for (size_t i = 0; i < times; i++)
             step();
     };
     repeat(10'000);
-    measure_growth(state, 1, [&] { repeat(count); });
+    measure_growth(state, 1, [&] { repeat(large_count(count)); });
 }
 
 void many_cycles(benchmark::State &state)
@@ -57,11 +57,15 @@ void many_cycles(benchmark::State &state)
     });
 }
 
+/* For tracing. The trace is written through mappings of its file, so those count too. */
 void many_calls(benchmark::State &state)
 {
     Session session;
     VkFence fence = session.fence();
+    session.cycle(fence);
+    const double before = resident_bytes();
     measure_steps(state, 10'000'000 / 3, [&] { session.cycle(fence); });
+    state.counters["bytes"] = resident_bytes() - before;
 }
 
 void many_frames(benchmark::State &state)

@@ -73,7 +73,7 @@ class Contenders:
         self.ours = Contender("Fencewatch", built("validation"))
         self.tracing = Contender("tracing", built("validation") | {
             "VK_FENCEWATCH_VALIDATION_TRACE_FILENAME": str(scratch / "trace.json"),
-            "VK_FENCEWATCH_VALIDATION_TRACE_SIZE_LIMIT_MB": "100000"})
+            "VK_FENCEWATCH_VALIDATION_TRACE_SIZE_LIMIT_MB": "0"})
         self.emulation = Contender("emulation", built("emulation"))
         self.khronos = khronos_contenders(scratch)
 
@@ -93,6 +93,7 @@ class Runner:
 
     build: Path
     scratch: Path
+    quick: bool = False
     run: int = 0
 
     def start(self, contender: Contender, pattern: str, options: list[str],
@@ -109,6 +110,8 @@ class Runner:
             "VK_DRIVER_FILES": str(driver),
             "VK_LOADER_LAYERS_DISABLE": "~implicit~",
         }
+        if self.quick:
+            environment["BENCHMARK_QUICK"] = "1"
         command = [*wrapper, str(folder / "fence_benchmark"), f"--benchmark_filter=^{pattern}"]
         done = subprocess.run(command + options, env=environment, cwd=self.scratch, text=True,
                               capture_output=True, errors="replace", check=False)

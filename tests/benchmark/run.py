@@ -29,9 +29,13 @@ def measure_memory(runner: Runner, all_of: Contenders) -> None:
 def measure_times(runner: Runner, all_of: Contenders, repetitions: int) -> None:
     """The layers take turns, so that a busy spell of the machine hits them all."""
     compared = (all_of.bare, all_of.floor, all_of.ours, *all_of.khronos)
-    for contender in compared:
+    for contender in (all_of.bare, all_of.floor, all_of.ours):
         runner.measure(contender, "calls/", repetitions)
-    runner.measure(all_of.tracing, "calls/", repetitions)
+    names = "|".join(row.benchmark for row in tables.TIME_ROWS)
+    for contender in all_of.khronos:
+        runner.measure(contender, f"calls/({names})/", repetitions)
+    for row, _ in tables.TRACING_ROWS:
+        runner.measure(all_of.tracing, f"calls/{row.benchmark}/", repetitions)
     for contender in compared:
         runner.measure(contender, "crowd/", repetitions)
         runner.measure(contender, "lavapipe/", repetitions, seconds=0.03)
@@ -46,17 +50,17 @@ def measure_times(runner: Runner, all_of: Contenders, repetitions: int) -> None:
         runner.measure(contender, pattern, repetitions, seconds=0.03)
 
 
-def measure(runner: Runner, all_of: Contenders, quick: bool) -> None:
+def measure(runner: Runner, all_of: Contenders) -> None:
     deadline = time.monotonic() + SECONDS_ALLOWED
     print("Measuring memory", file=sys.stderr)
     measure_memory(runner, all_of)
     longest = 0.0
-    for runner.run in range(1 if quick else MOST_RUNS):
+    for runner.run in range(1 if runner.quick else MOST_RUNS):
         start = time.monotonic()
         if runner.run > 0 and start + longest > deadline:
             break
         print(f"Measuring times, run {runner.run + 1}", file=sys.stderr)
-        measure_times(runner, all_of, 1 if quick else 5)
+        measure_times(runner, all_of, 1 if runner.quick else 5)
         longest = max(longest, time.monotonic() - start)
 
 
@@ -81,7 +85,7 @@ def main() -> None:
                    stdout=sys.stderr)
     with tempfile.TemporaryDirectory() as folder:
         all_of = Contenders(options.build, Path(folder))
-        measure(Runner(options.build, Path(folder)), all_of, options.quick)
+        measure(Runner(options.build, Path(folder), options.quick), all_of)
     page = with_tables(PAGE.read_text(encoding="utf-8"), tables.everything(all_of, options.build))
     if options.quick:
         print(page, end="")

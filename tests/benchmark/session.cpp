@@ -171,6 +171,11 @@ void Session::import_fd(VkFence fence, VkExternalFenceHandleTypeFlagBits type, i
     check(vkImportFenceFdKHR(device, &info));
 }
 
+size_t large_count(size_t count)
+{
+    return std::getenv("BENCHMARK_QUICK") ? count / 100 : count;
+}
+
 /* smaps_rollup walks the page tables, whereas the figures in statm are approximate. */
 static double memory_figure(const std::string &label)
 {

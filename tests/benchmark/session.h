@@ -4,6 +4,7 @@
  *   BENCHMARK_LAYER       the layer, if any
  *   BENCHMARK_LEAN        if set, the Khronos layer's thread safety and handle wrapping are off
  *   BENCHMARK_ITERATIONS  if set, how often each timed loop runs, for counting its instructions
+ *   BENCHMARK_QUICK       if set, large counts are cut down, for trying the benchmark itself
  *
  * A failed call or a reported error ends the process, since only legal work is to be measured. */
 #pragma once
@@ -96,6 +97,9 @@ private:
     std::vector<VkFence> owned;
     std::vector<VkSemaphore> owned_semaphores;
 };
+
+/* `count`, or a hundredth of it in a quick run. */
+size_t large_count(size_t count);
 
 /* The process's resident memory: all of it, and the part that no file backs. */
 double resident_bytes();

@@ -27,6 +27,8 @@ class Row:
 
 CYCLE = Row("submit, wait, reset", "cycle")
 FRAME = Row("a frame with semaphores", "semaphore_frame")
+# The system's Khronos layer sometimes calls this an error, so it is compared only with the floor.
+BY_TIMELINE = Row("the same, waiting for the timeline instead", "semaphore_frame_by_timeline")
 STATUS = Row("vkGetFenceStatus, signaled", "status_signaled")
 CREATE = Row("create and destroy", "create_destroy")
 SYNC_FD = Row("submit, export a sync fd, import, wait, reset", "sync_fd_handover")
@@ -40,7 +42,6 @@ TIME_ROWS = (
     Row("the same, once it is exported", "cycle_shared"),
     FRAME,
     Row("the same, with an exported fence", "semaphore_frame_shared"),
-    Row("the same, waiting for the timeline instead", "semaphore_frame_by_timeline"),
     STATUS,
     Row("vkGetFenceStatus, unsignaled", "status_unsignaled"),
     CREATE,
@@ -144,7 +145,8 @@ def floor(all_of: Contenders) -> str:
         return [row.work, *(typical(each, row.key) for each in columns), ratio(ours, least), more]
 
     return table(["work", "no layer", "pass-through", "Fencewatch", "ratio of whole times",
-                  "ratio of added times"], [line(row) for row in (CYCLE, FRAME, STATUS, CREATE)])
+                  "ratio of added times"],
+                 [line(row) for row in (CYCLE, FRAME, BY_TIMELINE, STATUS, CREATE)])
 
 
 def growth(all_of: Contenders) -> str:

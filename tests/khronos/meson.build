@@ -15,7 +15,7 @@ foreach name : ['order']
        args: ['-B', files(name + '_test.py')],
        env: {'BUILD_ROOT': meson.project_build_root(), 'MESON': find_program('meson').full_path(),
              'SUBJECT': khronos_subject.full_path(), 'LAVAPIPE': lavapipe_manifest},
-       depends: [validation_layer, emulation_layer, rules_json, khronos_subject],
+       depends: [launcher, validation_layer, emulation_layer, rules_json, khronos_subject],
        suite: 'khronos',
        timeout: 600)
 endforeach
