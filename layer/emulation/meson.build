@@ -6,7 +6,6 @@ emulation_sources = files(
   'capabilities.c',
   'extensions.c',
   'fence.c',
-  'front.c',
   'handles.c',
   'handles' + os_suffix,
   'hooks.c',
@@ -33,7 +32,6 @@ endif
 emulation_layer = shared_library(
   'VkLayer_fencewatch_emulation',
   emulation_sources + chain_sources + settings_sources + structure_sources,
-  c_args: '-DENTRY_POINTS=front_entry_points',
   include_directories: '..',
   dependencies: common_base,
   kwargs: layer_library,
