@@ -1,50 +1,42 @@
-/* The batches of a submit or a sparse binding, which the layer reads only for their semaphores. */
+/* The batches of a submit or a sparse binding. */
 #pragma once
 
 #include "vuids/parameters.h"
 
-/* What a call signals. Each is a way for the application to learn that work is done. */
+/* Whether a call's batches have semaphores. */
 enum {
-    SEMAPHORES_BINARY = 1,
-    SEMAPHORES_TIMELINE = 2,
+    BATCHES_WAIT = 1,
+    BATCHES_SIGNAL = 2,
 };
 
-static inline uint32_t semaphores_of(uint32_t signal_count, const void *next)
+static inline uint32_t check_batch(Call *call, const char *id, const char *field, const void *next,
+                                   uint32_t wait_count, uint32_t signal_count)
 {
-    if (signal_count == 0)
-        return 0;
-    const VkTimelineSemaphoreSubmitInfo *timeline =
-        chain_find_structure(next, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    return timeline && timeline->signalSemaphoreValueCount > 0 ? SEMAPHORES_TIMELINE
-                                                               : SEMAPHORES_BINARY;
+    const VkBaseInStructure *first = next;
+    if (first && first->pNext)
+        check_chain_ends(call, id, field, next);
+    return (wait_count ? BATCHES_WAIT : 0) | (signal_count ? BATCHES_SIGNAL : 0);
 }
 
 static inline uint32_t check_submit_batch(Call *call, const VkSubmitInfo *batch)
 {
-    if (batch->pNext)
-        check_chain_ends(call, "VUID-VkSubmitInfo-pNext-pNext", "pSubmits", batch->pNext);
-    return semaphores_of(batch->signalSemaphoreCount, batch->pNext);
+    return check_batch(call, "VUID-VkSubmitInfo-pNext-pNext", "pSubmits", batch->pNext,
+                       batch->waitSemaphoreCount, batch->signalSemaphoreCount);
 }
 
 static inline uint32_t check_sparse_batch(Call *call, const VkBindSparseInfo *batch)
 {
-    if (batch->pNext)
-        check_chain_ends(call, "VUID-VkBindSparseInfo-pNext-pNext", "pBindInfo", batch->pNext);
-    return semaphores_of(batch->signalSemaphoreCount, batch->pNext);
+    return check_batch(call, "VUID-VkBindSparseInfo-pNext-pNext", "pBindInfo", batch->pNext,
+                       batch->waitSemaphoreCount, batch->signalSemaphoreCount);
 }
 
 static inline uint32_t check_submit2_batch(Call *call, const VkSubmitInfo2 *batch)
 {
-    if (batch->pNext)
-        check_chain_ends(call, "VUID-VkSubmitInfo2-pNext-pNext", "pSubmits", batch->pNext);
-    uint32_t semaphores = 0;
-    for (uint32_t i = 0; batch->pSignalSemaphoreInfos && i < batch->signalSemaphoreInfoCount; i++)
-        semaphores |=
-            batch->pSignalSemaphoreInfos[i].value ? SEMAPHORES_TIMELINE : SEMAPHORES_BINARY;
-    return semaphores;
+    return check_batch(call, "VUID-VkSubmitInfo2-pNext-pNext", "pSubmits", batch->pNext,
+                       batch->waitSemaphoreInfoCount, batch->signalSemaphoreInfoCount);
 }
 
-/* Returns SEMAPHORES_... `command` is the call's, as a constant that the compiler can fold. */
+/* Returns BATCHES_... `command` is the call's, as a constant that the compiler can fold. */
 static ALWAYS_INLINE uint32_t check_batches(Call *call, Command command, uint32_t count,
                                             const void *batches)
 {

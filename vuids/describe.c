@@ -1,7 +1,10 @@
 #include "vuids/describe.h"
 
+#include "state/progress.h"
+
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 _Static_assert((int)REPORT_NAME_SIZE >= (int)DEBUG_NAME_SIZE, "a report holds a whole name");
 _Static_assert((int)REPORT_MAX_EVENTS >= (int)HISTORY_SIZE, "a report holds a whole history");
@@ -28,6 +31,43 @@ void describe_queue(ReportObject *object, Queue *queue)
 void describe_device(ReportObject *object, Device *device)
 {
     describe(object, VK_OBJECT_TYPE_DEVICE, DISPATCHABLE_BITS(device->chain.handle), &device->name);
+}
+
+ObjectText describe_timeline(const TimelineValue *timeline)
+{
+    ReportObject object = {.type = VK_OBJECT_TYPE_SEMAPHORE, .handle = timeline->handle};
+    memcpy(object.name, timeline->name, strlen(timeline->name));
+    return report_object_text(&object);
+}
+
+ObjectText describe_work(Device *device, Operation operation)
+{
+    Queue *queue = operation_on_queue(device, operation);
+    if (!queue)
+        return (ObjectText){"the swapchain"};
+    ReportObject object;
+    describe_queue(&object, queue);
+    return report_object_text(&object);
+}
+
+#define RESULT_CASE(name)                                                                          \
+    case name:                                                                                     \
+        return #name
+
+const char *describe_result(VkResult result)
+{
+    switch (result) {
+        RESULT_CASE(VK_NOT_READY);
+        RESULT_CASE(VK_TIMEOUT);
+        RESULT_CASE(VK_ERROR_OUT_OF_HOST_MEMORY);
+        RESULT_CASE(VK_ERROR_OUT_OF_DEVICE_MEMORY);
+        RESULT_CASE(VK_ERROR_DEVICE_LOST);
+        RESULT_CASE(VK_ERROR_OUT_OF_DATE_KHR);
+        RESULT_CASE(VK_ERROR_SURFACE_LOST_KHR);
+        RESULT_CASE(VK_ERROR_VALIDATION_FAILED_EXT);
+    default:
+        return "an error";
+    }
 }
 
 static void tell_creation(Text *text, Event event)
@@ -74,6 +114,11 @@ static void tell_import(Text *text, Event event)
 
 static void tell(Text *text, Device *device, Event event)
 {
+    if (event.flags & EVENT_FAILED) {
+        text_add(text, "returned %s, so it will not signal the fence",
+                 describe_result((VkResult)(int32_t)event.detail));
+        return;
+    }
     switch (event.command) {
     case COMMAND_CREATE_FENCE:
         tell_creation(text, event);

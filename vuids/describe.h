@@ -2,11 +2,18 @@
 #pragma once
 
 #include "report/report.h"
-#include "state/device.h"
+#include "state/cause.h"
 
 /* `fence` may be NULL. */
 void describe_fence(ReportObject *object, VkFence handle, Fence *fence);
 void describe_queue(ReportObject *object, Queue *queue);
 void describe_device(ReportObject *object, Device *device);
+
+ObjectText describe_timeline(const TimelineValue *timeline);
+/* Where `operation` runs: its queue, or "the swapchain". */
+ObjectText describe_work(Device *device, Operation operation);
+
+/* The name of a result that a submit, acquire or present fails with, or "an error". */
+const char *describe_result(VkResult result);
 
 void describe_history(Report *report, Device *device, Fence *fence);

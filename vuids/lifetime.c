@@ -3,48 +3,97 @@
 #include "vuids/commands.h"
 #include "vuids/describe.h"
 
-static ObjectText describe_work(Device *device, Operation operation)
+#include <inttypes.h>
+
+static void explain_timeline(Text *text, const TimelineValue *signal, bool is_own)
 {
-    ObjectText text = {"the swapchain"};
-    Queue *queue = operation_on_queue(device, operation);
-    if (queue) {
-        ReportObject object;
-        describe_queue(&object, queue);
-        text = report_object_text(&object);
+    const char *work = is_own ? "this work" : "the next work on that queue";
+    if (signal->host_waited > 0)
+        text_add(text,
+                 " The program waited for timeline value %" PRIu64 ", and %s signals %" PRIu64,
+                 signal->host_waited, work, signal->value);
+    else
+        text_add(text,
+                 " The program has not waited for timeline value %" PRIu64 ", which %s signals",
+                 signal->value, work);
+    text_add(text, " (%s).", describe_timeline(signal).text);
+    if (signal->host_waited > 0 && signal->host_waited <= signal->host_signaled)
+        text_add(text, " A value that vkSignalSemaphore gave proves nothing.");
+}
+
+/* Says which wait was missing. */
+static void explain_unseen(Text *text, Device *device, Operation operation)
+{
+    TimelineValue signal;
+    bool is_own = false;
+    if (operation_kind(operation) == OPERATION_ACQUIRE)
+        text_add(
+            text,
+            " An acquire is seen through its own fence, or through work that waited for its semaphore; waiting for idle does not cover it.");
+    else if (operation_kind(operation) == OPERATION_PRESENT)
+        text_add(text, " The fences of later submits do not cover a present.");
+    else if (cause_find_proving_value(device, operation, &signal, &is_own))
+        explain_timeline(text, &signal, is_own);
+    else if (LOAD(operation_sequence(device, operation)->seen) > 0)
+        text_add(text, " The program has waited only for earlier work on that queue.");
+    else
+        text_add(text, " The program has not waited for any work on that queue.");
+    if (operation & OPERATION_AFTER_SEMAPHORE && !is_own &&
+        operation_kind(operation) == OPERATION_SUBMIT)
+        text_add(
+            text,
+            " Its semaphore tells the host nothing until work that waited for it is seen to finish.");
+}
+
+static void report_unfinished(Call *call, Operation operation, Progress progress)
+{
+    Text text;
+    text_init(&text);
+    const ObjectText work = describe_work(call->device, operation);
+    if (progress == PROGRESS_UNSEEN) {
+        text_add(&text, "nothing has told the program that its work on %s has finished.",
+                 work.text);
+        explain_unseen(&text, call->device, operation);
+    } else {
+        text_add(&text, "its work on %s has not finished.", work.text);
     }
-    return text;
+    if (progress == PROGRESS_WITNESSED)
+        text_add(
+            &text,
+            " The payload is shared, but the layer's own semaphore in the same submission has not signaled either.");
+    fence_violation(call, command_rules[call->command].finished, "is still in use: %s", text.data);
+    text_free(&text);
+}
+
+/* The rule on destroying covers only queue submissions, which an acquire is not. */
+static void advise_on_destroying_acquire(Call *call, Operation operation)
+{
+    if (knowledge_of(call->device, call->fence, operation) != KNOWLEDGE_SEEN &&
+        progress_status_is(call->device, call->fence, VK_NOT_READY))
+        fence_advice(
+            call, "WARNING-Fencewatch-acquire-unfinished",
+            "is destroyed while the swapchain has yet to signal it. Waiting for idle does not cover an acquire.");
 }
 
 bool report_if_unfinished(Call *call)
 {
-    const char *id = command_rules[call->command].finished;
     Operation operation = LOAD(call->fence->operation);
-    /* A call with many fences at fault must not wait for each. */
-    Progress progress = progress_ask_driver(call->device, call->fence, !call->reported);
-    if (progress == PROGRESS_FINISHED)
+    if (call->command == COMMAND_DESTROY_FENCE && operation_kind(operation) == OPERATION_ACQUIRE) {
+        advise_on_destroying_acquire(call, operation);
         return false;
-
-    ObjectText work = describe_work(call->device, operation);
-    if (progress == PROGRESS_LUCKY)
-        fence_violation(call, id,
-                        "was never waited for. Its work on %s has finished by luck: nothing that "
-                        "the application did could have told it so.",
-                        work.text);
-    else
-        fence_violation(call, id, "is still in use: its work on %s has not finished.%s", work.text,
-                        progress == PROGRESS_WITNESSED
-                            ? " The payload is shared, but the layer's own fence on the same "
-                              "submission is unsignaled too."
-                            : "");
-    return true;
+    }
+    /* A call with many fences at fault must not wait for each. */
+    Progress progress = progress_of(call->device, call->fence, !call->reported);
+    if (progress != PROGRESS_FINISHED)
+        report_unfinished(call, operation, progress);
+    return progress != PROGRESS_FINISHED;
 }
 
-/* Both this handle's own history and the driver must say so. */
 void report_if_signaled(Call *call)
 {
     Fence *fence = call->fence;
     if (LOAD(fence_slot(fence)->signal) == SIGNAL_UNKNOWN ||
-        !progress_status_is(call->device, fence, VK_SUCCESS))
+        !progress_is_signaled(call->device, fence))
         return;
     Event last = history_last(&fence->history);
     fence_violation(call, command_rules[call->command].unsignaled, "is already signaled%s.",

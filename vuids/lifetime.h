@@ -5,7 +5,7 @@
 #include "state/progress.h"
 #include "vuids/parameters.h"
 
-COLD bool report_if_unfinished(Call *call);
+NEVER_INLINE bool report_if_unfinished(Call *call);
 COLD void report_if_signaled(Call *call);
 
 /* "Must not be associated with any queue command that has not yet completed execution." Returns

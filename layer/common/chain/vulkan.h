@@ -5,6 +5,8 @@
 
 #include <vulkan/vk_layer.h>
 
+#undef CreateSemaphore /* a macro of <windows.h> */
+
 #ifdef HAVE_UTILITY_LIBRARIES
 #include <vulkan/utility/vk_dispatch_table.h>
 typedef VkuInstanceDispatchTable InstanceDispatch;
@@ -13,6 +15,17 @@ typedef VkuDeviceDispatchTable DeviceDispatch;
 #include <vulkan/vk_layer_dispatch_table.h>
 typedef VkLayerInstanceDispatchTable InstanceDispatch;
 typedef VkLayerDispatchTable DeviceDispatch;
+#endif
+
+#ifndef VK_KHR_present_wait2
+typedef struct VkPresentWait2InfoKHR {
+    VkStructureType sType;
+    const void *pNext;
+    uint64_t presentId;
+    uint64_t timeout;
+} VkPresentWait2InfoKHR;
+typedef VkResult(VKAPI_PTR *PFN_vkWaitForPresent2KHR)(VkDevice device, VkSwapchainKHR swapchain,
+                                                      const VkPresentWait2InfoKHR *info);
 #endif
 
 /* Non-dispatchable handles are pointers in 64-bit builds and integers in 32-bit ones. */

@@ -9,9 +9,11 @@
 /* Marks a function that legal programs rarely reach, to keep it out of the hooks' fast paths. */
 #define COLD __attribute__((cold, noinline))
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
 #else
 #define COLD __declspec(noinline)
 #define ALWAYS_INLINE __forceinline
+#define NEVER_INLINE __declspec(noinline)
 #endif
 
 #if defined(__MINGW32__) && !defined(__clang__)

@@ -1,7 +1,7 @@
 /* VK_EXT_debug_utils and VK_EXT_debug_report: where reports go, and what they call things. */
 #include "hooks/hooks.h"
 #include "report/reporter.h"
-#include "state/device.h"
+#include "state/semaphore.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDebugUtilsMessengerEXT(
     VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT *info,
@@ -60,6 +60,8 @@ static DebugName *name_of(Device *device, VkObjectType type, uint64_t handle)
         Queue *queue = queue_from((VkQueue)(uintptr_t)handle);
         return queue ? &queue->name : NULL;
     }
+    if (type == VK_OBJECT_TYPE_SEMAPHORE)
+        return semaphore_name(device, HANDLE_FROM_BITS(VkSemaphore, handle));
     return type == VK_OBJECT_TYPE_DEVICE ? &device->name : NULL;
 }
 

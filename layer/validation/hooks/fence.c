@@ -139,7 +139,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t coun
         if (fence && (wait_all || count == 1))
             fence_seen_signaled(call.device, fence, COMMAND_WAIT);
         else if (fence)
-            fence_made_observable(call.device, LOAD(fence->operation));
+            fence_learn(call.device, fence, KNOWLEDGE_OUT_OF_SIGHT);
     }
     return device_note_result(call.device, result);
 }

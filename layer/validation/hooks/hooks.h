@@ -84,6 +84,46 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
                                                          const VkAcquireNextImageInfoKHR *info,
                                                          uint32_t *image);
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresentKHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                      uint64_t id, uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresent2KHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                       const VkPresentWait2InfoKHR *info);
+VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                    const VkAllocationCallbacks *allocator);
+
+/* semaphore.c */
+VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSemaphore(VkDevice handle,
+                                                    const VkSemaphoreCreateInfo *info,
+                                                    const VkAllocationCallbacks *allocator,
+                                                    VkSemaphore *out);
+VKAPI_ATTR void VKAPI_CALL hook_DestroySemaphore(VkDevice handle, VkSemaphore semaphore,
+                                                 const VkAllocationCallbacks *allocator);
+VKAPI_ATTR VkResult VKAPI_CALL hook_SignalSemaphore(VkDevice handle,
+                                                    const VkSemaphoreSignalInfo *info);
+VKAPI_ATTR VkResult VKAPI_CALL hook_SignalSemaphoreKHR(VkDevice handle,
+                                                       const VkSemaphoreSignalInfo *info);
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitSemaphores(VkDevice handle, const VkSemaphoreWaitInfo *info,
+                                                   uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitSemaphoresKHR(VkDevice handle,
+                                                      const VkSemaphoreWaitInfo *info,
+                                                      uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreCounterValue(VkDevice handle, VkSemaphore semaphore,
+                                                             uint64_t *value);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreCounterValueKHR(VkDevice handle,
+                                                                VkSemaphore semaphore,
+                                                                uint64_t *value);
+#ifdef _WIN32
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreWin32HandleKHR(
+    VkDevice handle, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreWin32HandleKHR(
+    VkDevice handle, const VkImportSemaphoreWin32HandleInfoKHR *info);
+#else
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreFdKHR(VkDevice handle,
+                                                      const VkSemaphoreGetFdInfoKHR *info,
+                                                      int *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreFdKHR(VkDevice handle,
+                                                         const VkImportSemaphoreFdInfoKHR *info);
+#endif
 
 /* external.c */
 #ifdef _WIN32

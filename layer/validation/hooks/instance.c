@@ -89,10 +89,8 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_devic
     Device *device = device_create(instance, info);
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkResult result = chain_create_device(&device->chain, physical_device, info, allocator, out);
-    if (result == VK_SUCCESS)
-        device_start(device, physical_device);
-    else
+    VkResult result = device_start(device, physical_device, info, allocator, out);
+    if (result != VK_SUCCESS)
         device_free(device);
     return result;
 }

@@ -4,6 +4,7 @@ hooks_sources = files(
   'fence.c',
   'instance.c',
   'queue.c',
+  'semaphore.c',
   'swapchain.c',
   'table.c',
 )

@@ -1,8 +1,11 @@
 /* Submitting to queues, and waiting for them. */
 #include "hooks/hooks.h"
+#include "state/semaphore.h"
 #include "state/transitions.h"
 #include "vuids/batches.h"
 #include "vuids/lifetime.h"
+
+#include <stdlib.h>
 
 static inline VkResult call_down(Command command, const Device *device, VkQueue queue,
                                  uint32_t count, const void *batches, VkFence fence)
@@ -20,7 +23,7 @@ static inline VkResult call_down(Command command, const Device *device, VkQueue 
     }
 }
 
-/* Sparse bindings are not ordered with later calls, so a fence cannot be moved out of one. */
+/* Sparse bindings end in any order, and a timeline's values must only rise. */
 static inline bool needs_witness(Command command, const Call *call)
 {
     Slot *slot = fence_slot(call->fence);
@@ -29,38 +32,45 @@ static inline bool needs_witness(Command command, const Call *call)
            !LOAD(call->device->queues_unordered);
 }
 
-static void submit_witness_after(const Call *call, VkQueue queue)
+static ALWAYS_INLINE VkResult signal_fence(Command command, const Call *call, Operation operation,
+                                           VkQueue queue, uint32_t count, const void *batches)
 {
-    Device *device = call->device;
-    WitnessPool *pool = &call->queue->witnesses;
-    VkFence witness =
-        witness_take(pool, &device->chain, LOAD(call->queue->submitted), WITNESS_AFTER);
-    if (witness && device_note_result(device, call_down(call->command, device, queue, 0, NULL,
-                                                        witness)) != VK_SUCCESS)
-        witness_return(pool);
+    SignalUndo undo = fence_begin_signal(call->device, call->fence, command, operation);
+    VkResult result = call_down(command, call->device, queue, count, batches, call->handle);
+    if (result != VK_SUCCESS)
+        fence_undo_signal(call->fence, undo, command, result);
+    return result;
 }
 
-/* The batches go down with the witness, then the application's fence in an empty submit. */
-static VkResult call_down_witnessed(const Call *call, VkQueue queue, uint32_t count,
-                                    const void *batches, bool racy)
+static NEVER_INLINE VkResult signal_fence_and_witness(const Call *call, Operation operation,
+                                                      VkQueue queue, uint32_t count,
+                                                      const void *batches)
 {
-    Device *device = call->device;
-    WitnessPool *pool = &call->queue->witnesses;
-    VkFence witness =
-        witness_take(pool, &device->chain, LOAD(call->queue->submitted), WITNESS_BEFORE);
-    if (!witness)
-        return call_down(call->command, device, queue, count, batches, call->handle);
-    VkResult result = call_down(call->command, device, queue, count, batches, witness);
-    if (result != VK_SUCCESS) {
-        witness_return(pool);
-        return result;
-    }
-    /* Any other error would promise that the batches were not submitted. */
-    if (call_down(call->command, device, queue, 0, NULL, call->handle) != VK_SUCCESS)
-        return VK_ERROR_DEVICE_LOST;
-    if (racy && LOAD(fence_slot(call->fence)->shared))
-        submit_witness_after(call, queue);
-    return VK_SUCCESS;
+    Witness *witness = &call->queue->witness;
+    WitnessedBatches witnessed;
+    if (!witness_add(witness, &call->device->chain, operation_serial(operation), call->command,
+                     count, batches, &witnessed))
+        return signal_fence(call->command, call, operation, queue, count, batches);
+    VkResult result = signal_fence(call->command, call, operation | OPERATION_WITNESSED, queue,
+                                   witnessed.count, witnessed.batches);
+    if (result == VK_SUCCESS)
+        STORE(witness->submitted, operation_serial(operation));
+    if (witnessed.allocated)
+        free(witnessed.allocated);
+    return result;
+}
+
+static ALWAYS_INLINE VkResult submit_with_fence(Command command, const Call *call,
+                                                Operation operation, VkQueue queue, uint32_t count,
+                                                const void *batches)
+{
+    if (call->fence && needs_witness(command, call))
+        return signal_fence_and_witness(call, operation, queue, count, batches);
+    if (call->fence)
+        return signal_fence(command, call, operation, queue, count, batches);
+    /* The layer could not record this fence. */
+    operation_learn(call->device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+    return call_down(command, call->device, queue, count, batches, call->handle);
 }
 
 static ALWAYS_INLINE VkResult submit(Command command, VkQueue queue, uint32_t count,
@@ -69,33 +79,22 @@ static ALWAYS_INLINE VkResult submit(Command command, VkQueue queue, uint32_t co
     Call call;
     if (!check_queue(&call, command, queue))
         return SKIPPED;
-    Device *device = call.device;
     uint32_t semaphores = check_batches(&call, command, count, batches);
-    Fence *fence = handle ? check_fence(&call, handle, 0) : NULL;
-    if (fence)
+    if (handle && check_fence(&call, handle, 0))
         check_ready_to_signal(&call);
     if (call.skip)
         return SKIPPED;
 
-    if (!fence) {
-        if (semaphores || handle)
-            queue_make_observable(call.queue);
-        return device_note_result(device,
-                                  call_down(command, device, queue, count, batches, handle));
-    }
-    bool racy =
-        semaphores & SEMAPHORES_TIMELINE || (semaphores && device->binary_semaphores_visible);
-    SignalUndo undo = fence_begin_signal(device, fence, call.queue, OPERATION_SUBMIT, racy);
-    if (semaphores)
-        queue_make_observable(call.queue);
-    VkResult result = needs_witness(command, &call)
-                          ? call_down_witnessed(&call, queue, count, batches, racy)
-                          : call_down(command, device, queue, count, batches, handle);
-    if (result == VK_SUCCESS)
-        fence_end_signal(fence, command, call.queue);
-    else
-        fence_undo_signal(fence, undo);
-    return device_note_result(device, result);
+    const uint64_t serial_before = LOAD(call.queue->submits.submitted);
+    Operation operation = semaphores ? semaphores_submit(call.queue, command, count, batches)
+                                     : queue_next_submit(call.queue);
+    if (semaphores & BATCHES_SIGNAL)
+        operation |= OPERATION_AFTER_SEMAPHORE;
+    VkResult result = handle ? submit_with_fence(command, &call, operation, queue, count, batches)
+                             : call_down(command, call.device, queue, count, batches, handle);
+    if (result != VK_SUCCESS && semaphores)
+        semaphores_undo_submit(call.queue, serial_before, command, count, batches);
+    return device_note_result(call.device, result);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue queue, uint32_t count,

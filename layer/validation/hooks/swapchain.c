@@ -1,8 +1,14 @@
-/* Acquire and present. */
+/* Acquire, present, and the waits for a present. */
+#include "state/swapchain.h"
 #include "hooks/hooks.h"
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
 #include "vuids/present.h"
+
+static bool succeeded(VkResult result)
+{
+    return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
+}
 
 static bool check_acquire_fence(Call *call, VkFence fence)
 {
@@ -11,10 +17,13 @@ static bool check_acquire_fence(Call *call, VkFence fence)
     return !call->skip;
 }
 
-static VkResult record_acquire(const Call *call, VkResult result, VkSemaphore semaphore)
+static VkResult record_acquire(const Call *call, VkResult result, VkSwapchainKHR swapchain,
+                               VkSemaphore semaphore, const uint32_t *image)
 {
-    if (call->fence && (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR))
-        fence_acquired(call->device, call->fence, call->command, semaphore != VK_NULL_HANDLE);
+    if (succeeded(result) && image)
+        image_acquired(call->device, call->command, swapchain, *image, semaphore, call->fence);
+    else if (call->fence)
+        fence_not_acquired(call->fence, call->command, result);
     return device_note_result(call->device, result);
 }
 
@@ -27,7 +36,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
         return SKIPPED;
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
                                                                   semaphore, fence, image);
-    return record_acquire(&call, result, semaphore);
+    return record_acquire(&call, result, swapchain, semaphore, image);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
@@ -41,17 +50,45 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
         !check_acquire_fence(&call, info->fence))
         return SKIPPED;
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
-    return record_acquire(&call, result, info->semaphore);
+    return record_acquire(&call, result, info->swapchain, info->semaphore, image);
 }
 
-static void record_present(const Call *call, VkResult result, Fence *fence)
+/* The fences of further swapchains become unknown if their present fails. */
+enum {
+    MAX_UNDONE_FENCES = 16
+};
+
+static void begin_present_fences(Device *device, const PresentFences *fences, Operation present,
+                                 SignalUndo undo[MAX_UNDONE_FENCES])
 {
-    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
-        fence_begin_signal(call->device, fence, call->queue, OPERATION_PRESENT, false);
-        fence_end_signal(fence, COMMAND_PRESENT, call->queue);
-    } else if (result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY) {
-        /* A present that the swapchain rejects, as out of date say, is still queued. */
-        fence_became_unknown(call->device, fence);
+    for (uint32_t i = 0; i < fences->swapchainCount; i++) {
+        Fence *fence = fence_table_find(&device->fences, fences->pFences[i]);
+        SignalUndo before = {0};
+        if (fence)
+            before = fence_begin_signal(device, fence, COMMAND_PRESENT, present);
+        else if (fences->pFences[i])
+            operation_learn(device, present, KNOWLEDGE_OUT_OF_SIGHT);
+        if (i < MAX_UNDONE_FENCES)
+            undo[i] = before;
+    }
+}
+
+/* A present that the swapchain rejects, as out of date say, is still queued, but drivers differ on
+ * whether its fence signals. */
+static COLD void present_failed(const Call *call, VkResult result, const VkPresentInfoKHR *info,
+                                const PresentFences *fences, Operation present,
+                                const SignalUndo *undo)
+{
+    bool queued = result != VK_ERROR_OUT_OF_HOST_MEMORY &&
+                  result != VK_ERROR_OUT_OF_DEVICE_MEMORY && result != SKIPPED;
+    if (!queued)
+        swapchains_undo_present(call->queue, present, info);
+    for (uint32_t i = fences ? fences->swapchainCount : 0; i-- > 0;) {
+        Fence *fence = fence_table_find(&call->device->fences, fences->pFences[i]);
+        if (fence && !queued && i < MAX_UNDONE_FENCES)
+            fence_undo_signal(fence, undo[i], COMMAND_PRESENT, result);
+        else if (fence)
+            fence_became_unknown(call->device, fence);
     }
 }
 
@@ -64,13 +101,46 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
     if (call.skip)
         return SKIPPED;
 
+    SignalUndo undo[MAX_UNDONE_FENCES];
+    Operation present = swapchains_present(call.queue, info);
     if (fences)
-        queue_make_observable(call.queue);
+        begin_present_fences(call.device, fences, present, undo);
     VkResult result = call.device->chain.next.QueuePresentKHR(queue, info);
-    for (uint32_t i = 0; fences && i < fences->swapchainCount; i++) {
-        Fence *fence = fence_table_find(&call.device->fences, fences->pFences[i]);
-        if (fence)
-            record_present(&call, result, fence);
-    }
+    if (!succeeded(result))
+        present_failed(&call, result, info, fences, present, undo);
     return device_note_result(call.device, result);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresentKHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                      uint64_t id, uint64_t timeout)
+{
+    Device *device = device_from(handle);
+    if (!device)
+        return SKIPPED;
+    VkResult result = device->chain.next.WaitForPresentKHR(handle, swapchain, id, timeout);
+    if (succeeded(result))
+        swapchain_present_id_reached(device, swapchain, id);
+    return device_note_result(device, result);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresent2KHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                       const VkPresentWait2InfoKHR *info)
+{
+    Device *device = device_from(handle);
+    if (!device)
+        return SKIPPED;
+    VkResult result = device->next_wait_for_present2(handle, swapchain, info);
+    if (succeeded(result) && info)
+        swapchain_present_id_reached(device, swapchain, info->presentId);
+    return device_note_result(device, result);
+}
+
+VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain,
+                                                    const VkAllocationCallbacks *allocator)
+{
+    Device *device = device_from(handle);
+    if (!device)
+        return;
+    swapchain_destroyed(device, swapchain);
+    device->chain.next.DestroySwapchainKHR(handle, swapchain, allocator);
 }

@@ -35,12 +35,27 @@ const Hook layer_hooks[] = {
     ENTRY(HOOK_DEVICE, AcquireNextImageKHR),
     ENTRY(HOOK_DEVICE, AcquireNextImage2KHR),
     ENTRY(HOOK_DEVICE, QueuePresentKHR),
+    ENTRY(HOOK_DEVICE, WaitForPresentKHR),
+    ENTRY(HOOK_DEVICE, WaitForPresent2KHR),
+    ENTRY(HOOK_DEVICE, DestroySwapchainKHR),
+    ENTRY(HOOK_DEVICE, CreateSemaphore),
+    ENTRY(HOOK_DEVICE, DestroySemaphore),
+    ENTRY(HOOK_DEVICE, SignalSemaphore),
+    ENTRY(HOOK_DEVICE, SignalSemaphoreKHR),
+    ENTRY(HOOK_DEVICE, WaitSemaphores),
+    ENTRY(HOOK_DEVICE, WaitSemaphoresKHR),
+    ENTRY(HOOK_DEVICE, GetSemaphoreCounterValue),
+    ENTRY(HOOK_DEVICE, GetSemaphoreCounterValueKHR),
 #ifdef _WIN32
     ENTRY(HOOK_DEVICE, GetFenceWin32HandleKHR),
     ENTRY(HOOK_DEVICE, ImportFenceWin32HandleKHR),
+    ENTRY(HOOK_DEVICE, GetSemaphoreWin32HandleKHR),
+    ENTRY(HOOK_DEVICE, ImportSemaphoreWin32HandleKHR),
 #else
     ENTRY(HOOK_DEVICE, GetFenceFdKHR),
     ENTRY(HOOK_DEVICE, ImportFenceFdKHR),
+    ENTRY(HOOK_DEVICE, GetSemaphoreFdKHR),
+    ENTRY(HOOK_DEVICE, ImportSemaphoreFdKHR),
 #endif
     {0},
 };

@@ -12,6 +12,8 @@ static const char *type_name(VkObjectType type)
     switch (type) {
     case VK_OBJECT_TYPE_FENCE:
         return "VkFence";
+    case VK_OBJECT_TYPE_SEMAPHORE:
+        return "VkSemaphore";
     case VK_OBJECT_TYPE_QUEUE:
         return "VkQueue";
     default:

@@ -1,6 +1,9 @@
 #include "state/device.h"
 
 #include "os/process.h"
+#include "state/semaphore.h"
+#include "state/swapchain.h"
+#include "state/witness_feature.h"
 
 #include <stdlib.h>
 
@@ -10,18 +13,6 @@ Registry device_queues;
 enum {
     QUEUE_INTERNALLY_SYNCHRONIZED = 0x4
 };
-
-static bool can_export_semaphores(const VkDeviceCreateInfo *info)
-{
-    static const char *const extensions[] = {"VK_KHR_external_semaphore_fd",
-                                             "VK_KHR_external_semaphore_win32"};
-    for (size_t i = 0; i < COUNT_OF(extensions); i++) {
-        if (chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
-                                extensions[i]))
-            return true;
-    }
-    return false;
-}
 
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
 {
@@ -39,22 +30,18 @@ Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
         free(device);
         return NULL;
     }
-    device->uses_witnesses = instance->settings->shared_fence_witness;
-    device->binary_semaphores_visible = queue_count > 2 || can_export_semaphores(info);
+    os_mutex_init(&device->mutex);
     STORE(device->queues_unordered, unordered);
     device->queue_count = (uint32_t)queue_count;
     for (uint32_t i = 0; i < device->queue_count; i++) {
         device->queues[i].device = device;
         device->queues[i].index = i;
-        witness_pool_init(&device->queues[i].witnesses);
     }
     return device;
 }
 
-void device_start(Device *device, VkPhysicalDevice physical_device)
+static void load_commands(Device *device)
 {
-    device->capabilities = instance_capabilities(device_instance(device), physical_device);
-
     ChainDevice *chain = &device->chain;
     CHAIN_LOAD_DEVICE(chain, CreateFence);
     CHAIN_LOAD_DEVICE(chain, RegisterDeviceEventEXT);
@@ -72,6 +59,16 @@ void device_start(Device *device, VkPhysicalDevice physical_device)
     CHAIN_LOAD_DEVICE(chain, AcquireNextImageKHR);
     CHAIN_LOAD_DEVICE(chain, AcquireNextImage2KHR);
     CHAIN_LOAD_DEVICE(chain, QueuePresentKHR);
+    CHAIN_LOAD_DEVICE(chain, WaitForPresentKHR);
+    CHAIN_LOAD_DEVICE(chain, DestroySwapchainKHR);
+    CHAIN_LOAD_DEVICE(chain, CreateSemaphore);
+    CHAIN_LOAD_DEVICE(chain, DestroySemaphore);
+    CHAIN_LOAD_DEVICE(chain, SignalSemaphore);
+    CHAIN_LOAD_DEVICE(chain, SignalSemaphoreKHR);
+    CHAIN_LOAD_DEVICE(chain, WaitSemaphores);
+    CHAIN_LOAD_DEVICE(chain, WaitSemaphoresKHR);
+    CHAIN_LOAD_DEVICE(chain, GetSemaphoreCounterValue);
+    CHAIN_LOAD_DEVICE(chain, GetSemaphoreCounterValueKHR);
     CHAIN_LOAD_DEVICE(chain, SetDebugUtilsObjectNameEXT);
     CHAIN_LOAD_DEVICE(chain, QueueBeginDebugUtilsLabelEXT);
     CHAIN_LOAD_DEVICE(chain, QueueEndDebugUtilsLabelEXT);
@@ -79,17 +76,48 @@ void device_start(Device *device, VkPhysicalDevice physical_device)
 #ifdef _WIN32
     CHAIN_LOAD_DEVICE(chain, GetFenceWin32HandleKHR);
     CHAIN_LOAD_DEVICE(chain, ImportFenceWin32HandleKHR);
+    CHAIN_LOAD_DEVICE(chain, GetSemaphoreWin32HandleKHR);
+    CHAIN_LOAD_DEVICE(chain, ImportSemaphoreWin32HandleKHR);
 #else
     CHAIN_LOAD_DEVICE(chain, GetFenceFdKHR);
     CHAIN_LOAD_DEVICE(chain, ImportFenceFdKHR);
+    CHAIN_LOAD_DEVICE(chain, GetSemaphoreFdKHR);
+    CHAIN_LOAD_DEVICE(chain, ImportSemaphoreFdKHR);
 #endif
+    device->next_wait_for_present2 = (PFN_vkWaitForPresent2KHR)chain->next.GetDeviceProcAddr(
+        chain->handle, "vkWaitForPresent2KHR");
+}
+
+VkResult device_start(Device *device, VkPhysicalDevice physical_device,
+                      const VkDeviceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                      VkDevice *out)
+{
+    Instance *instance = instance_from(physical_device);
+    WitnessDeviceInfo witnessed;
+    witness_device_info_init(&witnessed, instance, physical_device, info);
+    VkResult result =
+        chain_create_device(&device->chain, physical_device, &witnessed.info, allocator, out);
+    witness_device_info_free(&witnessed);
+    if (result != VK_SUCCESS)
+        return result;
+
+    device->capabilities = instance_capabilities(instance, physical_device);
+    load_commands(device);
+    /* Older drivers hand out the commands of versions and extensions that are not enabled. */
+    const DeviceDispatch *next = &device->chain.next;
+    PFN_vkWaitSemaphores wait =
+        witnessed.support == TIMELINES_CORE ? next->WaitSemaphores : next->WaitSemaphoresKHR;
+    device->uses_witnesses = witnessed.support != TIMELINES_NONE && wait;
+    for (uint32_t i = 0; i < device->queue_count; i++)
+        device->queues[i].witness.wait = wait;
+    return VK_SUCCESS;
 }
 
 void device_stop(Device *device)
 {
     for (uint32_t i = 0; i < device->queue_count; i++) {
         Queue *queue = &device->queues[i];
-        witness_pool_empty(&queue->witnesses, &device->chain);
+        witness_destroy(&queue->witness, &device->chain);
         if (LOAD(queue->handle))
             registry_remove(&device_queues, LOAD(queue->handle));
     }
@@ -98,11 +126,15 @@ void device_stop(Device *device)
 void device_free(Device *device)
 {
     for (uint32_t i = 0; i < device->queue_count; i++) {
-        witness_pool_destroy(&device->queues[i].witnesses);
+        dependencies_free(&device->queues[i].submits);
+        dependencies_free(&device->queues[i].presents);
         debug_labels_clear(&device->queues[i].labels);
         debug_name_set(&device->queues[i].name, NULL);
     }
     debug_name_set(&device->name, NULL);
+    semaphores_free(device);
+    swapchains_free(device);
+    os_mutex_destroy(&device->mutex);
     fence_table_destroy(&device->fences);
     free(device);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "state/fence_table.h"
+#include "state/handle_map.h"
 #include "state/instance.h"
 #include "state/queue.h"
 
@@ -10,22 +11,30 @@ typedef struct Device {
     Capabilities capabilities;
     DebugName name;
     bool uses_witnesses;
-    /* Whether a binary semaphore's signal can reach the host by another way than its own queue. */
-    bool binary_semaphores_visible;
+    PFN_vkWaitForPresent2KHR next_wait_for_present2; /* which older dispatch tables lack */
     /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
     _Atomic bool queues_unordered;
     _Atomic bool lost;
     /* A fence could not be recorded, so an unknown handle may be a live one. */
     _Atomic bool has_untracked_fences;
     FenceTable fences;
+
+    /* Guards these three, all that they hold, and the queues' dependencies. No driver call is made
+     * under it, and it comes before the process-wide locks. */
+    OsMutex mutex;
+    HandleMap semaphores, swapchains;
+    uint64_t acquire_count;
+
     uint32_t queue_count;
     Queue queues[]; /* the last is a spare, for handles beyond the number that was asked for */
 } Device;
 
 /* Before the chain creates the device. NULL when out of memory. */
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info);
-/* Once the chain has. */
-void device_start(Device *device, VkPhysicalDevice physical_device);
+/* Has the chain create it, with what the witness needs. */
+VkResult device_start(Device *device, VkPhysicalDevice physical_device,
+                      const VkDeviceCreateInfo *info, const VkAllocationCallbacks *allocator,
+                      VkDevice *out);
 /* Destroys the layer's own Vulkan objects, before the chain destroys the device. */
 void device_stop(Device *device);
 void device_free(Device *device);

@@ -8,6 +8,7 @@
 #include "origin/payload.h"
 #include "state/debug_name.h"
 #include "state/history.h"
+#include "state/operation.h"
 
 /* What this fence handle's own calls say. If the payload is shared, it may be out of date. */
 typedef enum Signal {
@@ -32,46 +33,11 @@ typedef struct Slot {
     _Atomic bool shared; /* by reference: others can signal and reset it unseen */
 } Slot;
 
-/* The signal operation that this fence handle was last given, in one word so that threads read it
- * whole: a queue's serial number, the queue's index, the kind, and whether it is racy. */
-typedef uint64_t Operation;
-
-typedef enum OperationKind {
-    OPERATION_NONE,
-    OPERATION_SUBMIT, /* or sparse binding */
-    OPERATION_PRESENT,
-    OPERATION_ACQUIRE,
-} OperationKind;
-
 enum {
-    OPERATION_KIND_MASK = 3,
-    /* The same call signals a semaphore that the host may see, a moment before the fence. */
-    OPERATION_RACY = 4,
-    OPERATION_MAX_QUEUES = 1 << 13,
+    ACQUIRE_NUMBER_SHIFT = 2
 };
 
-static inline Operation operation_make(OperationKind kind, bool racy, uint32_t queue,
-                                       uint64_t serial)
-{
-    return serial << 16 | queue << 3 | (racy ? OPERATION_RACY : 0) | (uint32_t)kind;
-}
-
-static inline OperationKind operation_kind(Operation operation)
-{
-    return (OperationKind)(operation & OPERATION_KIND_MASK);
-}
-
-static inline uint32_t operation_queue(Operation operation)
-{
-    return (operation >> 3) & (OPERATION_MAX_QUEUES - 1);
-}
-
-static inline uint64_t operation_serial(Operation operation)
-{
-    return operation >> 16;
-}
-
-/* Three cache lines. The first is read when other fences are looked up, and seldom written. */
+/* The first cache line is read when other fences are looked up, and seldom written. */
 typedef struct Fence {
     _Alignas(64) _Atomic uint64_t handle; /* 0 once destroyed */
     _Atomic(struct Fence *) next;         /* in the table's bucket */
@@ -81,13 +47,23 @@ typedef struct Fence {
     bool has_allocator;
     _Atomic bool exported_nt_handle;
 
-    _Alignas(64) _Atomic Operation operation;
+    _Alignas(64) _Atomic Operation operation; /* the last that this handle was given */
     _Atomic bool has_temporary;
+    /* The temporary slot stands for either payload, since the driver may have dropped its own. */
+    _Atomic bool may_have_dropped_temporary;
     Slot slots[2]; /* permanent, temporary */
     History history;
+    /* Acquires end in any order, so the fence keeps the number of its last, shifted, and below it
+     * the bits of each Knowledge that the host has had of it. */
+    _Atomic uint64_t acquire;
 } Fence;
 
 static inline Slot *fence_slot(Fence *fence)
 {
     return &fence->slots[LOAD(fence->has_temporary)];
+}
+
+static inline void fence_learn_of_acquire(Fence *fence, Knowledge knowledge)
+{
+    atomic_fetch_or(&fence->acquire, (uint64_t)knowledge);
 }

@@ -14,6 +14,7 @@ enum {
     EVENT_TEMPORARY = 2,         /* imported temporarily */
     EVENT_DROPPED_TEMPORARY = 4, /* the permanent payload came back */
     EVENT_BY_NAME = 8,
+    EVENT_FAILED = 16, /* it would have signaled the fence; the detail is its VkResult */
 };
 
 typedef struct Event {
@@ -66,6 +67,12 @@ static inline void history_add(History *history, Event event)
     uint32_t count = LOAD(history->count);
     history_put(history, count % HISTORY_RECENT, event);
     STORE(history->count, count + 1);
+}
+
+/* Takes the place of the latest event. */
+static inline void history_amend(History *history, Event event)
+{
+    history_put(history, (LOAD(history->count) - 1) % HISTORY_RECENT, event);
 }
 
 void history_add_sharing(History *history, Event event);

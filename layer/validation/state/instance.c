@@ -11,6 +11,7 @@ void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
                             VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME);
 
     ChainInstance *chain = &instance->chain;
+    CHAIN_LOAD_INSTANCE(chain, EnumerateDeviceExtensionProperties);
     CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties);
     CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties2);
     CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties2KHR);

@@ -1,90 +1,94 @@
 #include "state/progress.h"
 
-/* A semaphore signals before the fence of the same call, so an application that saw the semaphore
- * can be here before the fence is, and the fence gets time to catch up. Work that ends meanwhile
- * goes unreported, so the time is short where a GPU signals both at once, and long only where a
- * thread that can be descheduled signals one after the other. */
-static const uint64_t gpu_patience_ns = 1000000;
-static const uint64_t software_patience_ns = 100000000;
+/* The signals of one call come one after the other, so a program that saw the first out of the
+ * layer's sight can be here before the last. Work that ends within this time goes unreported, so it
+ * is short where a GPU gives them all at once, and long only where a thread that can be descheduled
+ * does. */
+static const uint64_t gpu_signal_lag_ns = 1000000;
+static const uint64_t software_signal_lag_ns = 100000000;
 
-static VkResult status_of(Device *device, Fence *fence)
+static VkFence handle_of(const Fence *fence)
 {
-    VkFence handle = HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
-    /* Only a program that destroys the fence on another thread meanwhile gets here without one. */
-    if (!handle || LOAD(device->lost))
-        return VK_ERROR_UNKNOWN;
-    return device_note_result(device,
-                              device->chain.next.GetFenceStatus(device->chain.handle, handle));
+    return HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
 }
 
 bool progress_status_is(Device *device, Fence *fence, VkResult status)
 {
-    return status_of(device, fence) == status;
+    VkFence handle = handle_of(fence);
+    /* Only a program that destroys the fence on another thread meanwhile gets here without one. */
+    if (!handle || LOAD(device->lost))
+        return false;
+    return device_note_result(
+               device, device->chain.next.GetFenceStatus(device->chain.handle, handle)) == status;
 }
 
-static bool outlasts(Device *device, Fence *fence, uint64_t patience)
+/* Asks about a fence of the layer's own. A Khronos layer below would take a question about the
+ * application's for a wait, and drop its own errors. */
+static bool is_lost(Device *device)
 {
-    if (patience == 0)
-        return true;
-    VkFence handle = HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
-    VkResult result =
-        device->chain.next.WaitForFences(device->chain.handle, 1, &handle, VK_TRUE, patience);
+    static const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    const ChainDevice *chain = &device->chain;
+    VkFence own = VK_NULL_HANDLE;
+    if (!LOAD(device->lost) &&
+        device_note_result(device, chain->next.CreateFence(chain->handle, &info, NULL, &own)) ==
+            VK_SUCCESS) {
+        device_note_result(device, chain->next.GetFenceStatus(chain->handle, own));
+        chain->next.DestroyFence(chain->handle, own, NULL);
+    }
+    return LOAD(device->lost);
+}
+
+static bool witness_is_behind(Device *device, Operation operation, uint64_t lag)
+{
+    if (!(operation & OPERATION_WITNESSED) || LOAD(device->lost))
+        return false;
+    const Witness *witness = &device->queues[operation_queue(operation)].witness;
+    VkResult result = witness_wait(witness, &device->chain, operation_serial(operation), lag);
     return device_note_result(device, result) == VK_TIMEOUT;
 }
 
-static VkResult ask_witness(Device *device, Operation operation, WitnessPlace place,
-                            uint64_t patience)
+static bool stays_unsignaled(Device *device, Fence *fence, uint64_t lag)
 {
-    if (operation_kind(operation) != OPERATION_SUBMIT || LOAD(device->lost))
-        return WITNESS_ABSENT;
-    WitnessPool *pool = &operation_on_queue(device, operation)->witnesses;
-    return device_note_result(
-        device, witness_query(pool, &device->chain, operation_serial(operation), place, patience));
-}
-
-/* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. */
-static Progress shared_progress(Device *device, Operation operation, uint64_t patience)
-{
-    if (ask_witness(device, operation, WITNESS_BEFORE, patience) == VK_TIMEOUT)
-        return PROGRESS_WITNESSED;
-    if (operation & OPERATION_RACY)
-        ask_witness(device, operation, WITNESS_AFTER, WITNESS_LAG_LIMIT_NS);
-    return PROGRESS_FINISHED;
-}
-
-/* The private fence is unsignaled. If the layer moved it to a later submit, that is to blame. */
-static bool is_running(Device *device, Fence *fence, Operation operation, uint64_t patience)
-{
-    VkResult witness = operation & OPERATION_RACY
-                           ? ask_witness(device, operation, WITNESS_BEFORE, patience)
-                           : WITNESS_ABSENT;
-    if (witness == WITNESS_ABSENT)
-        return outlasts(device, fence, patience);
-    if (witness == VK_SUCCESS)
-        outlasts(device, fence, WITNESS_LAG_LIMIT_NS);
-    return witness == VK_TIMEOUT;
-}
-
-static bool could_be_observed(Device *device, Operation operation)
-{
-    if (operation_kind(operation) != OPERATION_SUBMIT || LOAD(device->queues_unordered))
+    VkFence handle = handle_of(fence);
+    if (!progress_status_is(device, fence, VK_NOT_READY))
+        return false;
+    if (lag == 0)
         return true;
-    return operation_serial(operation) <= LOAD(operation_on_queue(device, operation)->observable);
+    VkResult result =
+        device->chain.next.WaitForFences(device->chain.handle, 1, &handle, VK_TRUE, lag);
+    return device_note_result(device, result) == VK_TIMEOUT;
 }
 
-Progress progress_ask_driver(Device *device, Fence *fence, bool may_wait)
+static Progress ask_driver(Device *device, Fence *fence, bool may_wait)
 {
     Operation operation = LOAD(fence->operation);
-    uint64_t patience = 0;
-    if (may_wait && operation & OPERATION_RACY)
-        patience = device->capabilities.is_software ? software_patience_ns : gpu_patience_ns;
+    uint64_t lag = 0;
+    if (may_wait)
+        lag = device->capabilities.is_software ? software_signal_lag_ns : gpu_signal_lag_ns;
+    /* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. The
+     * witness always gets its moment, since Mesa's software timelines move after the fence. */
     if (LOAD(fence_slot(fence)->shared))
-        return shared_progress(device, operation, patience);
+        return witness_is_behind(device, operation, lag) ? PROGRESS_WITNESSED : PROGRESS_FINISHED;
+    return stays_unsignaled(device, fence, operation & OPERATION_AFTER_SEMAPHORE ? lag : 0)
+               ? PROGRESS_RUNNING
+               : PROGRESS_FINISHED;
+}
 
-    VkResult status = status_of(device, fence);
-    if (status == VK_NOT_READY && is_running(device, fence, operation, patience))
-        return PROGRESS_RUNNING;
-    if (status == VK_SUCCESS && !could_be_observed(device, operation))
-        return PROGRESS_LUCKY;
-    return PROGRESS_FINISHED;
+Progress progress_of(Device *device, Fence *fence, bool may_wait)
+{
+    Operation operation = LOAD(fence->operation);
+    Knowledge knowledge = operation ? knowledge_of(device, fence, operation) : KNOWLEDGE_SEEN;
+    if (knowledge == KNOWLEDGE_OUT_OF_SIGHT)
+        return ask_driver(device, fence, may_wait);
+    return knowledge == KNOWLEDGE_SEEN || is_lost(device) ? PROGRESS_FINISHED : PROGRESS_UNSEEN;
+}
+
+bool progress_is_signaled(Device *device, Fence *fence)
+{
+    /* The driver may be a moment behind a program that saw the same call's semaphore. */
+    Slot *slot = fence_slot(fence);
+    if (LOAD(fence->operation) && LOAD(slot->signal) == SIGNAL_GIVEN && !LOAD(slot->shared) &&
+        progress_was_seen(device, fence))
+        return !is_lost(device);
+    return progress_status_is(device, fence, VK_SUCCESS);
 }

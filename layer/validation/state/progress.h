@@ -1,13 +1,14 @@
-/* Whether a fence's own signal operation has finished, and what proves that it has not. */
+/* Whether a fence's own signal operation has finished, as far as the application can know. */
 #pragma once
 
-#include "state/device.h"
+#include "state/knowledge.h"
 
 typedef enum Progress {
-    PROGRESS_FINISHED,  /* or it cannot be told */
+    PROGRESS_FINISHED, /* or it cannot be told */
+    PROGRESS_UNSEEN,   /* nothing can have told the host, so the driver was not asked */
+    /* The host could have been told out of the layer's sight, but: */
     PROGRESS_RUNNING,   /* the payload is private, and the driver says that it is unsignaled */
-    PROGRESS_WITNESSED, /* the payload is shared, and its witness is unsignaled */
-    PROGRESS_LUCKY,     /* it has finished, but the application had no way to know */
+    PROGRESS_WITNESSED, /* the payload is shared, and its witness is behind */
 } Progress;
 
 /* The queue that `operation` is on, or NULL. */
@@ -25,18 +26,17 @@ static inline bool progress_was_seen(Device *device, Fence *fence)
     Operation operation = LOAD(fence->operation);
     if (operation == OPERATION_NONE || LOAD(fence_slot(fence)->signal) == SIGNAL_SEEN)
         return true;
-    Queue *queue = operation_on_queue(device, operation);
-    if (!queue)
-        return false;
-    /* Later fences do not wait for a present; waiting for idle does. */
-    uint64_t seen =
-        operation_kind(operation) == OPERATION_SUBMIT ? LOAD(queue->seen) : LOAD(queue->idle);
-    return operation_serial(operation) <= seen;
+    if (operation_kind(operation) == OPERATION_ACQUIRE)
+        return (LOAD(fence->acquire) & KNOWLEDGE_SEEN) != 0;
+    return operation_serial(operation) <= LOAD(operation_sequence(device, operation)->seen);
 }
 
-/* Asks the driver about an operation that was not seen to finish. If it `may_wait`, a racy one
- * gets a short time to finish, with no lock held. */
-Progress progress_ask_driver(Device *device, Fence *fence, bool may_wait);
+/* The rest. If it `may_wait`, work that is out of sight gets a moment for its last signals, with no
+ * lock held. */
+Progress progress_of(Device *device, Fence *fence, bool may_wait);
+
+/* Whether the current payload is certainly signaled. The caller has found its work finished. */
+bool progress_is_signaled(Device *device, Fence *fence);
 
 /* Whether the driver's answer on the fence's current payload is `status`. False once the device is
  * lost, when its answers mean nothing. */

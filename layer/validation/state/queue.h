@@ -1,10 +1,23 @@
-/* How far a queue has got, as far as the application can know. Its fence signal operations are
- * numbered from 1 in the order of submission. Thread-safe, given that Vulkan lets only one thread
- * at a time submit to a queue. */
+/* How far a queue has got, as far as the host can know. Thread-safe, given that Vulkan lets only
+ * one thread at a time submit to a queue. */
 #pragma once
 
 #include "state/debug_name.h"
+#include "state/operation.h"
+#include "state/ring.h"
 #include "state/witness.h"
+
+/* Operations that end in the order of their serial numbers, which start at 1. So what is known of
+ * one holds for all before it. */
+typedef struct Sequence {
+    _Atomic uint64_t submitted;
+    _Atomic uint64_t seen;
+    _Atomic uint64_t out_of_sight;
+
+    /* For knowledge.c, under the device's mutex. */
+    Ring dependencies;
+    uint32_t dependencies_out_of_sight; /* how many of the oldest have been followed as that */
+} Sequence;
 
 typedef struct Queue {
     struct Device *device;
@@ -14,37 +27,43 @@ typedef struct Queue {
     DebugLabels labels;
     char apart[64]; /* What follows is written on each submit; the above is read by any thread. */
 
-    _Atomic uint64_t submitted;
-    _Atomic uint64_t seen;       /* the application has seen this operation complete */
-    _Atomic uint64_t observable; /* it may have seen this one complete, unknown to the layer */
-    _Atomic uint64_t idle;       /* the last one before a wait for idle */
-    WitnessPool witnesses;
+    Sequence submits;  /* batches and fences, of sparse bindings too */
+    Sequence presents; /* a later submit does not wait for these */
+    Witness witness;
     char apart_from_next[64];
 } Queue;
 
-static inline void queue_raise(_Atomic uint64_t *mark, uint64_t serial)
+static inline void raise_to(_Atomic uint64_t *mark, uint64_t serial)
 {
     uint64_t old = LOAD(*mark);
     while (old < serial && !atomic_compare_exchange_weak(mark, &old, serial))
         continue;
 }
 
-static inline uint64_t queue_next_serial(Queue *queue)
+/* For the submitting thread. */
+static inline uint64_t sequence_next_serial(Sequence *sequence)
 {
-    uint64_t serial = LOAD(queue->submitted) + 1;
-    STORE(queue->submitted, serial);
+    uint64_t serial = LOAD(sequence->submitted) + 1;
+    STORE(sequence->submitted, serial);
     return serial;
 }
 
-/* For the submitting thread: the application will be able to tell when all work so far is done. */
-static inline void queue_make_observable(Queue *queue)
+static inline Operation queue_next_submit(Queue *queue)
 {
-    STORE(queue->observable, LOAD(queue->submitted));
+    return operation_make(OPERATION_SUBMIT, queue->index, sequence_next_serial(&queue->submits));
+}
+
+/* `knowledge` is not KNOWLEDGE_NONE. */
+static inline void sequence_learn(Sequence *sequence, uint64_t serial, Knowledge knowledge)
+{
+    if (knowledge == KNOWLEDGE_SEEN)
+        raise_to(&sequence->seen, serial);
+    else if (serial > LOAD(sequence->seen))
+        raise_to(&sequence->out_of_sight, serial);
 }
 
 static inline void queue_note_idle(Queue *queue)
 {
-    uint64_t serial = LOAD(queue->submitted);
-    queue_raise(&queue->seen, serial);
-    queue_raise(&queue->idle, serial);
+    raise_to(&queue->submits.seen, LOAD(queue->submits.submitted));
+    raise_to(&queue->presents.seen, LOAD(queue->presents.submitted));
 }

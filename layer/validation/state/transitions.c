@@ -1,5 +1,7 @@
 #include "state/transitions.h"
 
+#include "state/swapchain.h"
+
 typedef struct SlotContents {
     Payload *payload;
     uint32_t export_types;
@@ -24,6 +26,7 @@ static void fill_slot(Fence *fence, bool temporary, SlotContents contents)
     STORE(slot->route, (uint8_t)contents.route);
     STORE(slot->signal, (uint8_t)contents.signal);
     STORE(slot->shared, contents.shared);
+    STORE(fence->may_have_dropped_temporary, false);
     if (temporary)
         STORE(fence->has_temporary, true);
     else
@@ -92,10 +95,16 @@ void fence_destroyed(Device *device, Fence *fence)
     fence_table_remove(&device->fences, fence);
 }
 
-void fence_undo_signal(Fence *fence, SignalUndo undo)
+static Event failure(Command command, VkResult result)
+{
+    return (Event){.command = command, .flags = EVENT_FAILED, .detail = (uint32_t)result};
+}
+
+void fence_undo_signal(Fence *fence, SignalUndo undo, Command command, VkResult result)
 {
     STORE(fence->operation, undo.operation);
     STORE(fence_slot(fence)->signal, undo.signal);
+    history_amend(&fence->history, failure(command, result));
 }
 
 void fence_became_unknown(Device *device, Fence *fence)
@@ -104,14 +113,33 @@ void fence_became_unknown(Device *device, Fence *fence)
     STORE(fence_slot(fence)->signal, SIGNAL_UNKNOWN);
 }
 
-void fence_acquired(Device *device, Fence *fence, Command command, bool with_semaphore)
+void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
+                    VkSemaphore semaphore, Fence *fence)
 {
-    fence_drop_operation(device, fence);
+    if (fence)
+        fence_drop_operation(device, fence);
+    Operation operation = swapchain_acquired(device, swapchain, image, semaphore, fence);
+    if (!fence) {
+        /* The fence may be one that the layer could not record. */
+        if (LOAD(device->has_untracked_fences))
+            operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+        return;
+    }
     fill_slot(
         fence, true,
         (SlotContents){.export_types = TYPES_ALL, .route = ROUTE_ACQUIRED, .signal = SIGNAL_GIVEN});
-    STORE(fence->operation, operation_make(OPERATION_ACQUIRE, with_semaphore, 0, 0));
+    STORE(fence->operation, operation);
     history_add(&fence->history, (Event){.command = command});
+}
+
+/* A program that polls for an image does not push out the rest of the history. */
+void fence_not_acquired(Fence *fence, Command command, VkResult result)
+{
+    Event last = history_last(&fence->history);
+    if (last.command == command && last.flags & EVENT_FAILED)
+        history_amend(&fence->history, failure(command, result));
+    else
+        history_add(&fence->history, failure(command, result));
 }
 
 /* The pending signal leaves with the copy, and the fence acts as if reset. */
@@ -138,6 +166,20 @@ static void add_sharing_event(Fence *fence, Event event)
         history_add_sharing(&fence->history, event);
 }
 
+/* Mesa goes back to the permanent payload at an export by reference, and the specification does
+ * not. So the temporary slot keeps only what is true of both. */
+static void blend_payloads(Fence *fence)
+{
+    Slot *permanent = &fence->slots[0];
+    Slot *temporary = &fence->slots[1];
+    if (LOAD(fence->may_have_dropped_temporary))
+        STORE(permanent->shared, true);
+    STORE(fence->may_have_dropped_temporary, true);
+    STORE(temporary->export_types, LOAD(temporary->export_types) | LOAD(permanent->export_types));
+    STORE(temporary->route, ROUTE_CREATED);
+    STORE(temporary->signal, SIGNAL_UNKNOWN);
+}
+
 void fence_exported(Device *device, Fence *fence, Command command, uint32_t type, int64_t value)
 {
     const Event event = {.command = command, .types = type, .detail = (uint32_t)value};
@@ -147,7 +189,7 @@ void fence_exported(Device *device, Fence *fence, Command command, uint32_t type
     }
     Slot *slot = fence_slot(fence);
     STORE(slot->shared, true);
-    fence_made_observable(device, LOAD(fence->operation));
+    fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
     if (type == TYPE_NT)
         STORE(fence->exported_nt_handle, true);
     add_sharing_event(fence, event);
@@ -155,6 +197,8 @@ void fence_exported(Device *device, Fence *fence, Command command, uint32_t type
     const Origin origin = origin_of(device, fence, type);
     payload_note_export(&slot->payload, value, &origin,
                         device_instance(device)->settings->share_across_processes);
+    if (LOAD(fence->has_temporary))
+        blend_payloads(fence);
 }
 
 void fence_imported(Device *device, Fence *fence, Event import, Source *source)

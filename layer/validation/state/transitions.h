@@ -17,19 +17,22 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
 /* Before the driver's destroy, after which it may hand the same handle to another thread. */
 void fence_destroyed(Device *device, Fence *fence);
 
-/* The application may learn that the fence's work is done in a way that the layer does not see, and
- * with it all earlier work on that queue. */
-static inline void fence_made_observable(Device *device, Operation operation)
+/* The host knows this of the fence's own work, and so of all that came before it. */
+static inline void fence_learn(Device *device, Fence *fence, Knowledge knowledge)
 {
-    Queue *queue = operation_on_queue(device, operation);
-    if (queue && operation_serial(operation) > LOAD(queue->seen))
-        queue_raise(&queue->observable, operation_serial(operation));
+    Operation operation = LOAD(fence->operation);
+    if (operation == OPERATION_NONE)
+        return;
+    operation_learn(device, operation, knowledge);
+    if (operation_kind(operation) == OPERATION_ACQUIRE)
+        fence_learn_of_acquire(fence, knowledge);
 }
 
-/* The fence handle is no longer tied to its signal operation. */
+/* The fence handle is no longer tied to its signal operation. If that was not seen, it has left in
+ * a sync fd, or the mistake has been reported and earlier fences must not be blamed for it too. */
 static inline void fence_drop_operation(Device *device, Fence *fence)
 {
-    fence_made_observable(device, LOAD(fence->operation));
+    fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
     STORE(fence->operation, OPERATION_NONE);
 }
 
@@ -38,36 +41,32 @@ typedef struct SignalUndo {
     uint8_t signal;
 } SignalUndo;
 
-/* A submit is recorded before the driver has it, because another thread's wait can return before
- * the submit does.  */
-static inline SignalUndo fence_begin_signal(Device *device, Fence *fence, Queue *queue,
-                                            OperationKind kind, bool racy)
+/* A submit or present is recorded before the driver has it, because another thread's wait can
+ * return before the call does. */
+static inline SignalUndo fence_begin_signal(Device *device, Fence *fence, Command command,
+                                            Operation operation)
 {
     Slot *slot = fence_slot(fence);
     SignalUndo undo = {LOAD(fence->operation), LOAD(slot->signal)};
-    fence_made_observable(device, undo.operation);
+    if (undo.operation)
+        operation_learn(device, undo.operation, KNOWLEDGE_OUT_OF_SIGHT);
     STORE(slot->signal, SIGNAL_GIVEN);
-    STORE(fence->operation, operation_make(kind, racy, queue->index, queue_next_serial(queue)));
+    STORE(fence->operation, operation);
     if (LOAD(slot->shared))
-        queue_make_observable(queue);
+        STORE(operation_sequence(device, operation)->out_of_sight, operation_serial(operation));
+    history_add(&fence->history, (Event){.command = command, .detail = operation_queue(operation)});
     return undo;
 }
 
-static inline void fence_end_signal(Fence *fence, Command command, const Queue *queue)
-{
-    history_add(&fence->history, (Event){.command = command, .detail = queue->index});
-}
-
-COLD void fence_undo_signal(Fence *fence, SignalUndo undo);
+/* The call failed with `result`, and queued nothing. */
+COLD void fence_undo_signal(Fence *fence, SignalUndo undo, Command command, VkResult result);
 
 /* A call failed in a way that may or may not have queued a signal. */
 void fence_became_unknown(Device *device, Fence *fence);
 
 static inline void fence_seen_signaled(Device *device, Fence *fence, Command command)
 {
-    Operation operation = LOAD(fence->operation);
-    if (operation_kind(operation) == OPERATION_SUBMIT)
-        queue_raise(&operation_on_queue(device, operation)->seen, operation_serial(operation));
+    fence_learn(device, fence, KNOWLEDGE_SEEN);
     Slot *slot = fence_slot(fence);
     if (LOAD(slot->signal) != SIGNAL_SEEN) {
         STORE(slot->signal, SIGNAL_SEEN);
@@ -87,7 +86,11 @@ static inline void fence_was_reset(Device *device, Fence *fence, bool misused)
     history_add(&fence->history, (Event){.command = COMMAND_RESET, .flags = flags});
 }
 
-void fence_acquired(Device *device, Fence *fence, Command command, bool with_semaphore);
+/* `fence` may be NULL, and so may `semaphore`. */
+void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
+                    VkSemaphore semaphore, Fence *fence);
+/* An acquire gave no image. */
+COLD void fence_not_acquired(Fence *fence, Command command, VkResult result);
 
 /* `type` is one handle type. */
 void fence_exported(Device *device, Fence *fence, Command command, uint32_t type, int64_t value);

@@ -1,113 +1,155 @@
 #include "state/witness.h"
 
+#include "chain/structures.h"
+#include "state/batch.h"
+
 #include <stdlib.h>
+#include <string.h>
 
-static uint64_t position_of(uint64_t serial, WitnessPlace place)
+/* How long the end of the device waits for a signal that follows work known to be done. */
+static const uint64_t last_signal_timeout_ns = 100000000;
+/* Well within the least maxTimelineSemaphoreValueDifference that a driver may have. */
+static const uint64_t max_step = 1U << 30;
+
+static VkSemaphore semaphore_of(const Witness *witness)
 {
-    return 2 * serial + (uint64_t)place;
+    return HANDLE_FROM_BITS(VkSemaphore, LOAD(witness->semaphore));
 }
 
-void witness_pool_init(WitnessPool *pool)
+static COLD bool create_semaphore(Witness *witness, const ChainDevice *device, uint64_t value)
 {
-    os_mutex_init(&pool->mutex);
+    const VkSemaphoreTypeCreateInfo type = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
+                                            .semaphoreType = VK_SEMAPHORE_TYPE_TIMELINE,
+                                            .initialValue = value};
+    const VkSemaphoreCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO,
+                                        .pNext = &type};
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    if (device->next.CreateSemaphore(device->handle, &info, NULL, &semaphore) != VK_SUCCESS)
+        return false;
+    STORE(witness->semaphore, HANDLE_BITS(semaphore));
+    STORE(witness->submitted, value);
+    return true;
 }
 
-void witness_pool_empty(WitnessPool *pool, const ChainDevice *device)
+static void *reserve(WitnessedBatches *out, uint64_t size)
 {
-    uint64_t patience = WITNESS_LAG_LIMIT_NS;
-    for (uint32_t i = 0; i < pool->count; i++) {
-        const Witness *witness = &pool->witnesses[i];
-        /* One that is still in flight is the driver's to clean up, with the unfinished work. */
-        if (witness->position && device->next.WaitForFences(device->handle, 1, &witness->fence,
-                                                            VK_TRUE, patience) == VK_TIMEOUT)
-            patience = 0;
-        else
-            device->next.DestroyFence(device->handle, witness->fence, NULL);
+    if (size <= sizeof out->storage)
+        return out->storage;
+    out->allocated = size < SIZE_MAX ? malloc((size_t)size) : NULL;
+    return out->allocated;
+}
+
+static bool add_to_submit2(VkSemaphore semaphore, uint64_t value, const VkSubmitInfo2 *batches,
+                           WitnessedBatches *out)
+{
+    const VkSubmitInfo2 *last = &batches[out->count - 1];
+    const uint64_t count = last->signalSemaphoreInfoCount;
+    if (count > 0 && !last->pSignalSemaphoreInfos)
+        return false;
+    VkSemaphoreSubmitInfo *signals =
+        reserve(out, (count + 1) * sizeof *signals + (uint64_t)out->count * sizeof *batches);
+    if (!signals)
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        signals[i] = last->pSignalSemaphoreInfos[i];
+    signals[count] = (VkSemaphoreSubmitInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO,
+                                             .semaphore = semaphore,
+                                             .value = value,
+                                             .stageMask = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT};
+    VkSubmitInfo2 *copies = memcpy(&signals[count + 1], batches, out->count * sizeof *batches);
+    copies[out->count - 1].signalSemaphoreInfoCount++;
+    copies[out->count - 1].pSignalSemaphoreInfos = signals;
+    out->batches = copies;
+    return true;
+}
+
+/* These have an array that must be as long as the batch's signals, and so may a structure that is
+ * newer than the layer. */
+static bool counts_signals(const VkBaseInStructure *next)
+{
+    for (int i = 0; next; i++, next = next->pNext) {
+        if (next->sType == VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO ||
+            next->sType == VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR ||
+            structure_size(next->sType) == 0 || i == CHAIN_MAX_STRUCTURES)
+            return true;
     }
+    return false;
 }
 
-void witness_pool_destroy(WitnessPool *pool)
+static bool add_to_submit(VkSemaphore semaphore, uint64_t value, const VkSubmitInfo *batches,
+                          WitnessedBatches *out)
 {
-    free(pool->witnesses);
-    os_mutex_destroy(&pool->mutex);
-}
+    const VkSubmitInfo *last = &batches[out->count - 1];
+    const SemaphoreList given = batch_at(COMMAND_SUBMIT, last, 0).signals;
+    if (given.count != last->signalSemaphoreCount || counts_signals(last->pNext))
+        return false;
+    const VkTimelineSemaphoreSubmitInfo *old =
+        chain_find_structure(last->pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+    const size_t chain_size = old ? structures_copy_size(last->pNext, old) : 0;
+    const uint64_t count = (uint64_t)given.count + 1;
 
-static bool recycle(Witness *witness, const ChainDevice *device)
-{
-    if (witness->position == 0)
-        return true;
-    return witness->readers == 0 &&
-           device->next.GetFenceStatus(device->handle, witness->fence) == VK_SUCCESS &&
-           device->next.ResetFences(device->handle, 1, &witness->fence) == VK_SUCCESS;
-}
+    /* What holds 64-bit members comes first, and the rest needs only a pointer's alignment. */
+    uint64_t *values = reserve(out, count * (sizeof *values + sizeof(VkSemaphore)) + chain_size +
+                                        sizeof *old + (uint64_t)out->count * sizeof *batches);
+    if (!values)
+        return false;
+    VkSemaphore *signals = (VkSemaphore *)&values[count];
+    void *chain = &signals[count];
+    VkTimelineSemaphoreSubmitInfo *timeline = (void *)((char *)chain + chain_size);
+    VkSubmitInfo *copies = memcpy(timeline + 1, batches, out->count * sizeof *batches);
 
-/* Witnesses signal in the order of their positions, so if the oldest is busy, all are. */
-static Witness *oldest(const WitnessPool *pool)
-{
-    Witness *found = NULL;
-    for (uint32_t i = 0; i < pool->count; i++) {
-        if (!found || pool->witnesses[i].position < found->position)
-            found = &pool->witnesses[i];
+    for (uint32_t i = 0; i < given.count; i++) {
+        signals[i] = given.handles[i];
+        values[i] = semaphore_list_value(&given, i);
     }
-    return found;
+    signals[given.count] = semaphore;
+    values[given.count] = value;
+    *timeline =
+        old ? *old
+            : (VkTimelineSemaphoreSubmitInfo){
+                  .sType = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, .pNext = last->pNext};
+    timeline->signalSemaphoreValueCount = given.count + 1;
+    timeline->pSignalSemaphoreValues = values;
+
+    VkSubmitInfo *copy = &copies[out->count - 1];
+    structures_copy(&copy->pNext, old ? old : last->pNext, timeline, chain);
+    copy->signalSemaphoreCount = given.count + 1;
+    copy->pSignalSemaphores = signals;
+    out->batches = copies;
+    return true;
 }
 
-static COLD Witness *add_witness(WitnessPool *pool, const ChainDevice *device)
+bool witness_add(Witness *witness, const ChainDevice *device, uint64_t serial, Command command,
+                 uint32_t count, const void *batches, WitnessedBatches *out)
 {
-    static const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    if (!pool->witnesses)
-        pool->witnesses = calloc(WITNESSES_PER_QUEUE, sizeof(Witness));
-    if (!pool->witnesses || pool->count == WITNESSES_PER_QUEUE)
-        return NULL;
-    Witness *witness = &pool->witnesses[pool->count];
-    if (device->next.CreateFence(device->handle, &info, NULL, &witness->fence) != VK_SUCCESS)
-        return NULL;
-    pool->count++;
-    return witness;
+    /* A call with no batch means the same as one with an empty batch. */
+    static const VkSubmitInfo empty = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO};
+    static const VkSubmitInfo2 empty2 = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2};
+    if ((!semaphore_of(witness) && !create_semaphore(witness, device, serial - 1)) ||
+        serial - LOAD(witness->submitted) > max_step)
+        return false;
+    out->count = count ? count : 1;
+    out->allocated = NULL;
+    return command == COMMAND_SUBMIT
+               ? add_to_submit(semaphore_of(witness), serial, count ? batches : &empty, out)
+               : add_to_submit2(semaphore_of(witness), serial, count ? batches : &empty2, out);
 }
 
-VkFence witness_take(WitnessPool *pool, const ChainDevice *device, uint64_t serial,
-                     WitnessPlace place)
+VkResult witness_wait(const Witness *witness, const ChainDevice *device, uint64_t serial,
+                      uint64_t timeout)
 {
-    os_mutex_lock(&pool->mutex);
-    Witness *witness = oldest(pool);
-    if (!witness || !recycle(witness, device))
-        witness = add_witness(pool, device);
-    if (witness) {
-        witness->position = position_of(serial, place);
-        pool->last = (uint32_t)(witness - pool->witnesses);
-    }
-    os_mutex_unlock(&pool->mutex);
-    return witness ? witness->fence : VK_NULL_HANDLE;
+    VkSemaphore semaphore = semaphore_of(witness);
+    const VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                      .semaphoreCount = 1,
+                                      .pSemaphores = &semaphore,
+                                      .pValues = &serial};
+    return witness->wait(device->handle, &info, timeout);
 }
 
-void witness_return(WitnessPool *pool)
+void witness_destroy(Witness *witness, const ChainDevice *device)
 {
-    os_mutex_lock(&pool->mutex);
-    pool->witnesses[pool->last].position = 0;
-    os_mutex_unlock(&pool->mutex);
-}
-
-VkResult witness_query(WitnessPool *pool, const ChainDevice *device, uint64_t serial,
-                       WitnessPlace place, uint64_t timeout)
-{
-    Witness *witness = NULL;
-    os_mutex_lock(&pool->mutex);
-    for (uint32_t i = 0; i < pool->count && !witness; i++) {
-        if (pool->witnesses[i].position == position_of(serial, place)) {
-            witness = &pool->witnesses[i];
-            witness->readers++;
-        }
-    }
-    os_mutex_unlock(&pool->mutex);
-    if (!witness)
-        return WITNESS_ABSENT;
-
-    VkResult result = device->next.GetFenceStatus(device->handle, witness->fence);
-    if (result == VK_NOT_READY && timeout > 0)
-        result = device->next.WaitForFences(device->handle, 1, &witness->fence, VK_TRUE, timeout);
-    os_mutex_lock(&pool->mutex);
-    witness->readers--;
-    os_mutex_unlock(&pool->mutex);
-    return result == VK_NOT_READY ? VK_TIMEOUT : result;
+    /* One that is still in flight is the driver's to clean up, with the unfinished work. */
+    if (semaphore_of(witness) && witness_wait(witness, device, LOAD(witness->submitted),
+                                              last_signal_timeout_ns) != VK_TIMEOUT)
+        device->next.DestroySemaphore(device->handle, semaphore_of(witness), NULL);
 }

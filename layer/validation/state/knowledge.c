@@ -1,0 +1,125 @@
+#include "state/knowledge.h"
+
+#include "state/timeline.h"
+
+void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge)
+{
+    if (proof->timeline)
+        timeline_learn(device, proof->timeline, proof->value, knowledge);
+    if (proof->operation)
+        operation_learn(device, proof->operation, knowledge);
+    if (proof->fence && LOAD(proof->fence->acquire) >> ACQUIRE_NUMBER_SHIFT == proof->value)
+        fence_learn_of_acquire(proof->fence, knowledge);
+}
+
+static void retire_oldest(Device *device, Sequence *sequence, Knowledge knowledge)
+{
+    const Proof *proof = &dependency_at(sequence, 0)->proof;
+    knowledge_learn(device, proof, knowledge);
+    timeline_release(proof->timeline);
+    ring_drop_oldest(&sequence->dependencies);
+    if (sequence->dependencies_out_of_sight > 0)
+        sequence->dependencies_out_of_sight--;
+}
+
+/* Returns whether there was anything to follow. */
+static bool follow(Device *device, Sequence *sequence)
+{
+    const Ring *ring = &sequence->dependencies;
+    bool followed = false;
+    while (ring->count > 0 && dependency_at(sequence, 0)->serial <= LOAD(sequence->seen)) {
+        retire_oldest(device, sequence, KNOWLEDGE_SEEN);
+        followed = true;
+    }
+    while (sequence->dependencies_out_of_sight < ring->count) {
+        const Dependency *next = dependency_at(sequence, sequence->dependencies_out_of_sight);
+        if (next->serial > LOAD(sequence->out_of_sight))
+            break;
+        knowledge_learn(device, &next->proof, KNOWLEDGE_OUT_OF_SIGHT);
+        sequence->dependencies_out_of_sight++;
+        followed = true;
+    }
+    return followed;
+}
+
+void knowledge_update(Device *device)
+{
+    for (bool again = true; again;) {
+        again = false;
+        for (uint32_t i = 0; i < device->queue_count; i++) {
+            again |= follow(device, &device->queues[i].submits);
+            again |= follow(device, &device->queues[i].presents);
+        }
+    }
+}
+
+Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
+{
+    os_mutex_lock(&device->mutex);
+    knowledge_update(device);
+    os_mutex_unlock(&device->mutex);
+
+    if (operation_kind(operation) == OPERATION_ACQUIRE) {
+        uint64_t bits = LOAD(fence->acquire);
+        return (Knowledge)(bits & KNOWLEDGE_SEEN ? KNOWLEDGE_SEEN : bits & KNOWLEDGE_OUT_OF_SIGHT);
+    }
+    const Sequence *sequence = operation_sequence(device, operation);
+    uint64_t serial = operation_serial(operation);
+    if (serial <= LOAD(sequence->seen))
+        return KNOWLEDGE_SEEN;
+    return serial <= LOAD(sequence->out_of_sight) || LOAD(device->queues_unordered)
+               ? KNOWLEDGE_OUT_OF_SIGHT
+               : KNOWLEDGE_NONE;
+}
+
+static COLD bool make_room(Device *device, Sequence *sequence)
+{
+    Ring *ring = &sequence->dependencies;
+    knowledge_update(device);
+    if (ring_is_crowded(ring))
+        ring_grow(ring, sizeof(Dependency));
+    if (ring->count > 0 && ring_is_full(ring))
+        retire_oldest(device, sequence, KNOWLEDGE_OUT_OF_SIGHT);
+    return !ring_is_full(ring);
+}
+
+/* Most waits are for an acquire whose image is long done with, or for the queue's own work. */
+static bool is_news(Device *device, const Sequence *sequence, const Proof *proof)
+{
+    if (proof->timeline)
+        return proof->value > proof->timeline->reached;
+    if (proof->fence || !proof->operation)
+        return proof->fence != NULL;
+    const Sequence *source = operation_sequence(device, proof->operation);
+    return source != sequence && operation_serial(proof->operation) > LOAD(source->seen);
+}
+
+void dependency_add(Device *device, Operation waiter, const Proof *proof)
+{
+    Sequence *sequence = operation_sequence(device, waiter);
+    if (!is_news(device, sequence, proof))
+        return;
+    if (ring_is_full(&sequence->dependencies) && !make_room(device, sequence)) {
+        knowledge_learn(device, proof, KNOWLEDGE_OUT_OF_SIGHT);
+        return;
+    }
+    *dependency_at(sequence, sequence->dependencies.count++) =
+        (Dependency){operation_serial(waiter), *proof};
+    if (proof->timeline)
+        proof->timeline->references++;
+}
+
+void dependencies_undo(Sequence *sequence, uint64_t serial)
+{
+    Ring *ring = &sequence->dependencies;
+    while (ring->count > 0 && dependency_at(sequence, ring->count - 1)->serial > serial)
+        timeline_release(dependency_at(sequence, --ring->count)->proof.timeline);
+    if (sequence->dependencies_out_of_sight > ring->count)
+        sequence->dependencies_out_of_sight = ring->count;
+}
+
+void dependencies_free(Sequence *sequence)
+{
+    dependencies_undo(sequence, 0);
+    ring_free(&sequence->dependencies);
+}

@@ -1,0 +1,59 @@
+/* A signal operation, in one word so that threads read it whole. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* A serial number on a queue, the queue's index, flags, and the kind. */
+typedef uint64_t Operation;
+
+typedef enum OperationKind {
+    OPERATION_NONE,
+    OPERATION_SUBMIT, /* or sparse binding */
+    OPERATION_PRESENT,
+    /* Its queue and serial are those of the image's last present, which ends before it does. */
+    OPERATION_ACQUIRE,
+} OperationKind;
+
+/* What the host knows of the end of an operation. */
+typedef enum Knowledge {
+    KNOWLEDGE_NONE,
+    KNOWLEDGE_OUT_OF_SIGHT, /* it may have been told, where the layer cannot look */
+    KNOWLEDGE_SEEN,         /* it was told */
+} Knowledge;
+
+enum {
+    OPERATION_KIND_MASK = 3,
+    /* The same call signals a semaphore, a moment before the fence. */
+    OPERATION_AFTER_SEMAPHORE = 4,
+    /* The queue's witness reaches the serial no later than the fence signals. */
+    OPERATION_WITNESSED = 8,
+    OPERATION_MAX_QUEUES = 1 << 12,
+};
+
+static inline Operation operation_make(OperationKind kind, uint32_t queue, uint64_t serial)
+{
+    return serial << 16 | queue << 4 | (uint32_t)kind;
+}
+
+static inline OperationKind operation_kind(Operation operation)
+{
+    return (OperationKind)(operation & OPERATION_KIND_MASK);
+}
+
+static inline uint32_t operation_queue(Operation operation)
+{
+    return (operation >> 4) & (OPERATION_MAX_QUEUES - 1);
+}
+
+static inline uint64_t operation_serial(Operation operation)
+{
+    return operation >> 16;
+}
+
+/* Whether the two are of one kind and one queue, so that their serials can be compared. */
+static inline bool operations_share_sequence(Operation first, Operation second)
+{
+    return operation_kind(first) == operation_kind(second) &&
+           operation_queue(first) == operation_queue(second);
+}

@@ -1,0 +1,143 @@
+#include "state/swapchain.h"
+
+#include "state/semaphore.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_IMAGES = 64
+};
+
+/* VkPresentId2KHR, which older headers lack, has the members of VkPresentIdKHR. */
+#define STRUCTURE_TYPE_PRESENT_ID_2 ((VkStructureType)1000479001)
+
+/* Made at the first present. Guarded by the device's mutex. */
+typedef struct Swapchain {
+    HandleEntry entry;
+    Timeline *present_ids;
+    Operation last_presents[MAX_IMAGES];
+} Swapchain;
+
+static Swapchain *find(const Device *device, VkSwapchainKHR handle)
+{
+    return handle_map_find(&device->swapchains, HANDLE_BITS(handle));
+}
+
+static void free_swapchain(void *record, void *unused)
+{
+    (void)unused;
+    Swapchain *swapchain = record;
+    if (swapchain)
+        timeline_release(swapchain->present_ids);
+    free(swapchain);
+}
+
+static Swapchain *find_or_add(Device *device, VkSwapchainKHR handle)
+{
+    Swapchain *swapchain = find(device, handle);
+    if (swapchain || !(swapchain = calloc(1, sizeof *swapchain)))
+        return swapchain;
+    swapchain->entry.handle = HANDLE_BITS(handle);
+    swapchain->present_ids = timeline_create(HANDLE_BITS(handle), 0);
+    if (swapchain->present_ids && handle_map_add(&device->swapchains, &swapchain->entry))
+        return swapchain;
+    free_swapchain(swapchain, NULL);
+    return NULL;
+}
+
+/* 0 is no id. */
+static uint64_t present_id(const VkPresentInfoKHR *info, VkStructureType type, uint32_t index)
+{
+    const VkPresentIdKHR *ids = chain_find_structure(info->pNext, type);
+    return ids && ids->pPresentIds && index < ids->swapchainCount ? ids->pPresentIds[index] : 0;
+}
+
+static void add_present(Device *device, Operation present, const VkPresentInfoKHR *info,
+                        uint32_t index)
+{
+    Swapchain *swapchain = find_or_add(device, info->pSwapchains[index]);
+    if (!swapchain || info->pImageIndices[index] >= MAX_IMAGES) {
+        operation_learn(device, present, KNOWLEDGE_OUT_OF_SIGHT);
+        return;
+    }
+    swapchain->last_presents[info->pImageIndices[index]] = present;
+    uint64_t id = present_id(info, VK_STRUCTURE_TYPE_PRESENT_ID_KHR, index);
+    if (id || (id = present_id(info, STRUCTURE_TYPE_PRESENT_ID_2, index)))
+        timeline_add_signal(device, swapchain->present_ids, id, present);
+}
+
+static uint32_t swapchain_count(const VkPresentInfoKHR *info)
+{
+    return info->pSwapchains && info->pImageIndices ? info->swapchainCount : 0;
+}
+
+Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info)
+{
+    Device *device = queue->device;
+    const SemaphoreList waits = semaphore_list(info->waitSemaphoreCount, info->pWaitSemaphores);
+    os_mutex_lock(&device->mutex);
+    const Operation present =
+        operation_make(OPERATION_PRESENT, queue->index, sequence_next_serial(&queue->presents));
+    /* Presents are processed in order with the queue's earlier work. */
+    dependency_add(device, present,
+                   &(Proof){.operation = operation_make(OPERATION_SUBMIT, queue->index,
+                                                        LOAD(queue->submits.submitted))});
+    semaphores_wait(device, present, &waits);
+    for (uint32_t i = 0; i < swapchain_count(info); i++)
+        add_present(device, present, info, i);
+    os_mutex_unlock(&device->mutex);
+    return present;
+}
+
+void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info)
+{
+    Device *device = queue->device;
+    const SemaphoreList waits = semaphore_list(info->waitSemaphoreCount, info->pWaitSemaphores);
+    os_mutex_lock(&device->mutex);
+    dependencies_undo(&queue->presents, operation_serial(present) - 1);
+    semaphores_undo(device, present, &waits);
+    for (uint32_t i = 0; i < swapchain_count(info); i++) {
+        const Swapchain *swapchain = find(device, info->pSwapchains[i]);
+        if (swapchain)
+            timeline_undo_signals(swapchain->present_ids, present);
+    }
+    os_mutex_unlock(&device->mutex);
+}
+
+Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t image,
+                             VkSemaphore semaphore, Fence *fence)
+{
+    os_mutex_lock(&device->mutex);
+    const Swapchain *swapchain = find(device, handle);
+    const Operation present = swapchain && image < MAX_IMAGES ? swapchain->last_presents[image] : 0;
+    const Proof proof = {.operation = present, .fence = fence, .value = ++device->acquire_count};
+    if (fence)
+        STORE(fence->acquire, proof.value << ACQUIRE_NUMBER_SHIFT);
+    if (semaphore)
+        semaphore_acquired(device, semaphore, &proof);
+    os_mutex_unlock(&device->mutex);
+    return operation_make(OPERATION_ACQUIRE, operation_queue(present), operation_serial(present)) |
+           (semaphore ? OPERATION_AFTER_SEMAPHORE : 0);
+}
+
+void swapchain_present_id_reached(Device *device, VkSwapchainKHR handle, uint64_t id)
+{
+    os_mutex_lock(&device->mutex);
+    const Swapchain *swapchain = find(device, handle);
+    if (swapchain)
+        timeline_learn(device, swapchain->present_ids, id, KNOWLEDGE_SEEN);
+    os_mutex_unlock(&device->mutex);
+}
+
+void swapchain_destroyed(Device *device, VkSwapchainKHR handle)
+{
+    os_mutex_lock(&device->mutex);
+    free_swapchain(handle_map_remove(&device->swapchains, HANDLE_BITS(handle)), NULL);
+    os_mutex_unlock(&device->mutex);
+}
+
+void swapchains_free(Device *device)
+{
+    handle_map_visit(&device->swapchains, free_swapchain, NULL);
+    handle_map_free(&device->swapchains);
+}

@@ -1,0 +1,21 @@
+/* Swapchains, as evidence of which presents are done: an image is acquired again only after its
+ * last present, and a present id can be waited for. Thread-safe. */
+#pragma once
+
+#include "state/device.h"
+
+/* Before the driver has it. Returns the present's operation. */
+Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info);
+/* It failed in a way that queues nothing. */
+COLD void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info);
+
+/* `semaphore` and `fence` may be null. Returns the acquire's operation. */
+Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t image,
+                             VkSemaphore semaphore, Fence *fence);
+
+void swapchain_present_id_reached(Device *device, VkSwapchainKHR handle, uint64_t id);
+
+/* Before the driver's destroy. */
+void swapchain_destroyed(Device *device, VkSwapchainKHR handle);
+/* For the end of the device. */
+void swapchains_free(Device *device);

@@ -1,0 +1,164 @@
+#include "state/timeline.h"
+
+#include <stdlib.h>
+
+static uint64_t larger(uint64_t first, uint64_t second)
+{
+    return first > second ? first : second;
+}
+
+Timeline *timeline_create(uint64_t handle, uint64_t value)
+{
+    Timeline *timeline = calloc(1, sizeof *timeline);
+    if (timeline) {
+        timeline->references = 1;
+        timeline->handle = handle;
+        timeline->reached = value;
+    }
+    return timeline;
+}
+
+void timeline_release(Timeline *timeline)
+{
+    if (!timeline || --timeline->references > 0)
+        return;
+    ring_free(&timeline->signals);
+    if (LOAD(timeline->name))
+        debug_name_set(&timeline->name, NULL);
+    free(timeline);
+}
+
+uint32_t timeline_find(const Timeline *timeline, uint64_t value)
+{
+    uint32_t low = 0;
+    for (uint32_t high = timeline->signals.count; low < high;) {
+        uint32_t middle = (low + high) / 2;
+        if (timeline_signal_at(timeline, middle)->value < value)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static const TimelineSignal *lowest_signal(const Timeline *timeline)
+{
+    return timeline->signals.count > 0 ? timeline_signal_at(timeline, 0) : NULL;
+}
+
+static void drop_lowest(Timeline *timeline)
+{
+    timeline->reached = larger(timeline->reached, timeline_signal_at(timeline, 0)->value);
+    ring_drop_oldest(&timeline->signals);
+}
+
+static void see_value(Device *device, Timeline *timeline, uint64_t value)
+{
+    for (const TimelineSignal *signal; (signal = lowest_signal(timeline));) {
+        /* On a shared one, a peer may have given the value that a higher signal would. */
+        if (signal->value > value && (timeline->reached >= value || timeline->shared))
+            break;
+        operation_learn(device, signal->operation, KNOWLEDGE_SEEN);
+        drop_lowest(timeline);
+    }
+    timeline->reached = larger(timeline->reached, value);
+}
+
+static bool is_needed_out_of_sight(const Timeline *timeline, const TimelineSignal *signal)
+{
+    return signal->value <= timeline->signal_out_of_sight ||
+           timeline->out_of_sight > larger(timeline->signal_out_of_sight, timeline->reached);
+}
+
+static void lose_sight_of(Device *device, Timeline *timeline, const TimelineSignal *signal)
+{
+    operation_learn(device, signal->operation, KNOWLEDGE_OUT_OF_SIGHT);
+    timeline->signal_out_of_sight = larger(timeline->signal_out_of_sight, signal->value);
+}
+
+void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledge knowledge)
+{
+    if (knowledge == KNOWLEDGE_SEEN) {
+        see_value(device, timeline, value);
+        return;
+    }
+    timeline->out_of_sight = larger(timeline->out_of_sight, value);
+    for (uint32_t i = timeline_find(timeline, timeline->signal_out_of_sight);
+         i < timeline->signals.count &&
+         is_needed_out_of_sight(timeline, timeline_signal_at(timeline, i));
+         i++)
+        lose_sight_of(device, timeline, timeline_signal_at(timeline, i));
+}
+
+static void drop_seen(Device *device, Timeline *timeline)
+{
+    for (const TimelineSignal *signal; (signal = lowest_signal(timeline)); drop_lowest(timeline)) {
+        if (operation_serial(signal->operation) >
+            LOAD(operation_sequence(device, signal->operation)->seen))
+            break;
+    }
+}
+
+static bool make_room(Device *device, Timeline *timeline)
+{
+    Ring *ring = &timeline->signals;
+    drop_seen(device, timeline);
+    if (!ring_is_crowded(ring))
+        return true;
+    knowledge_update(device);
+    drop_seen(device, timeline);
+    if (ring_is_crowded(ring))
+        ring_grow(ring, sizeof(TimelineSignal));
+    if (ring->count > 0 && ring_is_full(ring)) {
+        operation_learn(device, timeline_signal_at(timeline, 0)->operation, KNOWLEDGE_OUT_OF_SIGHT);
+        drop_lowest(timeline);
+    }
+    return !ring_is_full(ring);
+}
+
+void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Operation operation)
+{
+    const TimelineSignal signal = {value, operation};
+    /* A value that has been reached breaks a semaphore rule, and then drivers differ. */
+    if ((ring_is_full(&timeline->signals) && !make_room(device, timeline)) ||
+        value <= timeline->reached) {
+        operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+        return;
+    }
+    /* With several queues, a lower value may be submitted later. */
+    uint32_t index = timeline->signals.count++;
+    for (; index > 0 && timeline_signal_at(timeline, index - 1)->value > value; index--)
+        *timeline_signal_at(timeline, index) = *timeline_signal_at(timeline, index - 1);
+    *timeline_signal_at(timeline, index) = signal;
+    if (is_needed_out_of_sight(timeline, &signal))
+        lose_sight_of(device, timeline, &signal);
+}
+
+void timeline_undo_signals(Timeline *timeline, Operation first)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < timeline->signals.count; i++) {
+        const TimelineSignal signal = *timeline_signal_at(timeline, i);
+        if (!operations_share_sequence(signal.operation, first) || signal.operation < first)
+            *timeline_signal_at(timeline, kept++) = signal;
+    }
+    timeline->signals.count = kept;
+    /* Another signal will have to serve the waits that are out of sight. */
+    timeline->signal_out_of_sight = 0;
+}
+
+void timeline_set(Device *device, Timeline *timeline, uint64_t value)
+{
+    /* Waits that are over were ended by the signals that are about to be dropped. */
+    if (lowest_signal(timeline) && lowest_signal(timeline)->value <= value)
+        knowledge_update(device);
+    while (lowest_signal(timeline) && lowest_signal(timeline)->value <= value)
+        drop_lowest(timeline);
+    timeline->reached = larger(timeline->reached, value);
+}
+
+void timeline_share(Device *device, Timeline *timeline)
+{
+    timeline->shared = true;
+    timeline_learn(device, timeline, UINT64_MAX, KNOWLEDGE_OUT_OF_SIGHT);
+}

@@ -1,0 +1,53 @@
+/* A counter that queue operations raise: a timeline semaphore, or a swapchain's present ids. The
+ * caller holds the device's mutex. */
+#pragma once
+
+#include "state/knowledge.h"
+
+typedef struct Timeline {
+    size_t references; /* its owner's, and one for each dependency on it */
+    Ring signals;      /* TimelineSignal, above `reached`, by rising value */
+    uint64_t reached;  /* a wait for up to this value proves nothing more */
+    /* Waits for up to this value are out of sight, and so are the signals that they need. */
+    uint64_t out_of_sight;
+    uint64_t signal_out_of_sight; /* the highest such signal so far */
+    bool shared;                  /* others can signal it unseen */
+
+    /* Only for reports. */
+    uint64_t handle;
+    uint64_t host_waited, host_signaled;
+    DebugName name;
+} Timeline;
+
+typedef struct TimelineSignal {
+    uint64_t value;
+    Operation operation;
+} TimelineSignal;
+
+/* NULL when out of memory. */
+Timeline *timeline_create(uint64_t handle, uint64_t value);
+/* Takes NULL too. */
+void timeline_release(Timeline *timeline);
+
+static inline TimelineSignal *timeline_signal_at(const Timeline *timeline, uint32_t index)
+{
+    return ring_at(&timeline->signals, index, sizeof(TimelineSignal));
+}
+
+/* The index of the first signal of at least `value`, or the number of signals. */
+uint32_t timeline_find(const Timeline *timeline, uint64_t value);
+
+void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Operation operation);
+
+/* Takes back the signals of `first` and of later operations of its sequence. */
+void timeline_undo_signals(Timeline *timeline, Operation first);
+
+/* The counter has come to `value` without any queue's doing, which proves nothing. */
+void timeline_set(Device *device, Timeline *timeline, uint64_t value);
+
+/* From now on others can wait for it and signal it. */
+void timeline_share(Device *device, Timeline *timeline);
+
+/* The host knows that the counter has reached `value`. Values only rise, so every signal has come
+ * up to the first that gives that much. */
+void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledge knowledge);
