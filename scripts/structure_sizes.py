@@ -13,9 +13,13 @@ def extending_structures(registry: Path) -> dict[str, str]:
     if not registry.is_file():
         sys.exit(f"{registry} was not found: install libvulkan-dev (scripts/setup does), "
                  "or name its folder with -Dvulkan_registry")
+    tree = ElementTree.parse(registry)
+    # Some headers declare a provisional structure always, and its sType only on request.
+    provisional = {enum.get("name") for enum in tree.iterfind(".//enum[@protect]")}
     return {structure.attrib["name"]: member.attrib["values"]
-            for structure in ElementTree.parse(registry).iterfind("types/type[@structextends]")
-            for member in structure.iterfind("member[@values]")}
+            for structure in tree.iterfind("types/type[@structextends]")
+            for member in structure.iterfind("member[@values]")
+            if member.attrib["values"] not in provisional}
 
 
 def cases(structures: dict[str, str], header: Path) -> list[str]:
