@@ -12,21 +12,21 @@ TEST_P(NeedsFinishedWork, WhileItRuns)
     VkFence fence = gpu.fence();
     gpu.submit(fence);
     Report report = EXPECT_VUID(GetParam().in_use, GetParam().call(gpu, fence));
-    EXPECT_CONTAINS(report.message, "has not finished");
+    EXPECT_CONTAINS(report.message, "is still in use");
     EXPECT_EQ(gpu.driver.invalid_calls(), 0U);
     gpu.wait(fence);
     gpu.reset(fence);
     EXPECT_NO_VUID(GetParam().call(gpu, fence));
 }
 
-TEST_P(NeedsFinishedWork, ThatFinishedByLuck)
+TEST_P(NeedsFinishedWork, ThatFinishedUnseen)
 {
     ScriptedGpu gpu;
     VkFence fence = gpu.fence();
     gpu.submit(fence);
     gpu.driver.complete_all();
     Report report = EXPECT_VUID(GetParam().in_use, GetParam().call(gpu, fence));
-    EXPECT_CONTAINS(report.message, "finished by luck");
+    EXPECT_CONTAINS(report.message, "has not waited for any work on that queue");
 }
 
 TEST_P(NeedsFinishedWork, AndEarlierFencesAreNotBlamedForTheSameMissingWait)
@@ -130,10 +130,7 @@ WAY_TO_KNOW(ALaterFence, gpu.submit(later), gpu.wait(later))
 WAY_TO_KNOW(ALaterFenceInAWaitForAny, gpu.submit(later), gpu.wait_any({gpu.fence(), later}))
 WAY_TO_KNOW(ALaterSharedFence, gpu.export_reference(later), gpu.submit(later))
 WAY_TO_KNOW(ALaterFenceSharedAfterwards, gpu.submit(later), gpu.export_reference(later))
-WAY_TO_KNOW(ALaterSemaphore, submit_signalling(gpu, gpu.semaphore(), VK_NULL_HANDLE))
-WAY_TO_KNOW(ALaterSemaphoreWithAFence, submit_signalling(gpu, gpu.semaphore(), later))
-WAY_TO_KNOW(ALaterSparseSemaphore, gpu.bind_sparse(VK_NULL_HANDLE, gpu.semaphore()))
-WAY_TO_KNOW(ALaterPresentFence, gpu.present(later))
+WAY_TO_KNOW(ALaterPresentFence, gpu.present(later), gpu.wait(later))
 
 TEST(NoWayToKnow, EarlierFencesOtherQueuesAndLaterWorkNeverWaitedFor)
 {
@@ -170,60 +167,6 @@ TEST(Lifetime, AWaitForAnyDoesNotFinishTheOthers)
     gpu.submit(running);
     gpu.wait_any({running, gpu.signaled_fence()});
     EXPECT_VUID(reset_in_use, gpu.reset(running));
-}
-
-TEST(Lifetime, ASemaphoreOfTheSameCallMayBeSeenBeforeTheFence)
-{
-    ScriptedGpu gpu;
-    VkFence fence = gpu.fence();
-    VkSemaphore timeline = gpu.timeline_semaphore();
-    auto signal = structure<VkSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO);
-    signal.semaphore = timeline;
-    signal.value = 2;
-    auto batch = structure<VkSubmitInfo2>(VK_STRUCTURE_TYPE_SUBMIT_INFO_2);
-    batch.signalSemaphoreInfoCount = 1;
-    batch.pSignalSemaphoreInfos = &signal;
-    for (const uint64_t value : {1, 2}) {
-        if (value == 1)
-            submit_signalling(gpu, timeline, fence, value);
-        else
-            gpu.vk.QueueSubmit2(gpu.queues[0], 1, &batch, fence);
-        EXPECT_VUID(reset_in_use, gpu.reset(fence));
-        wait_for_timeline(gpu, timeline, value);
-        gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
-        EXPECT_NO_VUID(gpu.reset(fence));
-    }
-}
-
-TEST(Lifetime, ABinarySemaphoreCanBeSeenEarlyOnlyThroughAnotherQueue)
-{
-    for (const uint32_t queues : {1, 2}) {
-        ScriptedGpu gpu(scripted_options().with_queues(queues));
-        VkFence fence = gpu.fence();
-        submit_signalling(gpu, gpu.semaphore(), fence);
-        gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
-        if (queues == 1)
-            EXPECT_VUID(reset_in_use, gpu.reset(fence));
-        else
-            EXPECT_NO_VUID(gpu.reset(fence));
-    }
-}
-
-TEST(Lifetime, AGpuGetsLittleTimeToFollowASemaphoreAndACallWaitsOnce)
-{
-    for (const auto &[type, nanoseconds] :
-         {std::pair(VK_PHYSICAL_DEVICE_TYPE_CPU, 100'000'000U),
-          std::pair(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, 1'000'000U)}) {
-        const Options options = scripted_options();
-        scripted::driver().set_device_type(type);
-        ScriptedGpu gpu(options);
-        const VkFence fences[] = {gpu.fence(), gpu.fence()};
-        for (VkFence fence : fences)
-            submit_signalling(gpu, gpu.timeline_semaphore(), fence, 1);
-        const uint64_t before = gpu.driver.short_waits_ns();
-        EXPECT_VUIDS((reset_in_use, reset_in_use), gpu.vk.ResetFences(gpu.device, 2, fences));
-        EXPECT_EQ(gpu.driver.short_waits_ns() - before, nanoseconds);
-    }
 }
 
 TEST(Lifetime, CompletionLearntFromASemaphoreOnARealDriver)

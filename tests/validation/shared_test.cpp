@@ -1,4 +1,4 @@
-/* Payloads that others hold too, and the witness. */
+/* Payloads that others hold too. */
 #include "commands.hpp"
 
 #ifndef _WIN32
@@ -116,145 +116,11 @@ TEST(Shared, SparseBindingsAndPresentsHaveNoWitness)
     VkFence presented = shared_fence(gpu);
     gpu.bind_sparse(sparse);
     gpu.present(presented);
-    EXPECT_EQ(gpu.driver.calls("vkCreateFence"), 2U);
+    EXPECT_EQ(gpu.driver.live_semaphores(), 0U);
     EXPECT_NO_VUID(gpu.reset(sparse), gpu.reset(presented));
 }
 
-TEST(Witness, OnlyForFencesThatCanBeSharedByReference)
-{
-    ScriptedGpu gpu;
-    gpu.submit(gpu.fence(fd_or_win32<VkFlags>(sync_fd, 0)));
-    EXPECT_EQ(gpu.driver.calls("vkQueueSubmit"), 1U);
-    gpu.submit(gpu.fence(reference_type));
-    EXPECT_EQ(gpu.driver.calls("vkQueueSubmit"), 3U);
-}
-
-TEST(Witness, CanBeTurnedOff)
-{
-    ScriptedGpu gpu(scripted_options().with_setting("shared_fence_witness", "false"));
-    VkFence fence = shared_fence(gpu);
-    gpu.submit(fence);
-    EXPECT_EQ(gpu.driver.calls("vkQueueSubmit"), 1U);
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
-TEST(Witness, IsReusedAndStillTellsTheTruth)
-{
-    ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
-    for (int frame = 0; frame < 100; frame++) {
-        gpu.submit(fence);
-        EXPECT_VUID(reset_in_use, gpu.reset(fence));
-        gpu.wait(fence);
-        gpu.reset(fence);
-    }
-    EXPECT_EQ(gpu.driver.calls("vkCreateFence"), 2U);
-    EXPECT_EQ(gpu.driver.invalid_calls(), 0U);
-}
-
-TEST(Witness, ThatWatchesLaterWorkSaysNothingOfEarlier)
-{
-    ScriptedGpu gpu;
-    VkFence first = shared_fence(gpu);
-    gpu.submit(first);
-    gpu.driver.complete_all();
-    gpu.submit(shared_fence(gpu));
-    EXPECT_NO_VUID(gpu.reset(first));
-}
-
-TEST(Witness, PoolIsBoundedAndLeavesNothing)
-{
-    Gpu gpu(scripted_options());
-    VkFence last = VK_NULL_HANDLE;
-    for (int i = 0; i < 100; i++)
-        gpu.submit(last = gpu.fence(reference_type));
-    EXPECT_EQ(scripted::driver().calls("vkCreateFence"), 100U + 64U);
-    gpu.wait(last);
-    gpu.destroy_device();
-    EXPECT_EQ(scripted::driver().calls("vkDestroyFence"), 100U + 64U);
-    EXPECT_EQ(scripted::driver().invalid_calls(), 0U);
-}
-
-TEST(Witness, GetsTimeToFollowASemaphore)
-{
-    ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
-    VkSemaphore timeline = gpu.timeline_semaphore();
-    submit_signalling(gpu, timeline, fence, 1);
-    EXPECT_VUID(reset_in_use, gpu.reset(fence));
-    wait_for_timeline(gpu, timeline, 1);
-    gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
-TEST(Witness, IsNotHeldAgainstTheFenceThatItDelays)
-{
-    for (const bool exported : {false, true}) {
-        ScriptedGpu gpu;
-        VkFence fence = exported ? shared_fence(gpu) : gpu.fence(reference_type);
-        submit_signalling(gpu, gpu.timeline_semaphore(), fence, 1);
-        EXPECT_VUID(reset_in_use, gpu.reset(fence));
-        gpu.driver.complete(gpu.queues[0], 2); /* the semaphore and the witness */
-        gpu.driver.after("vkWaitForFences", [&] { gpu.driver.complete_all(); });
-        EXPECT_NO_VUID(gpu.reset(fence));
-        EXPECT_EQ(gpu.driver.invalid_calls(), 0U);
-    }
-}
-
-TEST(Witness, AfterTheFenceIsDoneWithoutIfItCannotBeSubmitted)
-{
-    ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
-    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY, 3);
-    EXPECT_EQ(submit_signalling(gpu, gpu.timeline_semaphore(), fence, 1), VK_SUCCESS);
-    gpu.submit(shared_fence(gpu));
-    EXPECT_EQ(gpu.driver.calls("vkCreateFence"), 4U);
-}
-
-TEST(Witness, ThatCannotBeMadeIsDoneWithout)
-{
-    ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
-    gpu.driver.fail("vkCreateFence", VK_ERROR_OUT_OF_HOST_MEMORY);
-    EXPECT_NO_VUID(gpu.submit(fence), gpu.wait(fence));
-    EXPECT_EQ(gpu.driver.calls("vkQueueSubmit"), 1U);
-}
-
-TEST(Witness, OfAFailedSubmitGoesBackToThePool)
-{
-    ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
-    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
-    EXPECT_RESULT(VK_ERROR_OUT_OF_HOST_MEMORY, gpu.submit(fence));
-    EXPECT_NO_VUID(gpu.submit(fence));
-    EXPECT_EQ(gpu.driver.calls("vkCreateFence"), 2U);
-}
-
-TEST(Witness, AFailedSecondSubmitIsALostDevice)
-{
-    ScriptedGpu gpu;
-    VkFence running = shared_fence(gpu);
-    gpu.submit(running);
-    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY, 2);
-    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(shared_fence(gpu)));
-    EXPECT_NO_VUID(gpu.reset(running));
-}
-
 #ifndef _WIN32
-TEST(Witness, GivesTheKhronosLayerBelowNoComplaint)
-{
-    Gpu gpu(Options().with_layers({validation, khronos, emulation}));
-    ComputeWork work(gpu);
-    VkFence fences[] = {shared_fence(gpu), shared_fence(gpu), gpu.fence(reference_type)};
-    for (int frame = 0; frame < 50; frame++) {
-        for (VkFence fence : fences)
-            gpu.submit(fence);
-        gpu.wait_all({std::begin(fences), std::end(fences)});
-        gpu.vk.ResetFences(gpu.device, 3, fences);
-    }
-    EXPECT_NO_VUID(work.submit(fences[0]), gpu.wait(fences[0]));
-}
-
 TEST(SyncFd, CompletionLearntByPolling)
 {
     Gpu gpu;

@@ -1,0 +1,187 @@
+/* Where the host may have been told without the layer's seeing it, only running work is reported.
+ */
+#include "program.hpp"
+
+using namespace harness;
+
+namespace
+{
+
+class OutOfSight : public testing::Test
+{
+protected:
+    Program gpu{program_options(), false};
+    VkFence fence = gpu.fence();
+    VkFence later = gpu.fence();
+    VkSemaphore binary = gpu.semaphore();
+    VkSemaphore timeline = gpu.timeline_semaphore();
+};
+
+} // namespace
+
+TEST_F(OutOfSight, ABinarySemaphoreExportedBeforeOrAfterItsSignal)
+{
+    for (const bool before : {true, false}) {
+        VkSemaphore shared = gpu.semaphore();
+        if (before)
+            gpu.export_semaphore(shared);
+        enqueue(gpu, {signals({shared})}, fence);
+        if (!before)
+            gpu.export_semaphore(shared);
+        expect_out_of_sight(gpu, fence);
+    }
+    gpu.submit(later);
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, ATimelineExportedBeforeOrAfterItsSignal)
+{
+    enqueue(gpu, {signals({{timeline, 1}})}, fence);
+    gpu.export_semaphore(timeline);
+    expect_out_of_sight(gpu, fence);
+    enqueue(gpu, {signals({{timeline, 2}})}, fence);
+    expect_out_of_sight(gpu, fence);
+}
+
+TEST_F(OutOfSight, ASharedTimelineStillProvesTheValuesThatWereReached)
+{
+    gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore()), false);
+    enqueue(gpu, {signals({{timeline, 1}})}, fence);
+    enqueue(gpu, {signals({{timeline, 5}})}, later);
+    wait_all(gpu, {{timeline, 1}});
+    expect_seen(gpu, fence);
+    gpu.driver.peer_signal_semaphore(timeline, 3);
+    wait_all(gpu, {{timeline, 3}});
+    expect_out_of_sight(gpu, later);
+}
+
+TEST_F(OutOfSight, ATemporaryImportLastsUntilTheNextWait)
+{
+    gpu.import_semaphore(binary, gpu.export_semaphore(gpu.semaphore()), true);
+    enqueue(gpu, {signals({binary})}, fence);
+    expect_out_of_sight(gpu, fence);
+    enqueue(gpu, {waits({binary})});
+    enqueue(gpu, {signals({binary})}, later);
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, WorkThatSharedWorkWaitsForOnAnotherQueue)
+{
+    VkFence shared = gpu.fence(reference_type);
+    gpu.export_reference(shared);
+    enqueue(gpu, {signals({binary})}, fence, 0);
+    gpu.submit(later, 0);
+    enqueue(gpu, {waits({binary})}, shared, 1);
+    expect_out_of_sight(gpu, fence);
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, ASignalThatSharedWorkWasAlreadyWaitingFor)
+{
+    VkFence shared = gpu.fence(reference_type);
+    gpu.export_reference(shared);
+    enqueue(gpu, {waits({{timeline, 2}})}, shared, 1);
+    gpu.submit(later, 2);
+    expect_unseen(gpu, later);
+    gpu.queue_idle(2);
+    gpu.reset(later);
+    enqueue(gpu, {signals({{timeline, 3}})}, fence, 0);
+    enqueue(gpu, {signals({{timeline, 4}})}, later, 0);
+    expect_out_of_sight(gpu, fence);
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, AWaitForAnyCoversOnlyWhatCouldHaveEndedIt)
+{
+    VkSemaphore done = gpu.timeline_semaphore();
+    signal_from_host(gpu, {done, 1});
+    enqueue(gpu, {signals({{timeline, 1}})}, fence);
+    enqueue(gpu, {signals({{timeline, 2}})}, later);
+    wait_any(gpu, {{done, 1}, {timeline, 1}});
+    wait_any(gpu, {{done, 1}, {timeline, 9}});
+    expect_out_of_sight(gpu, fence);
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, AnAcquireInAWaitForAny)
+{
+    gpu.acquire(0, VK_NULL_HANDLE, fence);
+    gpu.wait_any({gpu.signaled_fence(), fence});
+    expect_out_of_sight(gpu, fence);
+}
+
+TEST_F(OutOfSight, AHostSignalThatFailed)
+{
+    enqueue(gpu, {signals({{timeline, 5}})}, fence);
+    gpu.driver.fail("vkSignalSemaphore", VK_ERROR_OUT_OF_HOST_MEMORY);
+    const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, timeline,
+                                        3};
+    EXPECT_EQ(gpu.vk.SignalSemaphoreKHR(gpu.device, &info), VK_ERROR_OUT_OF_HOST_MEMORY);
+    expect_out_of_sight(gpu, fence);
+}
+
+TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
+{
+    gpu.driver.options.automatic = true;
+    VkFence waited_for = gpu.fence();
+    enqueue(gpu, {signals({binary})}, waited_for, 2);
+    enqueue(gpu, {waits({binary}, {{timeline, 1}})}, fence, 0);
+    VkSemaphore other = gpu.timeline_semaphore();
+    for (uint64_t frame = 2; frame < 9000; frame++) {
+        enqueue(gpu, {signals({{other, frame}})}, VK_NULL_HANDLE, 1);
+        enqueue(gpu, {waits({{other, frame}}, {{timeline, frame}})}, VK_NULL_HANDLE, 0);
+    }
+    gpu.submit(later, 0);
+    wait_all(gpu, {{timeline, 1}});
+    EXPECT_NO_VUID(gpu.reset(fence), gpu.reset(waited_for));
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, AFenceGetsAMomentToFollowItsSemaphore)
+{
+    gpu.export_semaphore(binary);
+    enqueue(gpu, {signals({binary})}, fence);
+    gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(TheMoment, IsShortOnAGpuAndGivenOnceForACall)
+{
+    for (const auto &[type, nanoseconds] :
+         {std::pair(VK_PHYSICAL_DEVICE_TYPE_CPU, 100'000'000U),
+          std::pair(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, 1'000'000U)}) {
+        const Options options = program_options();
+        scripted::driver().set_device_type(type);
+        Program gpu(options, false);
+        const VkFence fences[] = {gpu.fence(), gpu.fence()};
+        for (VkFence fence : fences) {
+            VkSemaphore shared = gpu.semaphore();
+            gpu.export_semaphore(shared);
+            enqueue(gpu, {signals({shared})}, fence);
+        }
+        const uint64_t before = gpu.driver.short_waits_ns();
+        EXPECT_VUIDS((in_use, in_use), gpu.vk.ResetFences(gpu.device, 2, fences));
+        EXPECT_EQ(gpu.driver.short_waits_ns() - before, nanoseconds);
+    }
+}
+
+#ifndef _WIN32
+TEST_F(OutOfSight, ASignalThatLeftInASyncFdAndNotTheNext)
+{
+    enqueue(gpu, {signals({binary})}, fence);
+    gpu.export_semaphore(binary, true);
+    enqueue(gpu, {signals({binary})}, later);
+    expect_out_of_sight(gpu, fence);
+    expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, AnImportedSyncFdHidesThePermanentSignalForOneWait)
+{
+    enqueue(gpu, {signals({binary})}, fence, 0);
+    gpu.import_semaphore(binary, Handle(-1), true, true);
+    gpu.finish(waits({binary}), 1);
+    expect_unseen(gpu, fence);
+    gpu.finish(waits({binary}), 1);
+    expect_seen(gpu, fence);
+}
+#endif
