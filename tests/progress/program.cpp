@@ -160,7 +160,7 @@ VkResult Program::acquire(uint32_t image, VkSemaphore semaphore, VkFence fence)
 VkResult Program::present(uint32_t image, const std::vector<VkSemaphore> &waits, VkFence fence,
                           uint64_t id, uint32_t queue)
 {
-    const VkPresentIdKHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
+    VkPresentIdKHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
     const VkSwapchainPresentFenceInfoEXT fences = {
         VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, &ids, 1, &fence};
     const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,

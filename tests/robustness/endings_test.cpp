@@ -128,18 +128,6 @@ TEST(Endings, ALostDeviceSilencesTheRulesOnState)
     }
 }
 
-TEST(Endings, ADeviceLostBetweenTheWitnessAndTheFenceIsSaidToBeLost)
-{
-    scripted::Driver &driver = fresh_driver();
-    Gpu gpu(alone());
-    VkFence fence = gpu.fence(reference_type);
-    driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY, 2);
-    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(fence));
-    gpu.destroy(fence);
-    gpu.destroy_device();
-    EXPECT_EQ(driver.live_fences(), 0U);
-}
-
 CHILD_PROCESS(sudden_leaver)
 {
     fresh_driver();

@@ -37,13 +37,6 @@ Handle must(Handle handle)
     return handle;
 }
 
-/* Once the witness is in the queue, the submission cannot be taken back, only be declared lost. */
-void must_submit(Gpu &gpu, VkFence shareable)
-{
-    const VkResult result = gpu.submit(shareable);
-    must(result == VK_ERROR_DEVICE_LOST ? VK_ERROR_OUT_OF_HOST_MEMORY : result);
-}
-
 class Scenario
 {
 public:
@@ -99,10 +92,10 @@ private:
         VkFence importer = must(gpu.fence(scripted::native_types));
         must(gpu.import_fd(importer, opaque_fd, must(gpu.export_reference(fence)), permanent));
         Gate gate(gpu);
-        must_submit(gpu, fence);
+        must(gpu.submit(fence));
         must(gpu.import_fd(importer, sync_fd, must(gpu.export_fd(fence, sync_fd)), temporary));
         must(gpu.export_fd(importer, sync_fd));
-        must_submit(gpu, fence);
+        must(gpu.submit(fence));
         gate.open();
         must(gpu.wait_all({fence, importer}));
         must(gpu.reset(fence));
@@ -131,7 +124,7 @@ private:
         must(gpu.export_reference(fence));
         VkFence signaled = must(gpu.signaled_fence());
         const Gate gate(gpu);
-        must_submit(gpu, fence);
+        must(gpu.submit(fence));
         mistake({reset_pending_rule}, [&] { gpu.reset(fence); });
         mistake({submit_signaled_rule}, [&] { gpu.submit(signaled); });
     }

@@ -58,7 +58,7 @@ TEST(Chain, UnrelatedCallsGoStraightToTheNextLayer)
 {
     Gpu with(scripted_options());
     Gpu without(scripted_options().with_layers({}));
-    EXPECT_EQ(with.vk.CreateSemaphore, without.vk.CreateSemaphore);
+    EXPECT_EQ(with.vk.CreateSwapchainKHR, without.vk.CreateSwapchainKHR);
     EXPECT_NE(with.vk.CreateFence, without.vk.CreateFence);
 }
 

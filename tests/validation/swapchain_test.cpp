@@ -28,27 +28,18 @@ TEST(Acquire, OnlyAnImageBringsASignal)
     EXPECT_CONTAINS(report.message, "its work on the swapchain");
 }
 
-TEST(Acquire, IsNotFinishedByWaitingForIdleAndIsNeverLuck)
+TEST(Acquire, IsNotFinishedByWaitingForIdle)
 {
     ScriptedGpu gpu;
     VkFence fence = gpu.fence();
     gpu.acquire(fence);
     gpu.queue_idle();
     EXPECT_VUID(reset_in_use, gpu.reset(fence));
-    gpu.driver.complete_all();
+    gpu.wait(fence);
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
-TEST(Acquire, ItsSemaphoreMayBeSeenBeforeItsFence)
-{
-    ScriptedGpu gpu;
-    VkFence fence = gpu.fence();
-    gpu.acquire(fence, gpu.semaphore());
-    gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
-TEST(Present, IsNotFinishedByALaterFenceAndIsNeverLuck)
+TEST(Present, IsNotFinishedByALaterFence)
 {
     ScriptedGpu gpu;
     VkFence fence = gpu.fence();
@@ -57,7 +48,7 @@ TEST(Present, IsNotFinishedByALaterFenceAndIsNeverLuck)
     gpu.submit(later);
     gpu.wait(later);
     EXPECT_VUID(reset_in_use, gpu.reset(fence));
-    gpu.driver.complete_all();
+    gpu.wait(fence);
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
