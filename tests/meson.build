@@ -43,11 +43,18 @@ subdir('model')
 subdir('robustness')
 subdir('fuzz')
 subdir('benchmark')
+subdir('kernel')
 
 loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
 
 foreach name, suite : suites
-  program = executable(name + '_test', suite['sources'],
+  sources = suite['sources']
+  if get_option('join_tests')
+    sources = run_command(python, files('../scripts/join_tests.py'),
+                          meson.current_build_dir() / 'joined' / name, sources,
+                          check: true).stdout().strip().split('\n')
+  endif
+  program = executable(name + '_test', sources,
                        dependencies: [harness, suite.get('dependencies', [])],
                        cpp_args: suite.get('cpp_args', []),
                        override_options: test_options)

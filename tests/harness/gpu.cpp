@@ -6,7 +6,8 @@
 namespace harness
 {
 
-static std::vector<const char *> extensions_for(const Instance &instance, const Options &options)
+static std::vector<const char *> device_extensions_for(const Instance &instance,
+                                                       const Options &options)
 {
     std::vector<const char *> names = options.device_extensions;
     if (!options.usual_extensions)
@@ -25,7 +26,7 @@ static std::vector<const char *> extensions_for(const Instance &instance, const 
 
 void Gpu::create_device(const Options &options)
 {
-    const std::vector<const char *> extensions = extensions_for(*instance, options);
+    const std::vector<const char *> extensions = device_extensions_for(*instance, options);
     const std::vector<float> priorities(options.queue_count, 1.0F);
     auto family = structure<VkDeviceQueueCreateInfo>(VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO);
     family.queueCount = options.queue_count;
