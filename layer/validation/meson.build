@@ -1,12 +1,13 @@
 subdir('origin')
 subdir('report')
+subdir('report/trace')
 subdir('state')
 subdir('hooks')
 
 validation_layer = shared_library(
   'VkLayer_fencewatch_validation',
   hooks_sources, check_sources, state_sources, report_sources, origin_sources, chain_sources,
-  settings_sources, structure_sources,
+  settings_sources, structure_sources, trace_sources,
   dependencies: layer_base,
   kwargs: layer_library,
 )

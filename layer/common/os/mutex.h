@@ -27,6 +27,7 @@ typedef pthread_mutex_t OsMutex;
 typedef enum OsGlobalLock {
     OS_LOCK_REGISTRY,
     OS_LOCK_PAYLOADS,
+    OS_LOCK_TRACE,
     OS_LOCK_NAMES,
     OS_LOCK_REPORTERS,
     OS_LOCK_LOG,

@@ -24,7 +24,7 @@ char *os_absolute_path(const char *path)
     return absolute;
 }
 
-static bool fail(OsError *error)
+void os_describe_last_error(OsError *error)
 {
     wchar_t wide[sizeof error->text];
     DWORD code = GetLastError();
@@ -36,6 +36,11 @@ static bool fail(OsError *error)
         utf16_to_utf8((const uint16_t *)wide, length, error->text, sizeof error->text);
     else
         (void)snprintf(error->text, sizeof error->text, "Windows error %lu", code);
+}
+
+static bool fail(OsError *error)
+{
+    os_describe_last_error(error);
     return false;
 }
 

@@ -1,5 +1,6 @@
 /* Instances, physical devices and devices. */
 #include "hooks/hooks.h"
+#include "hooks/traced.h"
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
 #include "vuids/properties.h"
@@ -29,6 +30,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateInstance(const VkInstanceCreateInfo *i
         return result;
     }
     instance_start(instance, info);
+    traced_instance_start(instance);
     reporter_announce(reporter);
     return VK_SUCCESS;
 }

@@ -4,6 +4,7 @@
 #include "os/mutex.h"
 #include "os/process.h"
 #include "report/launcher_log.h"
+#include "report/trace/trace.h"
 #include "settings/message_id.h"
 
 #include <inttypes.h>
@@ -196,6 +197,7 @@ static bool publish(Reporter *reporter, const Report *report, const Text *messag
     uint32_t actions = flagged ? reporter->settings.debug_action : 0;
     bool to_debugger = (actions & DEBUG_ACTION_DEBUG_OUTPUT) != 0;
     if (flagged) {
+        trace_report(severity_name(report->rule->severity), report->rule->id, message->data);
         write_json(&reporter->json_log, report, message);
         write_text(&reporter->text_log, to_debugger, report, message);
     }

@@ -44,6 +44,7 @@ typedef struct Fence {
     struct Fence *next_unused;
     uint64_t destroyed_handle;
     DebugName name;
+    struct TracedFence *traced; /* NULL in a new record; guarded by OS_LOCK_TRACE */
     bool has_allocator;
     _Atomic bool exported_nt_handle;
 

@@ -25,6 +25,7 @@ typedef struct Queue {
     uint32_t index;          /* among the device's queues */
     DebugName name;
     DebugLabels labels;
+    struct TracedQueue *traced; /* guarded by OS_LOCK_TRACE */
     char apart[64]; /* What follows is written on each submit; the above is read by any thread. */
 
     Sequence submits;  /* batches and fences, of sparse bindings too */
