@@ -43,6 +43,7 @@ subdir('model')
 subdir('robustness')
 subdir('fuzz')
 subdir('benchmark')
+subdir('khronos')
 subdir('kernel')
 
 loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
