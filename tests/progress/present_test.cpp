@@ -142,8 +142,9 @@ TEST(DestroyingAnAcquiresFence, IsOnlyAWarningAndOnlyWhileItIsUnsignaled)
     gpu.acquire(1, VK_NULL_HANDLE, unfinished);
     gpu.device_idle();
     EXPECT_NO_VUID(gpu.destroy(finished));
-    const Report report =
-        EXPECT_VUID("WARNING-Fencewatch-acquire-unfinished", gpu.destroy(unfinished));
+    gpu.disown(unfinished);
+    const Report report = EXPECT_VUID("WARNING-Fencewatch-acquire-unfinished",
+                                      gpu.vk.DestroyFence(gpu.device, unfinished, nullptr));
     EXPECT_EQ(report.severity, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT);
     EXPECT_EQ(gpu.driver.live_fences(), 0U) << "advice skips no call";
 }
