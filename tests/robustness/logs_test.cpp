@@ -87,9 +87,9 @@ CHILD_PROCESS(aborter)
     VkDebugUtilsMessengerCreateInfoEXT messenger = fencewatch::messenger_info();
     messenger.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
     messenger.pfnUserCallback = [](auto, auto, auto, auto) -> VkBool32 { std::abort(); };
-    Options options = logging_to(parent.receive_text());
-    options.instance_next = &messenger;
-    Gpu gpu(options);
+    Gpu gpu(logging_to(parent.receive_text()));
+    VkDebugUtilsMessengerEXT handle = VK_NULL_HANDLE;
+    gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &messenger, nullptr, &handle);
     gpu.submit(gpu.signaled_fence());
 }
 
@@ -151,6 +151,28 @@ CHILD_PROCESS(writer_to_a_closed_pipe)
 TEST(Logs, ToAClosedPipeDoNotEndTheProgram)
 {
     Child("writer_to_a_closed_pipe").send_text("handle_types");
+}
+
+TEST(Logs, ToAClosedPipeLeaveABlockedSignalAsItWas)
+{
+    for (const bool was_pending : {false, true}) {
+        in_fork([&] {
+            std::array<int, 2> ends{};
+            ASSERT_EQ(pipe(ends.data()), 0);
+            close(ends[0]);
+            dup2(ends[1], STDERR_FILENO);
+            sigset_t signals;
+            sigemptyset(&signals);
+            sigaddset(&signals, SIGPIPE);
+            pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+            if (was_pending)
+                raise(SIGPIPE);
+            Gpu gpu(logging_to("log").with_setting("log_filename", "stderr"));
+            submit_signaled(gpu, gpu.signaled_fence());
+            sigpending(&signals);
+            EXPECT_EQ(sigismember(&signals, SIGPIPE), was_pending);
+        });
+    }
 }
 
 TEST(Logs, NorDoesAWarningOfTheEmulation)

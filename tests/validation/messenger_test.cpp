@@ -132,20 +132,25 @@ TEST(Messengers, BelongToTheirInstance)
     EXPECT_EQ(count_of(errors.text(), "Fencewatch error"), 1U);
 }
 
-TEST(Messengers, OneChainedToTheInstanceHearsEachReportOnce)
+TEST(Messengers, OneChainedToTheInstanceHearsOnlyItsCreation)
 {
-    Listener listener, other;
+    Listener listener;
     const auto chained = listener.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT |
                                        VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT);
     Options options = scripted_options().without_messenger().with_setting("backtraces", "perhaps");
     options.instance_next = &chained;
     Gpu gpu(options);
-    const Messenger unrelated(gpu, other.info());
+    ASSERT_EQ(listener.ids, Ids{"WARNING-Fencewatch-settings"});
+    note_triggered_rule(listener.ids[0]);
+    listener.ids.clear();
+
+    const StderrCapture errors;
     submit_a_signaled_fence(gpu);
-    const Messenger same_again(gpu, chained);
+    EXPECT_EQ(listener.ids, Ids{});
+    const Messenger created(gpu, chained);
     submit_a_signaled_fence(gpu);
-    EXPECT_EQ(listener.ids, (Ids{"WARNING-Fencewatch-settings", submit_signaled, submit_signaled}));
-    note_triggered_rule(listener.ids.at(0));
+    EXPECT_EQ(listener.ids, Ids{submit_signaled});
+    EXPECT_EQ(count_of(errors.text(), "Fencewatch error"), 1U);
 }
 
 TEST(DebugReport, CallbacksGetReportsToo)
@@ -167,13 +172,16 @@ TEST(DebugReport, CallbacksGetReportsToo)
     EXPECT_EQ(submit_a_signaled_fence(gpu), VK_SUCCESS);
 }
 
-TEST(DebugReport, ACallbackChainedToTheInstanceGetsWarnings)
+TEST(DebugReport, ACallbackChainedToTheInstanceHearsOnlyItsCreation)
 {
     LegacyListener listener;
-    const auto chained = listener.info(VK_DEBUG_REPORT_WARNING_BIT_EXT);
+    const auto chained =
+        listener.info(VK_DEBUG_REPORT_WARNING_BIT_EXT | VK_DEBUG_REPORT_ERROR_BIT_EXT);
     Options options = scripted_options().without_messenger().with_setting("backtraces", "perhaps");
     options.with_instance_extension(VK_EXT_DEBUG_REPORT_EXTENSION_NAME).instance_next = &chained;
-    const Instance instance(options);
+    Gpu gpu(options);
+    const StderrCapture errors;
+    EXPECT_EQ(submit_a_signaled_fence(gpu), VK_SUCCESS);
     EXPECT_EQ(listener.flags, VK_DEBUG_REPORT_WARNING_BIT_EXT);
     EXPECT_CONTAINS(listener.message, "perhaps");
 }

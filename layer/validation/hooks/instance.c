@@ -29,6 +29,9 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateInstance(const VkInstanceCreateInfo *i
         free(instance);
         return result;
     }
+    /* Those chained to `info` hear only while the instance is created or destroyed, and the layer
+     * has nothing to report at its destruction. */
+    messengers_clear(reporter_messengers(reporter));
     instance_start(instance, info);
     traced_instance_start(instance);
     reporter_announce(reporter);

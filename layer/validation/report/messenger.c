@@ -1,15 +1,13 @@
 #include "report/messenger.h"
 
+#include "os/clock.h"
 #include "os/mutex.h"
 #include "os/process.h"
 #include "settings/message_id.h"
 
 #include <stdlib.h>
-#include <time.h>
 
-enum {
-    REMOVAL_PATIENCE_SECONDS = 2
-};
+static const uint64_t removal_timeout_ns = 2000000000;
 
 /* The lists and counts are guarded by OS_LOCK_REPORTERS. The rest never changes. */
 struct Messenger {
@@ -70,36 +68,37 @@ static void drop_user(Messenger *messenger)
         free(messenger);
 }
 
+/* The application may free the callback's data next, so calls under way get time to end. The limit
+ * is for a callback that waits on this thread, or is this thread. */
+static void unlink_messenger(Messenger **link)
+{
+    Messenger *messenger = *link;
+    *link = messenger->next;
+    const uint64_t start = os_nanoseconds();
+    while (messenger->users > 1 && os_nanoseconds() - start < removal_timeout_ns) {
+        os_global_unlock(OS_LOCK_REPORTERS);
+        os_sleep_millisecond();
+        os_global_lock(OS_LOCK_REPORTERS);
+    }
+    drop_user(messenger);
+}
+
 void messengers_remove(Messengers *messengers, VkStructureType kind, uint64_t handle)
 {
     os_global_lock(OS_LOCK_REPORTERS);
     Messenger **link = &messengers->first;
     while (*link && ((*link)->kind != kind || (*link)->handle != handle))
         link = &(*link)->next;
-    Messenger *messenger = handle ? *link : NULL;
-    if (messenger) {
-        *link = messenger->next;
-        /* The application may free the callback's data next. The limit is for a callback that
-         * waits on this thread, or is this thread. */
-        const time_t start = time(NULL);
-        while (messenger->users > 1 && (uint64_t)(time(NULL) - start) < REMOVAL_PATIENCE_SECONDS) {
-            os_global_unlock(OS_LOCK_REPORTERS);
-            os_sleep_millisecond();
-            os_global_lock(OS_LOCK_REPORTERS);
-        }
-        drop_user(messenger);
-    }
+    if (*link)
+        unlink_messenger(link);
     os_global_unlock(OS_LOCK_REPORTERS);
 }
 
 void messengers_clear(Messengers *messengers)
 {
     os_global_lock(OS_LOCK_REPORTERS);
-    while (messengers->first) {
-        Messenger *messenger = messengers->first;
-        messengers->first = messenger->next;
-        drop_user(messenger);
-    }
+    while (messengers->first)
+        unlink_messenger(&messengers->first);
     os_global_unlock(OS_LOCK_REPORTERS);
 }
 
@@ -117,18 +116,6 @@ static uint32_t severity_bit(const Messenger *messenger, const Report *report)
 static bool takes(const Messenger *messenger, const Report *report)
 {
     return (messenger->severities & severity_bit(messenger, report)) != 0;
-}
-
-/* Programs often chain to vkCreateInstance the very messenger that they then create. */
-static bool is_superseded(const Messenger *chained, const Report *report)
-{
-    for (const Messenger *later = chained->next; later && !chained->handle; later = later->next) {
-        if (later->handle && takes(later, report) && later->user_data == chained->user_data &&
-            later->utils_callback == chained->utils_callback &&
-            later->legacy_callback == chained->legacy_callback)
-            return true;
-    }
-    return false;
 }
 
 static VkBool32 call_utils(const Messenger *messenger, const Report *report, const char *message)
@@ -173,7 +160,7 @@ static Messenger *next_recipient(const Messengers *messengers, const Report *rep
                                  uint64_t last)
 {
     for (Messenger *next = messengers->first; next && next->serial <= last; next = next->next) {
-        if (next->serial > after && takes(next, report) && !is_superseded(next, report))
+        if (next->serial > after && takes(next, report))
             return next;
     }
     return NULL;

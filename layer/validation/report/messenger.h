@@ -21,7 +21,7 @@ typedef struct Messengers {
 bool messengers_add(Messengers *messengers, VkStructureType kind, const void *info,
                     uint64_t handle);
 
-/* Lets calls that other threads have begun come to an end first, for a limited time. */
+/* These let calls that other threads have begun come to an end first, for a limited time. */
 void messengers_remove(Messengers *messengers, VkStructureType kind, uint64_t handle);
 void messengers_clear(Messengers *messengers);
 
