@@ -104,3 +104,12 @@ TEST(Chain, ADeviceIsNotDestroyedTwice)
     EXPECT_VUID("VUID-vkDestroyDevice-device-parameter", destroy(device, nullptr));
     EXPECT_NO_VUID(destroy(VK_NULL_HANDLE, nullptr));
 }
+
+TEST(Chain, GetDeviceProcAddrFetchedThroughItselfGivesTheSameFunctions)
+{
+    Gpu gpu(scripted_options());
+    const auto get = DEVICE_FUNCTION(gpu, vkGetDeviceProcAddr);
+    for (const char *name : {"vkGetDeviceQueue", "vkGetDeviceQueue2", "vkDestroyDevice",
+                             "vkAllocateCommandBuffers", "vkQueueSubmit"})
+        EXPECT_EQ(get(gpu.device, name), gpu.vk.GetDeviceProcAddr(gpu.device, name)) << name;
+}

@@ -196,6 +196,9 @@ PFN_vkVoidFunction device_command(const char *name)
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice device, const char *name)
 {
+    /* What the layers would give knows nothing of the trampolines. */
+    if (std::strcmp(name, "vkGetDeviceProcAddr") == 0)
+        return reinterpret_cast<PFN_vkVoidFunction>(device_proc_addr);
     const PFN_vkVoidFunction next = chain_of<DeviceChain>(device)->top(device, name);
     const PFN_vkVoidFunction own = device_command(name);
     return next && own ? own : next;
