@@ -26,9 +26,11 @@ class Debugging(IsolatedTest):
         self.assertRegex(output, r"in main \(.*handoff\.c:\d+")
 
     def test_addr2line_resolves_each_site_to_its_call(self):
+        log = self.log.with_name("reports.json")
         self.run_isolated("sh", "-c", '"$0" mistake; true', PROGRAM,
+                          VK_FENCEWATCH_VALIDATION_JSON_FILENAME=log,
                           VK_FENCEWATCH_VALIDATION_BACKTRACES="true", **LAYERS)
-        report = json.loads(self.log.read_text("utf-8").splitlines()[1])
+        report = json.loads(log.read_text("utf-8").splitlines()[0])
         self.assertGreaterEqual(len(report["history"]), 3)
         for event in [report, *report["history"]]:
             self.assertIn(event["call"], source_line(event["site"]))

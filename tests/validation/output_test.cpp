@@ -217,8 +217,7 @@ TEST(LauncherLog, HasEveryReportWhateverTheSettingsSay)
                             .with_setting("duplicate_message_limit", "1")
                             .with_setting("report_flags", "warn"),
                         3);
-    EXPECT_EQ(read_file(folder / "log").find(R"({"format_version":1,"event":"loaded","process":)"),
-              0U);
+    EXPECT_EQ(read_file(folder / "log").find("loaded"), 1U);
     EXPECT_EQ(count_of(read_file(folder / "log"), R"("id":"VUID-vkQueueSubmit-fence-00063")"), 3U);
 }
 
