@@ -61,11 +61,7 @@ static void check_export_types(Call *call, uint32_t types)
     if (!capabilities->known || types & ~(uint32_t)TYPES_ALL)
         return;
 
-    uint32_t exportable = 0;
-    for (unsigned i = 0; i < TYPE_COUNT; i++) {
-        if (capabilities->types[i].externalFenceFeatures & VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT)
-            exportable |= 1U << i;
-    }
+    uint32_t exportable = device_types_with(call->device, VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT);
     if (types & ~exportable) {
         violation(call, id, "%s has %s, which this device cannot export. It can export %s.", field,
                   type_names(types & ~exportable).text,
@@ -124,7 +120,10 @@ static void check_extensions(Call *call, const void *next, FenceCreation *creati
     }
     if (extensions.win32_info)
         creation->name = check_win32_info(call, extensions);
-    creation->name_was_taken = creation->name && os_name_is_taken(creation->name);
+    if (creation->name) {
+        payload_give_up_name(win32_name_key(creation->name));
+        creation->name_was_taken = os_name_is_taken(creation->name);
+    }
 }
 
 void check_create_fence(Call *call, const VkFenceCreateInfo *info,
@@ -142,24 +141,4 @@ void check_create_fence(Call *call, const VkFenceCreateInfo *info,
     creation->signal = info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? SIGNAL_GIVEN : SIGNAL_NONE;
     if (info->pNext)
         check_extensions(call, info->pNext, creation);
-}
-
-void check_event_fence(Call *call, const void *info, const VkAllocationCallbacks *allocator,
-                       const VkFence *out)
-{
-    static const struct {
-        const char *field, *info, *allocator, *out;
-    } ids[] = {
-        {"pDeviceEventInfo", "VUID-vkRegisterDeviceEventEXT-pDeviceEventInfo-parameter",
-         "VUID-vkRegisterDeviceEventEXT-pAllocator-parameter",
-         "VUID-vkRegisterDeviceEventEXT-pFence-parameter"},
-        {"pDisplayEventInfo", "VUID-vkRegisterDisplayEventEXT-pDisplayEventInfo-parameter",
-         "VUID-vkRegisterDisplayEventEXT-pAllocator-parameter",
-         "VUID-vkRegisterDisplayEventEXT-pFence-parameter"},
-    };
-    size_t kind = call->command == COMMAND_REGISTER_DISPLAY_EVENT;
-    check_pointer(call, ids[kind].info, ids[kind].field, info);
-    check_pointer(call, ids[kind].out, "pFence", out);
-    if (allocator)
-        check_allocator(call, ids[kind].allocator, allocator);
 }

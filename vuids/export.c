@@ -106,13 +106,16 @@ static bool check_export_types(Call *call, const ExportRules *rules, uint32_t ty
     return false;
 }
 
-static void check_has_signal(Call *call, const ExportRules *rules)
+static bool has_no_signal(const Call *call)
 {
     Slot *slot = fence_slot(call->fence);
     /* Anyone who shares the payload may have a signal pending on it. */
-    if (LOAD(slot->signal) != SIGNAL_NONE || LOAD(slot->shared) ||
-        !progress_status_is(call->device, call->fence, VK_NOT_READY))
-        return;
+    return LOAD(slot->signal) == SIGNAL_NONE && !LOAD(slot->shared) &&
+           progress_status_is(call->device, call->fence, VK_NOT_READY);
+}
+
+static COLD void report_no_signal(Call *call, const ExportRules *rules)
+{
     Command last = history_last(&call->fence->history).command;
     const char *advice = "";
     if (last == COMMAND_GET_FD)
@@ -131,24 +134,42 @@ static void check_first_nt_handle(Call *call)
                         "handle.");
 }
 
+static bool check_type(Call *call, const ExportRules *rules, uint32_t type)
+{
+    if (!check_handle_type(call, rules->valid_type, rules->info.field, type))
+        return false;
+    if (type & rules->family)
+        return true;
+    violation(call, rules->in_family, "%s->handleType is %s, which is not %s.", rules->info.field,
+              type_names(type).text, rules->family_name);
+    /* No Windows type is a copy, so there this rule arises only together with the one above. */
+    if (type == TYPE_SYNC_FD && call->fence && has_no_signal(call))
+        report_no_signal(call, rules);
+    return false;
+}
+
+static void check_payload(Call *call, const ExportRules *rules, uint32_t type)
+{
+    bool exportable = check_route(call, rules, type) && check_export_types(call, rules, type);
+    if (!exportable && device_lacks(call->device, type, VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT))
+        call->skip = true;
+    if (type & TYPES_BY_COPY && has_no_signal(call)) {
+        /* Mesa would wait for a submit that never comes. */
+        call->skip = true;
+        if (exportable)
+            report_no_signal(call, rules);
+    }
+    if (exportable && type == TYPE_NT)
+        check_first_nt_handle(call);
+}
+
 static void check_members(Call *call, const ExportRules *rules, VkFence handle, uint32_t type)
 {
-    Fence *fence = check_fence(call, handle, 0);
-    if (!check_handle_type(call, rules->valid_type, rules->info.field, type))
-        return;
-
-    bool in_family = (type & rules->family) != 0;
-    if (!in_family)
-        violation(call, rules->in_family, "%s->handleType is %s, which is not %s.",
-                  rules->info.field, type_names(type).text, rules->family_name);
-    if (!fence ||
-        (in_family && (!check_route(call, rules, type) || !check_export_types(call, rules, type))))
-        return;
-    /* No Windows type is a copy, so there this rule arises only together with the one above. */
-    if (type & TYPES_BY_COPY)
-        check_has_signal(call, rules);
-    else if (in_family && type == TYPE_NT)
-        check_first_nt_handle(call);
+    const Fence *fence = check_fence(call, handle, 0);
+    if (!check_type(call, rules, type))
+        call->skip = true; /* Drivers have no code for it. */
+    else if (fence)
+        check_payload(call, rules, type);
 }
 
 bool check_export(Call *call, const void *info, const void *out)

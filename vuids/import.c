@@ -25,6 +25,18 @@ bool check_import_structure(Call *call, const void *info)
     return check_structure(call, call->command == COMMAND_IMPORT_FD ? &fd_info : &win32_info, info);
 }
 
+static bool check_importable(Call *call, const char *id, const char *field, uint32_t type)
+{
+    const uint32_t feature = VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
+    if (!device_lacks(call->device, type, feature))
+        return true;
+    uint32_t importable = device_types_with(call->device, feature);
+    fatal_violation(
+        call, id, "%s->handleType is %s, which this device cannot import. It can import %s.", field,
+        type_names(type).text, importable ? type_names(importable).text : "no type at all");
+    return false;
+}
+
 static bool check_fd_members(Call *call, const Import *import)
 {
     check_flags(call, "VUID-VkImportFenceFdInfoKHR-flags-parameter", "pImportFenceFdInfo->flags",
@@ -43,7 +55,8 @@ static bool check_fd_members(Call *call, const Import *import)
                   "pImportFenceFdInfo->flags lacks VK_FENCE_IMPORT_TEMPORARY_BIT, but a %s is a "
                   "copy of one signal, and cannot be a fence's permanent payload.",
                   type_names(import->type).text);
-    return true;
+    return check_importable(call, "UNASSIGNED-VkImportFenceFdInfoKHR-handleType-importable",
+                            fd_info.field, import->type);
 }
 
 static bool check_win32_members(Call *call, const Import *import)
@@ -68,7 +81,9 @@ static bool check_win32_members(Call *call, const Import *import)
         fatal_violation(call, "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01460",
                         "%s->handle and name are both NULL, so there is nothing to import.", field);
     else
-        return true;
+        return check_importable(call,
+                                "UNASSIGNED-VkImportFenceWin32HandleInfoKHR-handleType-importable",
+                                field, import->type);
     return false;
 }
 
@@ -76,6 +91,10 @@ bool check_import(Call *call, const Import *import)
 {
     if (check_fence(call, import->fence, 0))
         check_finished(call);
-    return call->command == COMMAND_IMPORT_FD ? check_fd_members(call, import)
-                                              : check_win32_members(call, import);
+    bool is_fd = call->command == COMMAND_IMPORT_FD;
+    /* Drivers have no code for any other type, whichever rule it is reported under. */
+    if (!type_is_one_of(import->type, is_fd ? TYPES_FD : TYPES_WIN32) ||
+        device_lacks(call->device, import->type, VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT))
+        call->skip = true;
+    return is_fd ? check_fd_members(call, import) : check_win32_members(call, import);
 }

@@ -22,5 +22,13 @@ bool check_import(Call *call, const Import *import);
 void check_import_source(Call *call, const Import *import, const ExternalHandle *external,
                          const Source *source);
 
-/* The driver has answered VK_ERROR_INVALID_EXTERNAL_HANDLE, and the layer has said nothing yet. */
-void check_import_refusal(Call *call, const Import *import, const Source *source);
+/* Whether `result` may mean that the driver found fault with the handle. Mesa says
+ * VK_ERROR_UNKNOWN for whatever the kernel refuses. */
+static inline bool import_was_refused(VkResult result)
+{
+    return result == VK_ERROR_INVALID_EXTERNAL_HANDLE || result == VK_ERROR_UNKNOWN;
+}
+
+/* The driver has refused with `result`, and the layer has said nothing yet. */
+void check_import_refusal(Call *call, const Import *import, const ExternalHandle *external,
+                          const Source *source, VkResult result);

@@ -1,6 +1,8 @@
 /* The rules on the fd, handle or name that an import is given. */
 #include "vuids/import.h"
 
+#include "os/handle_description.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -103,63 +105,103 @@ static void check_known_source(Call *call, const Import *import, const Source *s
               type_names(import->type).text);
 }
 
-/* What the OS alone shows to be wrong, or NULL. Drivers use many kinds of object, and an opaque fd
- * may well be a file. */
-static const char *os_objection(const Import *import, const ExternalHandle *external,
-                                const Source *source)
+static COLD void report_invalid(Call *call, const Import *import, const char *predicate)
 {
-    if (import->name || import->type == TYPE_KMT)
-        return NULL;
+    Subject subject = subject_of(import);
+    violation(call, subject.valid, "%s %s.", subject.text, predicate);
+}
+
+static COLD void report_no_fence(Call *call, const Import *import, const OsObject *object)
+{
+    Text predicate;
+    text_init(&predicate);
+    text_add(&predicate, "is %s, not a fence",
+             import->type == TYPE_NT ? "a regular file or a directory"
+                                     : printable(os_describe(object).text).text);
+    report_invalid(call, import, predicate.data);
+    text_free(&predicate);
+}
+
+/* What the OS alone shows to be wrong. Drivers and virtual GPUs use many kinds of object: an opaque
+ * fd may be a file or a device, and a sync fd may be a pipe, a socket or an eventfd. */
+static void check_object(Call *call, const Import *import, const OsObject *object, bool is_stale)
+{
+    bool is_nt = import->type == TYPE_NT;
     if (import->value == -1) {
-        if (import->type == TYPE_SYNC_FD)
-            return NULL;
-        return import->type == TYPE_NT
-                   ? "is INVALID_HANDLE_VALUE"
-                   : "is not an OPAQUE_FD: -1 means \"already signaled\" only for SYNC_FD";
+        if (import->type != TYPE_SYNC_FD)
+            report_invalid(
+                call, import,
+                is_nt ? "is INVALID_HANDLE_VALUE"
+                      : "is not an OPAQUE_FD: -1 means \"already signaled\" only for SYNC_FD");
+    } else if (object->kind == OS_OBJECT_CLOSED || is_stale) {
+        /* The driver would import, and then close, what is really the layer's duplicate. */
+        call->skip |= is_stale;
+        report_invalid(
+            call, import,
+            is_nt ? "is not an open handle"
+                  : "is not open: it was closed, or an earlier import took ownership of it");
+    } else if (import->type != TYPE_OPAQUE_FD &&
+               (object->kind == OS_OBJECT_FILE || object->kind == OS_OBJECT_DEVICE)) {
+        report_no_fence(call, import, object);
     }
-    if (external->object.kind == OS_OBJECT_CLOSED || source->stale_number)
-        return import->type == TYPE_NT
-                   ? "is not an open handle"
-                   : "is not open: it was closed, or an earlier import took ownership of it";
-    if (external->object.kind == OS_OBJECT_FILE && import->type != TYPE_OPAQUE_FD)
-        return "is a regular file or a directory, not a fence";
-    return NULL;
 }
 
 void check_import_source(Call *call, const Import *import, const ExternalHandle *external,
                          const Source *source)
 {
-    if (source->known) {
+    if (source->known)
         check_known_source(call, import, source);
-        return;
-    }
-    const char *objection = os_objection(import, external, source);
-    if (!objection)
-        return;
-    /* The driver would import, and then close, what is really the layer's duplicate. */
-    call->skip |= source->stale_number;
-    Subject subject = subject_of(import);
-    violation(call, subject.valid, "%s %s.", subject.text, objection);
+    else if (!import->name && import->type != TYPE_KMT)
+        check_object(call, import, &external->object, source->stale_number);
 }
 
-void check_import_refusal(Call *call, const Import *import, const Source *source)
+/* Any driver must take any sync file, and the kernel gives any syncobj to any of Mesa's, so these
+ * refusals have other causes, such as a lack of memory. */
+static bool is_above_suspicion(const Import *import, OsFenceKind kind, VkResult result)
+{
+    if (import->type == TYPE_SYNC_FD)
+        return import->value == -1 || kind == OS_FENCE_SYNC_FILE;
+    return kind == OS_FENCE_SYNCOBJ && result == VK_ERROR_UNKNOWN;
+}
+
+static void add_reason(Text *text, const Import *import, const OsDescription *found)
+{
+    bool is_other_type =
+        found->fence_kind == (import->type == TYPE_SYNC_FD ? OS_FENCE_SYNCOBJ : OS_FENCE_SYNC_FILE);
+    if (import->name)
+        text_add(text, "no fence has that name, or the one that has is another device's or "
+                       "driver's");
+    else if (import->type == TYPE_KMT)
+        text_add(text, "all of its fences have been destroyed, it never was a global share handle, "
+                       "or it comes from another device or driver");
+    else if (!found->text[0])
+        text_add(text, "it is not a fence of that type, or it comes from another device or driver");
+    else if (is_other_type || import->type == TYPE_SYNC_FD)
+        text_add(text, "it is %s", printable(found->text).text);
+    else
+        text_add(text, "it is %s, and no fence of this device and driver",
+                 printable(found->text).text);
+}
+
+void check_import_refusal(Call *call, const Import *import, const ExternalHandle *external,
+                          const Source *source, VkResult result)
 {
     /* If the layer knows the handle to be right, the refusal is no fault of the application's. */
     if (source->known) {
         check_known_source(call, import, source);
         return;
     }
-    if (import->value == -1 && import->type == TYPE_SYNC_FD)
+    const OsDescription found = os_describe(&external->object);
+    if (is_above_suspicion(import, found.fence_kind, result) ||
+        (result == VK_ERROR_UNKNOWN && LOAD(call->device->lost)))
         return;
-    const char *reason =
-        "it is not a fence of that type, or it comes from another device or driver";
-    if (import->name)
-        reason = "no fence has that name, or the one that has is another device's or driver's";
-    else if (import->type == TYPE_KMT)
-        reason = "all of its fences have been destroyed, it never was a global share handle, or it "
-                 "comes from another device or driver";
     Subject subject = subject_of(import);
-    violation(call, subject.valid,
-              "the driver refused %s as %s, with VK_ERROR_INVALID_EXTERNAL_HANDLE: %s.",
-              subject.text, type_names(import->type).text, reason);
+    Text reason;
+    text_init(&reason);
+    add_reason(&reason, import, &found);
+    violation(call, subject.valid, "the driver refused %s as %s, with %s: %s.", subject.text,
+              type_names(import->type).text,
+              result == VK_ERROR_UNKNOWN ? "VK_ERROR_UNKNOWN" : "VK_ERROR_INVALID_EXTERNAL_HANDLE",
+              reason.data);
+    text_free(&reason);
 }

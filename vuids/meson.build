@@ -13,9 +13,11 @@ rules_json = custom_target('rules_json', output: 'rules.json', kwargs: catalog_a
 check_sources = [
   custom_target('catalog', output: 'catalog.c', kwargs: catalog_arguments),
   files(
+    'acquire.c',
     'commands.c',
     'create.c',
     'describe.c',
+    'event.c',
     'export.c',
     'import.c',
     'import_source.c',

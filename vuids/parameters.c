@@ -111,3 +111,11 @@ bool check_allocator(Call *call, const char *id, const VkAllocationCallbacks *al
     fatal_violation(call, id, "pAllocator lacks pfnAllocation, pfnReallocation or pfnFree.");
     return false;
 }
+
+uint32_t device_types_with(const Device *device, uint32_t feature)
+{
+    uint32_t types = 0;
+    for (unsigned i = 0; i < TYPE_COUNT; i++)
+        types |= device_lacks(device, 1U << i, feature) ? 0 : 1U << i;
+    return types;
+}

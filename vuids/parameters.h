@@ -77,3 +77,15 @@ bool check_handle_type(Call *call, const char *id, const char *structure, uint32
 
 /* `allocator` is not NULL. */
 bool check_allocator(Call *call, const char *id, const VkAllocationCallbacks *allocator);
+
+/* Whether the device is known not to have `feature` for the one handle type `type`. A driver that
+ * is asked for it all the same may call through a NULL pointer. */
+static inline bool device_lacks(const Device *device, uint32_t type, uint32_t feature)
+{
+    const Capabilities *capabilities = &device->capabilities;
+    return capabilities->known &&
+           !(capabilities->types[type_index(type)].externalFenceFeatures & feature);
+}
+
+/* The types that the device is not known to lack `feature` for. */
+uint32_t device_types_with(const Device *device, uint32_t feature);

@@ -31,6 +31,9 @@ const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)
     if (!fences)
         return NULL;
 
+    /* The driver would read past the end of the array. */
+    if (fences->swapchainCount < info->swapchainCount)
+        call->skip = true;
     if (fences->swapchainCount != info->swapchainCount)
         violation(call, "VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-07757",
                   "VkSwapchainPresentFenceInfoKHR::swapchainCount is %" PRIu32
@@ -44,7 +47,7 @@ const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)
         !check_pointer(call, rules->valid, rules->field, fences->pFences))
         return NULL;
 
-    for (uint32_t i = 0; i < fences->swapchainCount; i++)
+    for (uint32_t i = 0; i < present_fence_count(info, fences); i++)
         check_present_fence(call, fences->pFences, i);
     return fences;
 }

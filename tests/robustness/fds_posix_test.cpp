@@ -80,6 +80,26 @@ TEST_F(Fds, HaveNoOriginAndAreNotKeptWhereBothAreDenied)
     });
 }
 
+TEST_F(Fds, ThatTheLayerKeepsForOnePayloadAreSixteenAtMost)
+{
+    const size_t before = open_handles().size();
+    VkFence fence = foreign->fence(opaque_fd);
+    for (int i = 0; i < 200; i++) {
+        foreign->export_reference(fence);
+        ASSERT_LE(open_handles().size(), before + 16);
+    }
+    EXPECT_TRUE(knows_origin(gpu, foreign->export_reference(fence)));
+}
+
+TEST_F(Fds, OfAnotherProcessAreTracedWhenTheyAreRefusedAsSyncFds)
+{
+    Exporter exporter;
+    const Report report =
+        EXPECT_VUID("UNASSIGNED-VkImportFenceFdInfoKHR-fd-invalid",
+                    gpu.import_fd(gpu.fence(), sync_fd, exporter.export_new_fence(), temporary));
+    EXPECT_CONTAINS(report.message, "in process " + std::to_string(exporter.id()));
+}
+
 TEST_F(Fds, ThatTheLayerKeepsAreAnEighthOfTheLimitAndLeaveTheLowNumbers)
 {
     const ScopedLimit limit(RLIMIT_NOFILE, 256);

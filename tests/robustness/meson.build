@@ -11,11 +11,12 @@ frail_layers = []
 allocator = []
 
 if windows
-  robustness_sources += files('record_win32_test.cpp')
+  robustness_sources += files('record_win32_test.cpp', 'strict_handles_win32_test.cpp')
 else
   robustness_sources += files(
     'fds_posix_test.cpp',
     'folder_posix_test.cpp',
+    'sandbox_posix_test.cpp',
     'shortage_posix_test.cpp',
     'support_posix.cpp',
   )

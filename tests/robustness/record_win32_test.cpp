@@ -3,6 +3,7 @@
 
 #include <aclapi.h>
 #include <filesystem>
+#include <winternl.h>
 
 using namespace robustness;
 
@@ -78,6 +79,60 @@ TEST(NameAtCreation, IsNotRecordedIfItWasAnotherFences)
     const auto foreign = foreign_gpu();
     named_fence(*foreign, opaque_win32, name);
     EXPECT_NO_VUID(import_name(gpu, gpu.fence(), name));
+}
+
+/* A name lasts while any handle to its object is open. */
+ULONG handles_to(const std::string &name)
+{
+    const Handle opened(OpenFileMappingA(FILE_MAP_READ, FALSE, name.c_str()));
+    const Library system("ntdll.dll");
+    const auto query = reinterpret_cast<decltype(&NtQueryObject)>(system.symbol("NtQueryObject"));
+    OBJECT_BASIC_INFORMATION information = {};
+    query(opened.get(), ObjectBasicInformation, &information, sizeof information, nullptr);
+    return information.HandleCount;
+}
+
+using NameScenario = std::function<void(Gpu &, const std::string &name, VkFence exporter)>;
+
+void expect_as_with_no_layer(const NameScenario &scenario)
+{
+    std::vector<ULONG> counts;
+    for (const Options &options : {alone().with_layers({}), alone()}) {
+        const RecordFolder records;
+        const std::string name = unique_name();
+        Gpu gpu(options);
+        scenario(gpu, name, named_fence(gpu, opaque_win32, name));
+        counts.push_back(handles_to(name));
+    }
+    EXPECT_GT(counts[0], 0U);
+    EXPECT_EQ(counts[1], counts[0]);
+}
+
+TEST(Name, IsNotKeptByTheLayerOnceItsExporterIsDestroyed)
+{
+    expect_as_with_no_layer([](Gpu &gpu, const std::string &, VkFence exporter) {
+        gpu.import_reference(gpu.fence(), gpu.export_reference(exporter));
+        gpu.destroy(exporter);
+    });
+}
+
+TEST(Name, IsNotKeptByTheLayerOnceASecondExporterIsDestroyed)
+{
+    expect_as_with_no_layer([](Gpu &gpu, const std::string &, VkFence exporter) {
+        VkFence relay = gpu.fence();
+        gpu.import_reference(relay, gpu.export_reference(exporter));
+        gpu.destroy(exporter);
+        gpu.import_reference(gpu.fence(), gpu.export_reference(relay));
+        gpu.destroy(relay);
+    });
+}
+
+TEST(Name, IsNotKeptByTheLayerOnceAnotherFenceAsksForIt)
+{
+    expect_as_with_no_layer([](Gpu &gpu, const std::string &name, VkFence exporter) {
+        gpu.export_reference(exporter);
+        named_fence(gpu, opaque_win32, name);
+    });
 }
 
 /* Who the access list names, apart from the owner and the system, which Wine always adds. */

@@ -170,8 +170,6 @@ TEST(Allocator, MustHaveAllThreeFunctions)
 {
     ScriptedGpu gpu;
     const auto info = structure<VkFenceCreateInfo>(VK_STRUCTURE_TYPE_FENCE_CREATE_INFO);
-    const VkDeviceEventInfoEXT device_event = {};
-    const VkDisplayEventInfoEXT display_event = {};
     VkAllocationCallbacks lacking[3] = {callbacks(), callbacks(), callbacks()};
     lacking[0].pfnAllocation = nullptr;
     lacking[1].pfnReallocation = nullptr;
@@ -182,8 +180,8 @@ TEST(Allocator, MustHaveAllThreeFunctions)
     EXPECT_VUID("VUID-vkDestroyFence-pAllocator-parameter",
                 gpu.vk.DestroyFence(gpu.device, fence, &lacking[1]));
     EXPECT_VUID("VUID-vkRegisterDeviceEventEXT-pAllocator-parameter",
-                gpu.vk.RegisterDeviceEventEXT(gpu.device, &device_event, &lacking[2], &fence));
+                gpu.vk.RegisterDeviceEventEXT(gpu.device, &gpu.hotplug, &lacking[2], &fence));
     EXPECT_VUID("VUID-vkRegisterDisplayEventEXT-pAllocator-parameter",
-                gpu.vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &display_event,
+                gpu.vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &gpu.vblank,
                                                &lacking[2], &fence));
 }

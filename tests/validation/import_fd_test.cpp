@@ -153,7 +153,7 @@ TEST(ImportFd, AFileOrDirectoryIsNoSyncFd)
         Report report =
             EXPECT_VUID(invalid_fd, gpu.import_fd(gpu.fence(), sync_fd,
                                                   Handle(open(path, O_RDONLY)), temporary));
-        EXPECT_CONTAINS(report.message, "regular file or a directory");
+        EXPECT_CONTAINS(report.message, path[1] ? "/a file, not a fence" : "is a directory");
     }
 }
 

@@ -95,8 +95,6 @@ TEST(Parameters, RequiredPointers)
     VkFence out = VK_NULL_HANDLE;
     uint32_t image = 0;
     const auto info = structure<VkFenceCreateInfo>(VK_STRUCTURE_TYPE_FENCE_CREATE_INFO);
-    const VkDeviceEventInfoEXT hotplug = {};
-    const VkDisplayEventInfoEXT vblank = {};
     EXPECT_HELD_BACK("VUID-vkCreateFence-pCreateInfo-parameter",
                      vk.CreateFence(gpu.device, nullptr, nullptr, &out));
     EXPECT_HELD_BACK("VUID-vkCreateFence-pFence-parameter",
@@ -104,13 +102,13 @@ TEST(Parameters, RequiredPointers)
     EXPECT_HELD_BACK("VUID-vkRegisterDeviceEventEXT-pDeviceEventInfo-parameter",
                      vk.RegisterDeviceEventEXT(gpu.device, nullptr, nullptr, &out));
     EXPECT_HELD_BACK("VUID-vkRegisterDeviceEventEXT-pFence-parameter",
-                     vk.RegisterDeviceEventEXT(gpu.device, &hotplug, nullptr, nullptr));
+                     vk.RegisterDeviceEventEXT(gpu.device, &gpu.hotplug, nullptr, nullptr));
     EXPECT_HELD_BACK(
         "VUID-vkRegisterDisplayEventEXT-pDisplayEventInfo-parameter",
         vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), nullptr, nullptr, &out));
-    EXPECT_HELD_BACK(
-        "VUID-vkRegisterDisplayEventEXT-pFence-parameter",
-        vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &vblank, nullptr, nullptr));
+    EXPECT_HELD_BACK("VUID-vkRegisterDisplayEventEXT-pFence-parameter",
+                     vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &gpu.vblank,
+                                                nullptr, nullptr));
     EXPECT_HELD_BACK("VUID-vkAcquireNextImage2KHR-pAcquireInfo-parameter",
                      vk.AcquireNextImage2KHR(gpu.device, nullptr, &image));
     EXPECT_HELD_BACK("VUID-vkQueuePresentKHR-pPresentInfo-parameter",

@@ -77,9 +77,9 @@ VkResult ScriptedGpu::present_chain(const void *next, uint32_t swapchain_count)
 
 VkFence ScriptedGpu::device_event()
 {
-    const auto info = structure<VkDeviceEventInfoEXT>(VK_STRUCTURE_TYPE_DEVICE_EVENT_INFO_EXT);
     VkFence made = VK_NULL_HANDLE;
-    require(vk.RegisterDeviceEventEXT(device, &info, nullptr, &made), "vkRegisterDeviceEventEXT");
+    require(vk.RegisterDeviceEventEXT(device, &hotplug, nullptr, &made),
+            "vkRegisterDeviceEventEXT");
     return made;
 }
 
@@ -94,9 +94,8 @@ VkDisplayKHR ScriptedGpu::display()
 
 VkFence ScriptedGpu::display_event()
 {
-    const auto info = structure<VkDisplayEventInfoEXT>(VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT);
     VkFence made = VK_NULL_HANDLE;
-    require(vk.RegisterDisplayEventEXT(device, display(), &info, nullptr, &made),
+    require(vk.RegisterDisplayEventEXT(device, display(), &vblank, nullptr, &made),
             "vkRegisterDisplayEventEXT");
     return made;
 }

@@ -38,6 +38,12 @@ public:
     VkFence display_event();
     static VkDisplayKHR display();
 
+    static constexpr VkDeviceEventInfoEXT hotplug = {
+        VK_STRUCTURE_TYPE_DEVICE_EVENT_INFO_EXT, nullptr, VK_DEVICE_EVENT_TYPE_DISPLAY_HOTPLUG_EXT};
+    static constexpr VkDisplayEventInfoEXT vblank = {VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT,
+                                                     nullptr,
+                                                     VK_DISPLAY_EVENT_TYPE_FIRST_PIXEL_OUT_EXT};
+
     scripted::Driver &driver = scripted::driver();
 
 private:

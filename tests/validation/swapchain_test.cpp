@@ -110,6 +110,21 @@ TEST(Present, HasOneFenceForEachSwapchain)
     EXPECT_CONTAINS(report.message, "pFences[1]");
 }
 
+TEST(Present, WithTooManyFencesIsOneMistakeAndWithTooFewNeverReachesTheDriver)
+{
+    ScriptedGpu gpu;
+    const char *wrong_count = "VUID-VkSwapchainPresentFenceInfoKHR-swapchainCount-07757";
+    const VkFence fences[] = {gpu.fence(), fences[0]};
+    const VkSwapchainPresentFenceInfoEXT info = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
+                                                 nullptr, 2, fences};
+    EXPECT_VUID_UNBLOCKED(wrong_count, gpu.present_chain(&info, 1));
+    gpu.wait(fences[0]);
+    gpu.reset(fences[0]);
+    const VkSwapchainPresentFenceInfoEXT shorter = {info.sType, nullptr, 1, fences};
+    EXPECT_VUID_UNBLOCKED(wrong_count, gpu.present_chain(&shorter, 2));
+    EXPECT_EQ(gpu.driver.calls("vkQueuePresentKHR"), 1U);
+}
+
 TEST(Present, NeedsADifferentFenceForEachSwapchain)
 {
     ScriptedGpu gpu;

@@ -7,7 +7,9 @@
 
 typedef enum OsObjectKind {
     OS_OBJECT_CLOSED,
-    OS_OBJECT_FILE, /* a regular file or a directory */
+    OS_OBJECT_FILE,    /* a regular file or a directory */
+    OS_OBJECT_DEVICE,  /* a device node, such as /dev/null or a terminal */
+    OS_OBJECT_UNKNOWN, /* it may be closed: the system could not be asked */
     OS_OBJECT_OTHER,
 } OsObjectKind;
 
@@ -30,20 +32,27 @@ typedef struct OsKept {
     uint64_t guard; /* its inode */
 } OsKept;
 
-/* One system call on POSIX. */
+/* One system call on POSIX. A Windows process with strict handle checks gets an exception for
+ * asking about a closed handle, so there every object is unknown. */
 OsObject os_inspect(int64_t handle);
+
+static inline bool os_is_open(const OsObject *object)
+{
+    return object->kind != OS_OBJECT_CLOSED && object->kind != OS_OBJECT_UNKNOWN;
+}
 
 /* Whether a kernel object of any kind has this Windows name. False if that cannot be told. */
 bool os_name_is_taken(const uint16_t *name);
 
-/* How many OsKept the process can spare handles for. */
-uint64_t os_keep_allowance(void);
+/* How many handles the process may have open. */
+uint64_t os_handle_limit(void);
 
 /* The caller serialises these four. The rest is thread-safe. */
 
 /* False if the handle cannot be duplicated, or this system cannot compare objects. */
 bool os_keep(const OsObject *object, OsKept *kept);
 bool os_kept_is_intact(const OsKept *kept);
+/* `object` has the inode of `kept`. */
 bool os_kept_is(const OsKept *kept, const OsObject *object);
 /* Closes the duplicates, unless their numbers have become someone else's. */
 void os_release(const OsKept *kept);

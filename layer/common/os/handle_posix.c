@@ -27,25 +27,35 @@ static struct {
     size_t users;
 } guard;
 
-static long compare_files(int fd, int pid, int other_fd)
+static long compare_files(int pid, int fd, int other_pid, int other_fd)
 {
-    return syscall(SYS_kcmp, getpid(), pid, KCMP_FILE, (unsigned long)fd, (unsigned long)other_fd);
+    return syscall(SYS_kcmp, pid, other_pid, KCMP_FILE, (unsigned long)fd, (unsigned long)other_fd);
 }
 
 bool os_same_file_as_in(int fd, int pid, int other_fd)
 {
-    return compare_files(fd, pid, other_fd) == 0;
+    return compare_files(getpid(), fd, pid, other_fd) == 0;
 }
 
-static Sameness compare(int first, int second)
+/* kcmp() comes first because Mesa calls it, so sandboxes for GPU processes are ready for it.
+ * Chromium's answers ENOSYS, and would end the process for an fcntl() command that it does not
+ * know. Containers answer EPERM, and allow every command. */
+static Sameness compare(int own_pid, int first, int second)
 {
+    long order = compare_files(own_pid, first, own_pid, second);
+    if (order >= 0)
+        return order == 0 ? SAME : DIFFERENT;
+    if (errno != EPERM)
+        return errno == EBADF ? DIFFERENT : CANNOT_TELL;
     int same = fcntl(first, F_DUPFD_QUERY, second);
     if (same >= 0)
         return same ? SAME : DIFFERENT;
-    long order = compare_files(first, getpid(), second);
-    if (order >= 0)
-        return order == 0 ? SAME : DIFFERENT;
     return errno == EBADF ? DIFFERENT : CANNOT_TELL;
+}
+
+static Sameness compare_both(int own_pid, const OsKept *kept)
+{
+    return compare(own_pid, kept->handles[0], kept->handles[1]);
 }
 
 /* Sync files live on the anonymous inode, which some kernels describe as a regular file. */
@@ -66,13 +76,14 @@ OsObject os_inspect(int64_t handle)
     long result = fstat((int)handle, &status);
 #endif
     if (result != 0) {
-        if (errno == EBADF)
-            object.kind = OS_OBJECT_CLOSED;
+        object.kind = errno == EBADF ? OS_OBJECT_CLOSED : OS_OBJECT_UNKNOWN;
         return object;
     }
     object.inode = (uint64_t)status.st_ino ^ ((uint64_t)status.st_dev << 40);
     if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && !is_anonymous((int)handle)))
         object.kind = OS_OBJECT_FILE;
+    else if (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode))
+        object.kind = OS_OBJECT_DEVICE;
     return object;
 }
 
@@ -82,20 +93,15 @@ bool os_name_is_taken(const uint16_t *name)
     return false;
 }
 
-static uint64_t fd_limit(void)
+uint64_t os_handle_limit(void)
 {
     struct rlimit limit;
     return getrlimit(RLIMIT_NOFILE, &limit) == 0 ? limit.rlim_cur : 0;
 }
 
-uint64_t os_keep_allowance(void)
-{
-    return fd_limit() / 16;
-}
-
 int os_duplicate_high(int fd)
 {
-    uint64_t half = fd_limit() / 2;
+    uint64_t half = os_handle_limit() / 2;
     return fcntl(fd, F_DUPFD_CLOEXEC, half < 512 ? (int)half : 512);
 }
 
@@ -139,7 +145,7 @@ bool os_keep(const OsObject *object, OsKept *kept)
     guard.users++;
     int fd = (int)object->handle;
     *kept = (OsKept){{os_duplicate_high(fd), os_duplicate_high(fd)}, object->inode, guard.inode};
-    if (compare(kept->handles[0], kept->handles[1]) == SAME)
+    if (compare_both(getpid(), kept) == SAME)
         return true;
     close_both(kept);
     leave_guard();
@@ -151,25 +157,28 @@ static bool is_guarded(const OsKept *kept)
     return kept->guard == guard.inode && guard_is_open();
 }
 
+static bool close_on_exec(const OsKept *kept)
+{
+    return fcntl(kept->handles[0], F_GETFD) == FD_CLOEXEC &&
+           fcntl(kept->handles[1], F_GETFD) == FD_CLOEXEC;
+}
+
 static bool looks_ours(const OsKept *kept)
 {
-    for (int i = 0; i < 2; i++) {
-        if (fcntl(kept->handles[i], F_GETFD) != FD_CLOEXEC ||
-            os_inspect(kept->handles[i]).inode != kept->inode)
-            return false;
-    }
-    return true;
+    return close_on_exec(kept) && os_inspect(kept->handles[0]).inode == kept->inode &&
+           os_inspect(kept->handles[1]).inode == kept->inode;
 }
 
 bool os_kept_is_intact(const OsKept *kept)
 {
-    return is_guarded(kept) && looks_ours(kept) &&
-           compare(kept->handles[0], kept->handles[1]) == SAME;
+    return is_guarded(kept) && looks_ours(kept) && compare_both(getpid(), kept) == SAME;
 }
 
 bool os_kept_is(const OsKept *kept, const OsObject *object)
 {
-    return compare(kept->handles[0], (int)object->handle) == SAME && os_kept_is_intact(kept);
+    const int pid = getpid();
+    return compare(pid, kept->handles[0], (int)object->handle) == SAME && is_guarded(kept) &&
+           close_on_exec(kept) && compare_both(pid, kept) == SAME;
 }
 
 void os_release(const OsKept *kept)
@@ -177,7 +186,7 @@ void os_release(const OsKept *kept)
     if (!is_guarded(kept))
         return;
     /* A sandbox entered since os_keep() may forbid the comparison. */
-    if (looks_ours(kept) && compare(kept->handles[0], kept->handles[1]) != DIFFERENT)
+    if (looks_ours(kept) && compare_both(getpid(), kept) != DIFFERENT)
         close_both(kept);
     leave_guard();
 }

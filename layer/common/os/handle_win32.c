@@ -1,51 +1,70 @@
 #include "os/handle.h"
 
-#include <windows.h>
+#include "os/object_query_win32.h"
+
+#include <wchar.h>
 
 typedef BOOL(WINAPI *CompareFunction)(HANDLE, HANDLE);
+typedef BOOL(WINAPI *PolicyFunction)(HANDLE, int, void *, SIZE_T);
 
 static HANDLE as_handle(int64_t handle)
 {
     return (HANDLE)(intptr_t)handle;
 }
 
+/* For functions that older versions of Windows lack. */
+static FARPROC find_function(const char *name)
+{
+    HMODULE module = GetModuleHandleW(L"kernelbase.dll");
+    return module ? GetProcAddress(module, name) : NULL;
+}
+
 bool os_same_object(void *first, void *second)
 {
-    /* Looked up, because Windows has it only from version 10 on. */
-    HMODULE module = GetModuleHandleW(L"kernelbase.dll");
-    FARPROC address = module ? GetProcAddress(module, "CompareObjectHandles") : NULL;
+    FARPROC address = find_function("CompareObjectHandles");
     return address && ((CompareFunction)(void (*)(void))address)(first, second);
 }
 
-/* GetFileType alone will not do: Wine calls a section a disk file too. */
-static bool is_file_object(HANDLE handle)
+/* A process can turn them on at any time, so the answer is not kept. */
+static bool has_strict_handle_checks(void)
 {
-    typedef LONG(WINAPI * Query)(HANDLE, int, void *, ULONG, ULONG *);
     enum {
-        OBJECT_TYPE_INFORMATION = 2
+        STRICT_HANDLE_CHECK_POLICY = 3,
+        RAISE_EXCEPTION_ON_INVALID_HANDLE = 1,
     };
-    struct {
-        USHORT bytes, capacity;
-        const WCHAR *name;
-        char rest[512];
-    } type;
-    FARPROC address = GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "NtQueryObject");
+    DWORD flags = 0;
+    FARPROC address = find_function("GetProcessMitigationPolicy");
     return address &&
-           ((Query)(void (*)(void))address)(handle, OBJECT_TYPE_INFORMATION, &type, sizeof type,
-                                            NULL) >= 0 &&
-           type.bytes == 4 * sizeof(WCHAR) && wcsncmp(type.name, L"File", 4) == 0;
+           ((PolicyFunction)(void (*)(void))address)(
+               GetCurrentProcess(), STRICT_HANDLE_CHECK_POLICY, &flags, sizeof flags) &&
+           flags & RAISE_EXCEPTION_ON_INVALID_HANDLE;
+}
+
+/* GetFileType alone will not do: Wine calls a section a disk file too. */
+static bool is_file(HANDLE handle)
+{
+    ObjectAnswer type;
+    return GetFileType(handle) == FILE_TYPE_DISK &&
+           query_object(handle, OBJECT_QUERY_TYPE, &type) && type.bytes == 4 * sizeof(WCHAR) &&
+           wcsncmp(type.text, L"File", 4) == 0;
+}
+
+static OsObjectKind kind_of(int64_t handle)
+{
+    DWORD flags = 0;
+    /* Negative values are pseudo-handles: INVALID_HANDLE_VALUE also means "this process". */
+    if (handle <= 0)
+        return OS_OBJECT_CLOSED;
+    if (has_strict_handle_checks())
+        return OS_OBJECT_UNKNOWN;
+    if (!GetHandleInformation(as_handle(handle), &flags))
+        return OS_OBJECT_CLOSED;
+    return is_file(as_handle(handle)) ? OS_OBJECT_FILE : OS_OBJECT_OTHER;
 }
 
 OsObject os_inspect(int64_t handle)
 {
-    OsObject object = {.handle = handle, .kind = OS_OBJECT_OTHER};
-    DWORD flags = 0;
-    /* Negative values are pseudo-handles: INVALID_HANDLE_VALUE also means "this process". */
-    if (handle <= 0 || !GetHandleInformation(as_handle(handle), &flags))
-        object.kind = OS_OBJECT_CLOSED;
-    else if (GetFileType(as_handle(handle)) == FILE_TYPE_DISK && is_file_object(as_handle(handle)))
-        object.kind = OS_OBJECT_FILE;
-    return object;
+    return (OsObject){.handle = handle, .kind = kind_of(handle)};
 }
 
 bool os_name_is_taken(const uint16_t *name)
@@ -57,9 +76,9 @@ bool os_name_is_taken(const uint16_t *name)
     return event || GetLastError() == ERROR_INVALID_HANDLE;
 }
 
-uint64_t os_keep_allowance(void)
+uint64_t os_handle_limit(void)
 {
-    return UINT64_MAX;
+    return (uint64_t)1 << 24;
 }
 
 static int32_t duplicate(int64_t handle)

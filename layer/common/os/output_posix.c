@@ -32,17 +32,8 @@ static bool worth_retrying(int fd)
     return errno == EINTR || (errno == EAGAIN && poll(&writable, 1, FULL_PIPE_TIMEOUT_MS) > 0);
 }
 
-size_t os_write_quietly(int fd, const void *data, size_t size)
+static size_t write_all(int fd, const void *data, size_t size)
 {
-    sigset_t fatal;
-    sigset_t before;
-    sigemptyset(&fatal);
-    sigaddset(&fatal, SIGPIPE);
-    sigaddset(&fatal, SIGXFSZ);
-    pthread_sigmask(SIG_BLOCK, &fatal, &before);
-    sigset_t pending;
-    sigpending(&pending);
-
     size_t done = 0;
     while (done < size) {
         ssize_t written = write(fd, (const char *)data + done, size - done);
@@ -51,14 +42,40 @@ size_t os_write_quietly(int fd, const void *data, size_t size)
         else if (written == 0 || !worth_retrying(fd))
             break;
     }
+    return done;
+}
 
+/* Whether the blocked signal was pending, which it then no longer is. sigpending() would tell that
+ * more simply, but Chromium's sandbox ends a process for calling it. */
+static bool take_signal(int number)
+{
+    sigset_t only;
+    sigemptyset(&only);
+    sigaddset(&only, number);
+    return sigtimedwait(&only, NULL, &(struct timespec){0}) == number;
+}
+
+size_t os_write_quietly(int fd, const void *data, size_t size)
+{
+    sigset_t fatal;
+    sigset_t before;
+    sigemptyset(&fatal);
+    sigaddset(&fatal, SIGPIPE);
+    sigaddset(&fatal, SIGXFSZ);
+    pthread_sigmask(SIG_BLOCK, &fatal, &before);
+    /* One that is pending already is the program's own, and would merge with that of our write. */
+    bool had_pipe_signal = sigismember(&before, SIGPIPE) && take_signal(SIGPIPE);
+    bool had_size_signal = sigismember(&before, SIGXFSZ) && take_signal(SIGXFSZ);
+
+    size_t done = write_all(fd, data, size);
     int error = errno;
-    /* A signal that was pending before is the program's own. */
-    int raised = error == EPIPE ? SIGPIPE : SIGXFSZ;
-    if (done < size && (error == EPIPE || error == EFBIG) && !sigismember(&pending, raised)) {
-        sigdelset(&fatal, raised == SIGPIPE ? SIGXFSZ : SIGPIPE);
-        (void)sigtimedwait(&fatal, NULL, &(struct timespec){0});
-    }
+    if (done < size && (error == EPIPE || error == EFBIG))
+        take_signal(error == EPIPE ? SIGPIPE : SIGXFSZ);
+
+    if (had_pipe_signal)
+        (void)raise(SIGPIPE);
+    if (had_size_signal)
+        (void)raise(SIGXFSZ);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     errno = error;
     return done;

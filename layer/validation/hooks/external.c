@@ -36,15 +36,31 @@ static void record_export(const Call *call, uint32_t type, int64_t value)
         fence_exported(call->device, call->fence, call->command, type, value);
 }
 
-static void find_source(const Device *device, const ExternalHandle *external, Source *source)
+static void find_among_peers(const Device *device, const ExternalHandle *external, Source *source)
 {
-    payload_find_source(external, comparisons_for(external), source);
-    if (source->known || source->stale_number || external->type & TYPES_BY_COPY ||
+    if (source->known || source->stale_number ||
         !device_instance(device)->settings->share_across_processes ||
         !peers_find(external, &source->origin))
         return;
     source->known = source->in_other_process = true;
     source->payload = payload_from_peer(&source->origin);
+}
+
+static void find_source(const Device *device, const ExternalHandle *external, Source *source)
+{
+    payload_find_source(external, comparisons_for(external), source);
+    if (external->type != TYPE_SYNC_FD)
+        find_among_peers(device, external, source);
+}
+
+/* The search that find_source() spares a sync fd. */
+static COLD void find_refused_source(const Device *device, const ExternalHandle *external,
+                                     Source *source)
+{
+    if (source->known || external->type != TYPE_SYNC_FD)
+        return;
+    payload_find_source(external, RECORDS_PER_PROCESS, source);
+    find_among_peers(device, external, source);
 }
 
 static void record_import(const Call *call, const Import *import, Source *source)
@@ -74,10 +90,9 @@ static VkResult import_payload(Call *call, const void *info, const Import *impor
     VkResult result = call->skip ? SKIPPED : import_below(call->device, info);
     if (result == VK_SUCCESS && call->fence) {
         record_import(call, import, &source);
-    } else if (result == VK_ERROR_INVALID_EXTERNAL_HANDLE && !call->reported) {
-        if (!source.known)
-            payload_find_source(&external, RECORDS_PER_PROCESS, &source);
-        check_import_refusal(call, import, &source);
+    } else if (import_was_refused(result) && !call->reported) {
+        find_refused_source(call->device, &external, &source);
+        check_import_refusal(call, import, &external, &source, result);
     }
     payload_release(source.payload);
     return device_note_result(call->device, result);

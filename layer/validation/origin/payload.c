@@ -2,6 +2,7 @@
 
 #include "origin/handle_type.h"
 #include "os/compiler.h"
+#include "os/handle_description.h"
 #include "os/mutex.h"
 #include "os/process.h"
 #include "os/record_file.h"
@@ -11,14 +12,25 @@
 
 /* Everything in this file is guarded by OS_LOCK_PAYLOADS. */
 
+enum {
+    /* Two fds each, and two for the whole process, make 16. */
+    RECORDS_PER_PAYLOAD = 7,
+    /* The records' fds take no more than an eighth of the process's limit. */
+    HANDLE_LIMIT_PER_RECORD = 16,
+};
+
 struct Payload {
     size_t references;
     Win32NameKey name;
+    bool has_named_handles;
     Exporter exporter; /* zero unless it came from another process */
 };
 
 typedef struct Export {
     Payload *payload; /* NULL: unused */
+    /* Set if the duplicates keep a Windows name in being: where the exporting fence has `payload`.
+     * They go when that fence lets go, as the name may. */
+    _Atomic(Payload *) *named_by;
     bool published;
     Record record;
 } Export;
@@ -78,12 +90,24 @@ void payload_release(Payload *payload)
     if (!payload)
         return;
     os_global_lock(OS_LOCK_PAYLOADS);
-    if (--payload->references == 0) {
-        for (size_t age = export_count; age-- > 0;) {
-            if (by_age[age]->payload == payload)
-                forget(age);
-        }
+    bool is_last = --payload->references == 0;
+    for (size_t age = is_last || payload->has_named_handles ? export_count : 0; age-- > 0;) {
+        const Export *export = by_age[age];
+        if (export->payload == payload &&
+            (is_last || (export->named_by && LOAD(*export->named_by) != payload)))
+            forget(age);
+    }
+    if (is_last)
         free(payload);
+    os_global_unlock(OS_LOCK_PAYLOADS);
+}
+
+void payload_give_up_name(Win32NameKey name)
+{
+    os_global_lock(OS_LOCK_PAYLOADS);
+    for (size_t age = export_count; age-- > 0;) {
+        if (win32_name_keys_match(by_age[age]->record.name, name))
+            forget(age);
     }
     os_global_unlock(OS_LOCK_PAYLOADS);
 }
@@ -111,27 +135,33 @@ static bool is_recorded(const Payload *payload, const ExternalHandle *exported)
 /* A payload that is exported over and over pushes out its own records, not the others'. */
 static Export *make_room(const Payload *payload)
 {
-    if (export_count == RECORDS_PER_PROCESS ||
-        (export_count > 0 && export_count >= os_keep_allowance())) {
-        size_t age = 0;
-        while (age < export_count && by_age[age]->payload != payload)
-            age++;
-        forget(age < export_count ? age : 0);
+    size_t own = 0;
+    size_t oldest = 0; /* the payload's, or else the process's */
+    for (size_t age = export_count; age-- > 0;) {
+        if (by_age[age]->payload == payload) {
+            own++;
+            oldest = age;
+        }
     }
+    if (own == RECORDS_PER_PAYLOAD || export_count == RECORDS_PER_PROCESS ||
+        (export_count > 0 && export_count >= os_handle_limit() / HANDLE_LIMIT_PER_RECORD))
+        forget(oldest);
     Export *unused = exports;
     while (unused->payload)
         unused++;
     return unused;
 }
 
-static void add_export(Payload *payload, const OsObject *object, const Origin *origin, bool publish)
+/* NULL if the handle cannot be kept. */
+static Export *add_export(Payload *payload, const OsObject *object, const Origin *origin,
+                          bool publish)
 {
     Export *export = make_room(payload);
     Record *record = &export->record;
     *record = (Record){.serial = ++last_serial, .value = object->handle, .origin = *origin};
     if (origin->type != TYPE_KMT && object->kind != OS_OBJECT_CLOSED &&
         !os_keep(object, &record->kept))
-        return;
+        return NULL;
     if (origin->type == TYPE_NT)
         record->name = payload->name;
     record->origin.process_id = os_process_id();
@@ -139,10 +169,12 @@ static void add_export(Payload *payload, const OsObject *object, const Origin *o
     record_seal(record);
 
     export->payload = payload;
+    export->named_by = NULL;
     export->published = publish;
     by_age[export_count++] = export;
     if (publish)
         os_record_file_write(file_offset(export), record, sizeof *record);
+    return export;
 }
 
 ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name)
@@ -160,15 +192,25 @@ ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16
 void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
                          bool publish)
 {
-    const ExternalHandle exported = payload_inspect_handle(origin->type, value, NULL);
+    const ExternalHandle exported = {
+        .type = origin->type,
+        .object = origin->type == TYPE_KMT ? (OsObject){.handle = value, .kind = OS_OBJECT_CLOSED}
+                                           : os_inspect(value),
+    };
+    const bool has_name = origin->type == TYPE_NT && os_object_has_name(value);
     os_global_lock(OS_LOCK_PAYLOADS);
     Payload *payload = LOAD(*holder);
     if (!payload) {
         payload = payload_create((Win32NameKey){{0}});
         STORE(*holder, payload);
     }
-    if (payload && !is_recorded(payload, &exported))
-        add_export(payload, &exported.object, origin, publish);
+    Export *export = payload && !is_recorded(payload, &exported)
+                         ? add_export(payload, &exported.object, origin, publish)
+                         : NULL;
+    if (export && has_name) {
+        export->named_by = holder;
+        payload->has_named_handles = true;
+    }
     os_global_unlock(OS_LOCK_PAYLOADS);
 }
 

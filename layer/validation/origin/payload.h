@@ -22,8 +22,13 @@ typedef struct Exporter {
 /* Whether the payload in `*holder` is known to have come from another process, and from which. */
 bool payload_exporter(_Atomic(Payload *) *holder, Exporter *exporter);
 
-/* With the last reference go the records of its handles, and the duplicates kept for them. */
+/* With the last reference go the records of its handles, and the duplicates kept for them. A fence
+ * clears its own pointer to the payload before it calls this. */
 void payload_release(Payload *payload);
+
+/* Before the driver makes a fence with this name: closes the duplicates that could be all that
+ * keeps the name taken. */
+void payload_give_up_name(Win32NameKey name);
 
 /* Remembers that `value` refers to the payload in `*holder`, which is created if it is NULL. The
  * records are bounded in number: the oldest gives way. `publish` shows it to other processes. */
@@ -33,8 +38,7 @@ void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin
 /* The same for the name that `payload` was created with, once that is known to refer to it. */
 void payload_note_name(Payload *payload, const Origin *origin, bool publish);
 
-/* What `value` refers to now. A KMT value that cannot be an NT handle is not shown to Windows,
- * which ends a process with strict handle checks for asking. */
+/* What `value` refers to now. */
 ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name);
 
 /* What could be found out about an external handle. */

@@ -29,15 +29,15 @@ bool record_is_sound(const Record *record)
 RecordMatch record_match(const Record *record, const ExternalHandle *external)
 {
     const OsObject *object = &external->object;
-    bool is_open = object->kind != OS_OBJECT_CLOSED;
     if (win32_name_keys_match(record->name, external->name))
         return RECORD_MATCHES;
     /* A KMT value can also be the number of an unrelated NT handle. */
     if (record->origin.type == TYPE_KMT)
-        return record->value == object->handle && (external->type == TYPE_KMT || !is_open)
+        return record->value == object->handle &&
+                       (external->type == TYPE_KMT || object->kind == OS_OBJECT_CLOSED)
                    ? RECORD_MATCHES
                    : RECORD_DIFFERS;
-    return is_open && record_keeps_handles(record) && record->kept.inode == object->inode
+    return os_is_open(object) && record_keeps_handles(record) && record->kept.inode == object->inode
                ? RECORD_NEEDS_KERNEL
                : RECORD_DIFFERS;
 }

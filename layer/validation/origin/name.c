@@ -1,1 +1,0 @@
-#include "origin/win32_name.c" // NOLINT

@@ -1,0 +1,89 @@
+/* A process with strict handle checks gets an exception for any use of a closed handle. Wine has no
+ * such checks, so these tests stand in for them by patching the layer's imports. */
+#include "support.hpp"
+
+#include <cstring>
+
+using namespace robustness;
+
+namespace
+{
+
+bool strict;
+unsigned exceptions;
+
+BOOL WINAPI get_policy(HANDLE, int policy, void *answer, SIZE_T size)
+{
+    const DWORD flags = strict && policy == ProcessStrictHandleCheckPolicy ? 3 : 0;
+    std::memcpy(answer, &flags, std::min<size_t>(size, sizeof flags));
+    return TRUE;
+}
+
+FARPROC WINAPI get_proc_address(HMODULE module, const char *name)
+{
+    if (std::strcmp(name, "GetProcessMitigationPolicy") == 0)
+        return reinterpret_cast<FARPROC>(reinterpret_cast<void (*)()>(get_policy));
+    return GetProcAddress(module, name);
+}
+
+BOOL WINAPI get_handle_information(HANDLE handle, DWORD *flags)
+{
+    const BOOL is_open = GetHandleInformation(handle, flags);
+    exceptions += !is_open;
+    return is_open;
+}
+
+template <typename T> T *at(HMODULE module, size_t offset)
+{
+    return reinterpret_cast<T *>(reinterpret_cast<char *>(module) + offset);
+}
+
+/* Lasts until the layer is unloaded. */
+template <typename Function> void replace_import(const char *name, Function *replacement)
+{
+    HMODULE layer = GetModuleHandleA("VkLayer_fencewatch_validation.dll");
+    const auto *headers = at<IMAGE_NT_HEADERS>(layer, at<IMAGE_DOS_HEADER>(layer, 0)->e_lfanew);
+    const auto *library = at<IMAGE_IMPORT_DESCRIPTOR>(
+        layer, headers->OptionalHeader.DataDirectory[IMAGE_DIRECTORY_ENTRY_IMPORT].VirtualAddress);
+    for (; library->Name; library++) {
+        auto *slot = at<Function *>(layer, library->FirstThunk);
+        for (auto *entry = at<uintptr_t>(layer, library->OriginalFirstThunk); *entry;
+             entry++, slot++) {
+            if (IMAGE_SNAP_BY_ORDINAL(*entry) ||
+                std::strcmp(at<char>(layer, *entry + sizeof(WORD)), name) != 0)
+                continue;
+            DWORD before = 0;
+            VirtualProtect(slot, sizeof *slot, PAGE_READWRITE, &before);
+            *slot = replacement;
+            VirtualProtect(slot, sizeof *slot, before, &before);
+            return;
+        }
+    }
+    FAIL() << "The layer does not import " << name;
+}
+
+/* Returns how often the layer asked about a closed handle. */
+unsigned import_bad_handles(bool with_strict_checks)
+{
+    const RecordFolder records;
+    Gpu gpu(alone());
+    replace_import("GetProcAddress", get_proc_address);
+    replace_import("GetHandleInformation", get_handle_information);
+    strict = with_strict_checks;
+    exceptions = 0;
+
+    const Handle good = gpu.export_reference(gpu.fence(opaque_win32));
+    EXPECT_NO_VUID(gpu.import_reference(gpu.fence(), good));
+    for (const HandleType type : {opaque_win32, opaque_kmt})
+        EXPECT_VUID("VUID-VkImportFenceWin32HandleInfoKHR-handleType-01461",
+                    gpu.import_win32(gpu.fence(), type, ULongToHandle(0x7ff0)));
+    return exceptions;
+}
+
+TEST(StrictHandleChecks, KeepTheLayerFromAskingAboutAHandleThatMayBeClosed)
+{
+    EXPECT_EQ(import_bad_handles(false), 2U);
+    EXPECT_EQ(import_bad_handles(true), 0U);
+}
+
+} // namespace
