@@ -1,6 +1,8 @@
 /* Kernel sync files under the emulation layer, on drivers with and without fds of their own. */
 #include "support.hpp"
 
+#include <fcntl.h>
+
 using namespace harness;
 
 namespace
@@ -46,6 +48,7 @@ TEST_P(Emulated, AnImportedSyncFileCanBeExportedAgain)
 {
     PendingFile file;
     const Handle passed_on = gpu.export_fd(gpu.import_fence(file.fd()), sync_fd);
+    EXPECT_TRUE(is_sync_file(passed_on.get()));
     EXPECT_FALSE(is_signaled(passed_on));
     file.signal();
     EXPECT_TRUE(becomes_signaled(passed_on));
@@ -68,18 +71,48 @@ TEST_P(Emulated, SyncFdsPassBetweenFencesAndSemaphores)
     VkSemaphore second = gpu.exportable_semaphore();
     gpu.run(first);
     gpu.run(VK_NULL_HANDLE, {second}, {gpu.import_semaphore(gpu.export_fd(first, sync_fd))});
-    EXPECT_EQ(gpu.wait(gpu.import_fence(gpu.export_semaphore(second))), VK_SUCCESS);
+    Handle fd = gpu.export_semaphore(second);
+    EXPECT_EQ(is_sync_file(fd.get()), GetParam().driver != Driver::lavapipe_without_fds);
+    EXPECT_EQ(gpu.wait(gpu.import_fence(std::move(fd))), VK_SUCCESS);
 }
 
-TEST_P(Emulated, ARefusedSyncFdIsCalledWhatItIs)
+TEST_P(Emulated, AnImportedSyncFileCanBeSharedAsAnOpaqueFd)
 {
-    Report report = EXPECT_VUID(
-        invalid_fd, gpu.import_fd(gpu.fence(), sync_fd, Handle(new_syncobj_fd()), temporary));
-    EXPECT_CONTAINS(report.message, "a DRM syncobj");
+    PendingFile file;
+    VkFence importer = gpu.fence(sync_fd | opaque_fd);
+    gpu.import_fd(importer, sync_fd, file.fd(), temporary);
+    VkFence other = gpu.share(importer);
+    EXPECT_EQ(gpu.status(other), VK_NOT_READY);
+    file.signal();
+    EXPECT_EQ(gpu.wait(other), VK_SUCCESS);
+}
+
+TEST_P(Emulated, AnImportTakesTheSyncFile)
+{
+    const PendingFile file;
+    const int fd = fcntl(file.fd().get(), F_DUPFD, 200);
+    EXPECT_EQ(gpu.import_fd(gpu.fence(), sync_fd, fd, temporary), VK_SUCCESS);
+    EXPECT_EQ(fcntl(fd, F_GETFD), -1);
+}
+
+TEST_P(Emulated, APendingEmulatedSyncFdHoldsUpAnotherDevice)
+{
+    RealGpu producer(GetParam());
+    VkFence produced = producer.fence(sync_fd), consumed = gpu.fence();
+    PendingFile file;
+    producer.run(produced, {}, {producer.import_semaphore(file.fd())});
+    gpu.run(consumed, {}, {gpu.import_semaphore(producer.export_fd(produced, sync_fd))});
+    EXPECT_EQ(gpu.wait(consumed, 50'000'000), VK_TIMEOUT);
+    file.signal();
+    EXPECT_EQ(gpu.wait(consumed), VK_SUCCESS);
+}
+
+TEST_P(Emulated, OtherKernelObjectsAreRefused)
+{
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(new_syncobj_fd())), "a DRM syncobj");
     /* A dma-buf can be polled as a sync file can. */
-    report = EXPECT_VUID(invalid_fd,
-                         gpu.import_fd(gpu.fence(), sync_fd, Handle(new_dma_buf()), temporary));
-    EXPECT_CONTAINS(report.message, "a dma-buf");
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(new_dma_buf())), "a dma-buf");
+    EXPECT_CONTAINS(gpu.refused_import(opaque_fd, PendingFile().fd()), "a sync file");
 }
 
 TEST(SyncFilesFromRadv, ReachAnEmulatedDevice)

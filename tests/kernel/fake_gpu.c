@@ -161,7 +161,7 @@ int ioctl(int fd, unsigned long request, ...)
 int drmGetDevice2(int fd, uint32_t flags, drmDevicePtr *device)
 {
     int (*next)(int, uint32_t, drmDevicePtr *);
-    *(void **)&next = dlsym(RTLD_NEXT, "drmGetDevice2");
+    *(void **)&next = dlsym(dlopen("libdrm.so.2", RTLD_NOW), "drmGetDevice2");
     const int result = next(fd, flags, device);
     if (result == 0 && getenv("FENCEWATCH_TEST_SECOND_GPU"))
         (*device)->businfo.pci->bus++;

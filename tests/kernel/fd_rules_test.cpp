@@ -143,8 +143,9 @@ TEST_F(Lavapipe, HasNoOpaqueFdsToExport)
 TEST_F(Lavapipe, AnImportOfATypeThatItLacksIsSkipped)
 {
     for (const VkFenceImportFlags flags : {permanent, temporary})
-        EXPECT_VUID_UNBLOCKED("UNASSIGNED-VkImportFenceFdInfoKHR-handleType-importable",
-                              gpu.import_fd(gpu.fence(), opaque_fd, Handle(new_syncobj_fd()), flags));
+        EXPECT_VUID_UNBLOCKED(
+            "UNASSIGNED-VkImportFenceFdInfoKHR-handleType-importable",
+            gpu.import_fd(gpu.fence(), opaque_fd, Handle(new_syncobj_fd()), flags));
 }
 
 /* It takes any fd for a sync file, and the layer looks closely only at one that was refused. */
@@ -208,32 +209,20 @@ TEST_F(Radv, AnotherHolderOfThePayloadMayHaveTheSignalPending)
 
 TEST_F(Radv, ARefusedSyncFdIsCalledWhatItIs)
 {
-    const std::pair<Handle, const char *> cases[] = {
-        {Handle(new_syncobj_fd()), "a DRM syncobj, which is an OPAQUE_FD"}, {Handle(new_dma_buf()), "a dma-buf"},
-        {Handle(eventfd(0, 0)), "an eventfd"},       {read_end_of_a_pipe(), "a pipe"},
-        {open_null_device(), "/dev/null"},
-    };
-    for (const auto &[fd, what] : cases) {
-        const int number = fd.get();
-        Report report =
-            EXPECT_VUID(invalid_fd, gpu.import_fd(gpu.fence(), sync_fd, number, temporary));
-        EXPECT_CONTAINS(report.message, what);
-        EXPECT_NE(fcntl(number, F_GETFD), -1) << "A failed import must leave " << what << " open";
-    }
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(new_syncobj_fd())),
+                    "a DRM syncobj, which is an OPAQUE_FD");
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(new_dma_buf())), "a dma-buf");
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(eventfd(0, 0))), "an eventfd");
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, read_end_of_a_pipe()), "a pipe");
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, open_null_device()), "the device /dev/null");
 }
 
 TEST_F(Radv, ARefusedOpaqueFdIsCalledWhatItIs)
 {
-    const PendingFile file;
-    const std::pair<Handle, const char *> cases[] = {{file.fd(), "a sync file, which is a SYNC_FD"},
-                                                     {Handle(new_dma_buf()), "a dma-buf"},
-                                                     {read_end_of_a_pipe(), "a pipe"}};
-    for (const auto &[fd, what] : cases) {
-        const int number = fd.get();
-        Report report =
-            EXPECT_VUID(invalid_fd, gpu.import_fd(gpu.fence(), opaque_fd, number, permanent));
-        EXPECT_CONTAINS(report.message, what);
-    }
+    EXPECT_CONTAINS(gpu.refused_import(opaque_fd, PendingFile().fd()),
+                    "a sync file, which is a SYNC_FD");
+    EXPECT_CONTAINS(gpu.refused_import(opaque_fd, Handle(new_dma_buf())), "a dma-buf");
+    EXPECT_CONTAINS(gpu.refused_import(opaque_fd, read_end_of_a_pipe()), "a pipe");
     EXPECT_NO_VUID(gpu.import_fd(gpu.fence(), opaque_fd, Handle(new_syncobj_fd()), permanent));
 }
 
@@ -241,9 +230,7 @@ TEST_F(Radv, AnOpaqueFdIsNoSyncFdHoweverOld)
 {
     const Handle oldest = gpu.export_reference(gpu.fence(opaque_fd));
     for (int newer = 0; newer <= 8; newer++) {
-        Report report = EXPECT_VUID(
-            invalid_fd, gpu.import_fd(gpu.fence(), sync_fd, oldest.duplicate(), temporary));
-        EXPECT_CONTAINS(report.message, "OPAQUE_FD");
+        EXPECT_CONTAINS(gpu.refused_import(sync_fd, oldest), "was exported as OPAQUE_FD");
         gpu.export_reference(gpu.fence(opaque_fd));
     }
     EXPECT_NO_VUID(gpu.import_reference(gpu.fence(), oldest));

@@ -4,10 +4,8 @@ if windows or not libdrm.found()
   subdir_done()
 endif
 
-# It calls libdrm only through dlsym(), so the linker must be told to keep it.
 fake_gpu = shared_library('fake_gpu', 'fake_gpu.c', 'objects.c',
                           dependencies: [libdrm, dependency('dl'), dependency('threads')],
-                          override_options: 'b_asneeded=false',
                           build_by_default: false)
 
 kernel_test = executable(

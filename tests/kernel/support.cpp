@@ -1,5 +1,6 @@
 #include "support.hpp"
 
+#include <fcntl.h>
 #include <filesystem>
 #include <poll.h>
 
@@ -146,6 +147,24 @@ VkFence RealGpu::import_fence(Handle fd)
     VkFence importer = fence(sync_fd);
     EXPECT_EQ(import_fd(importer, sync_fd, std::move(fd), temporary), VK_SUCCESS);
     return importer;
+}
+
+std::string RealGpu::refused_import(HandleType type, const Handle &fd)
+{
+    Capture capture;
+    EXPECT_LT(import_fd(fence(), type, fd.get(), temporary), VK_SUCCESS);
+    EXPECT_NE(fcntl(fd.get(), F_GETFD), -1);
+    std::vector<std::string> ids;
+    std::string text;
+    for (const Report &report : capture.take()) {
+        const bool from_mesa = report.id.rfind("../src/", 0) == 0;
+        if (!from_mesa) {
+            ids.push_back(report.id);
+            text = report.message;
+        }
+    }
+    EXPECT_EQ(ids, std::vector<std::string>{invalid_fd});
+    return text;
 }
 
 VkFence RealGpu::share(VkFence shared)

@@ -62,6 +62,9 @@ public:
 
     /* A new fence, with this sync fd as its temporary payload. */
     VkFence import_fence(Handle fd);
+    /* Imports an fd that must be refused and left open, and returns the text of the one report.
+     * What Mesa itself tells the messenger is left out. */
+    std::string refused_import(HandleType type, const Handle &fd);
     /* A new fence that shares the permanent payload of `shared`. */
     VkFence share(VkFence shared);
 
