@@ -1,10 +1,10 @@
 """Turns the figures into the Markdown of docs/performance.md."""
 
-import json
 import os
 import platform
 import re
 import subprocess
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -190,16 +190,20 @@ def khronos_builds(all_of: Contenders) -> str:
                   for row in (CYCLE, FRAME, STATUS, CREATE, SYNC_FD)])
 
 
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+
 def machine(all_of: Contenders, build: Path) -> str:
     names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text(encoding="utf-8"))
-    compilers = json.loads((build / "meson-info/intro-compilers.json").read_text(encoding="utf-8"))
-    compiler = compilers["host"]["c"]
-    vulkan = subprocess.run(["pkg-config", "--modversion", "vulkan"], capture_output=True,
-                            text=True, check=True).stdout.strip()
-    return (f"The figures come from {len(all_of.ours.runs)} runs on {os.cpu_count()} cores of "
-            f"{names[0] if names else platform.machine()}, under\n"
-            f"{platform.freedesktop_os_release()['PRETTY_NAME']} with {compiler['id']} "
-            f"{compiler['version']} and Vulkan loader {vulkan}.")
+    layer = build / "layer/validation/libVkLayer_fencewatch_validation.so"
+    compiler = output_of("readelf", "-p", ".comment", layer).rpartition("]")[2]
+    return textwrap.fill(
+        f"The figures come from {len(all_of.ours.runs)} runs on {os.cpu_count()} cores of "
+        f"{names[0] if names else platform.machine()}, under "
+        f"{platform.freedesktop_os_release()['PRETTY_NAME']}, with "
+        f"{re.sub(r':? [(].*[)]', '', compiler.strip())} and version "
+        f"{output_of('pkg-config', '--modversion', 'vulkan')} of the loader.", 100)
 
 
 def everything(all_of: Contenders, build: Path) -> dict[str, str]:
