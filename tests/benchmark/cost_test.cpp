@@ -102,6 +102,17 @@ std::function<void()> cycles_on(Gpu &gpu)
     return work;
 }
 
+uint64_t driver_calls_in(const std::function<void()> &work)
+{
+    void *driver = dlopen(NULL_DRIVER_LIBRARY, RTLD_NOW | RTLD_NOLOAD);
+    const auto &calls = *static_cast<std::atomic<uint64_t> *>(dlsym(driver, "null_driver_calls"));
+    const uint64_t before = calls;
+    work();
+    const uint64_t made = calls - before;
+    dlclose(driver);
+    return made;
+}
+
 ptrdiff_t thread_count()
 {
     return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
@@ -150,6 +161,14 @@ TEST(Cost, AllocationsAndSystemCallsWouldBeNoticed)
     });
     EXPECT_GT(called.count("malloc") + called.count("calloc") + called.count("aligned_alloc"), 0U);
     EXPECT_GT(called.count("fcntl") + called.count("fcntl64"), 0U);
+}
+
+TEST(Cost, TheDriverGetsNoMoreCallsThanWithNoLayer)
+{
+    Gpu bare(on_null_driver().with_layers({})), watched(on_null_driver());
+    const uint64_t expected = driver_calls_in(cycles_on(bare));
+    EXPECT_GT(expected, 0U);
+    EXPECT_EQ(driver_calls_in(cycles_on(watched)), expected);
 }
 
 TEST(Cost, CyclesOnTwoDevicesShareNoLock)
