@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from pathlib import Path
 
 CHROMIUM_LAYER = Path("/usr/lib/chromium/libVkLayer_khronos_validation.so")
 KHRONOS = "VK_LAYER_KHRONOS_validation"
+TRACE_FILENAME = "VK_FENCEWATCH_VALIDATION_TRACE_FILENAME"
 ON_LAVAPIPE = ("lavapipe/", "sharing/", "processes/")
 
 Figures = dict[str, float]
@@ -72,7 +74,7 @@ class Contenders:
                                built("pass_through", "tests/benchmark/pass_through.json"))
         self.ours = Contender("Fencewatch", built("validation"))
         self.tracing = Contender("tracing", built("validation") | {
-            "VK_FENCEWATCH_VALIDATION_TRACE_FILENAME": str(scratch / "trace.json"),
+            TRACE_FILENAME: str(scratch / "trace.json"),
             "VK_FENCEWATCH_VALIDATION_TRACE_SIZE_LIMIT_MB": "0"})
         self.emulation = Contender("emulation", built("emulation"))
         self.khronos = khronos_contenders(scratch)
@@ -83,6 +85,14 @@ def lavapipe() -> Path:
         if "i686" not in manifest.name:
             return manifest
     sys.exit("The benchmark needs lavapipe: run scripts/setup tests")
+
+
+def remove_trace(path: Path) -> None:
+    """A trace ends when the disk is full, and would then seem to cost nothing."""
+    has_room = shutil.disk_usage(path.parent).free > 100e6
+    if not path.exists() or not has_room:
+        sys.exit(f"The trace was not written in full. It needs 4 GB in {path.parent}: set TMPDIR.")
+    path.unlink()
 
 
 @dataclass
@@ -115,9 +125,10 @@ class Runner:
         command = [*wrapper, str(folder / "fence_benchmark"), f"--benchmark_filter=^{pattern}"]
         done = subprocess.run(command + options, env=environment, cwd=self.scratch, text=True,
                               capture_output=True, errors="replace", check=False)
-        (self.scratch / "trace.json").unlink(missing_ok=True)
         if done.returncode != 0:
             sys.exit(f"{pattern} failed under {contender.name} ({done.returncode}):\n{done.stderr}")
+        if TRACE_FILENAME in environment:
+            remove_trace(Path(environment[TRACE_FILENAME]))
         return done.stderr
 
     def measure(self, contender: Contender, pattern: str, repetitions: int = 1,
