@@ -15,15 +15,10 @@ UNWRAPPED = {"VK_LAYER_DISABLES": "VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_
              "VK_KHRONOS_VALIDATION_UNIQUE_HANDLES": "false"}
 
 
-def all_scenarios(stack):
-    """Version 1.3.239, alone too, can stall for ten seconds when the host signals a semaphore."""
-    return ["--except=reset_running_shared"] if stack.khronos == "system" else []
-
-
 @functools.cache
 def alone(stack, emulate):
     """The emulation stands in for a driver that has external fences."""
-    return stack.by_hand([KHRONOS, EMULATION] if emulate else [KHRONOS], *all_scenarios(stack))
+    return stack.by_hand([KHRONOS, EMULATION] if emulate else [KHRONOS])
 
 
 @functools.cache
@@ -55,8 +50,7 @@ class UnderTheLauncher(unittest.TestCase):
     def check_every_stack(self, *arguments, **variables):
         for stack, emulate in itertools.product(STACKS, (False, True)):
             with self.subTest(stack=stack, emulate=emulate):
-                run = stack.launched(["--emulate"] if emulate else [], *arguments,
-                                     *all_scenarios(stack), **variables)
+                run = stack.launched(["--emulate"] if emulate else [], *arguments, **variables)
                 self.assert_nothing_is_lost(stack, run, emulate)
 
     def test_enabled_by_the_program(self):
@@ -77,6 +71,40 @@ class UnderTheLauncher(unittest.TestCase):
             with self.subTest(loader=loader):
                 self.assert_nothing_is_lost(Stack(loader), Stack(loader).launched([], *listed),
                                             True)
+
+
+class OurReportsFromBelow(unittest.TestCase):
+    def report(self, stack, **variables):
+        run = stack.launched([], BY_PROGRAM, "missing_wait", **variables)
+        self.assertEqual(run.status, FOUND_ERRORS, run.output)
+        [report] = run.from_layer("fencewatch", "missing_wait")
+        self.assertEqual(report.id, FENCE_IN_USE)
+        return run, report
+
+    def test_have_the_programs_names_and_the_drivers_handles(self):
+        for stack in STACKS:
+            with self.subTest(stack=stack):
+                run, report = self.report(stack)
+                self.assertEqual(report.name, "frame")
+                self.assertNotEqual(report.handle, run.named_handle)
+
+    def test_have_the_programs_handles_once_wrapping_is_off(self):
+        for khronos in SOURCES:
+            with self.subTest(khronos=khronos):
+                run, report = self.report(Stack(khronos=khronos), **UNWRAPPED)
+                self.assertEqual(report.handle, run.named_handle)
+
+    def test_have_the_programs_call_sites(self):
+        """Chromium's build has no unwind tables, so no backtrace gets through it."""
+        run, _ = self.report(Stack(khronos="system"), VK_FENCEWATCH_VALIDATION_BACKTRACES="true")
+        self.assertIn("khronos_subject+0x", run.output)
+
+    def test_follow_the_programs_layer_settings(self):
+        twice = ["missing_wait", "wait_for_earlier_value"]
+        for stack, limit in itertools.product(STACKS, (1, 2)):
+            with self.subTest(stack=stack, limit=limit):
+                run = stack.launched([], BY_PROGRAM, f"--limit={limit}", *twice)
+                self.assertEqual(sum(run.errors("fencewatch").values(), []), [FENCE_IN_USE] * limit)
 
 
 class ByHand(unittest.TestCase):

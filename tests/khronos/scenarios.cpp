@@ -186,6 +186,29 @@ void export_type_that_the_import_lacks(Scene &scene)
     scene.export_fd(importer, sync_fd);
 }
 
+/* A real program would wait for ever. */
+void wait_after_sync_fd_export(Scene &scene)
+{
+    VkFence fence = scene.fence(sync_fd);
+    scene.submit(fence);
+    close(scene.export_fd(fence, sync_fd));
+    vkWaitForFences(scene.device, 1, &fence, VK_TRUE, 500'000'000);
+}
+
+void leak_sync_fds(Scene &scene)
+{
+    VkFence fence = scene.fence(sync_fd);
+    std::vector<int> fds(400);
+    for (int &fd : fds) {
+        scene.submit(fence);
+        vkQueueWaitIdle(scene.queue);
+        fd = scene.export_fd(fence, sync_fd);
+        scene.reset(fence);
+    }
+    for (int fd : fds)
+        close(fd);
+}
+
 void legal_frames(Scene &scene)
 {
     VkSemaphore timeline = scene.semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
@@ -228,7 +251,10 @@ const std::vector<Scenario> scenarios = {
     SCENARIO(signal_semaphore_twice, nothing_special),
     SCENARIO(export_undeclared_type, external_fences),
     SCENARIO(export_sync_fd_twice, external_fences),
-    SCENARIO(reset_running_shared, external_fences),
+    /* Version 1.3.239 of the Khronos layer stalls here for ten seconds, also when it is alone. */
+    SCENARIO(reset_running_shared, external_fences | slow),
+    SCENARIO(wait_after_sync_fd_export, external_fences | slow),
+    SCENARIO(leak_sync_fds, external_fences | slow),
     SCENARIO(submit_signaled_shared, external_fences),
     SCENARIO(import_wrong_type, external_fences),
     SCENARIO(import_closed_fd, external_fences),

@@ -1,10 +1,10 @@
 /* Plays scenarios on lavapipe, and prints what the layers say about them.
  *
- *   khronos_subject [--layer=NAME]... [--limit=N] [--except=SCENARIO] [SCENARIO]...
+ *   khronos_subject [--layer=NAME]... [--limit=N] [SCENARIO]...
  *
  * --layer enables a layer from the program, and --limit sets Fencewatch's duplicate_message_limit
- * through VK_EXT_layer_settings. With no scenario named, it plays all that the device can. Each
- * line has fields that tabs divide:
+ * through VK_EXT_layer_settings. With no scenario named, it plays the quick ones that the device
+ * can. Each line has fields that tabs divide:
  *
  *   loader  LIBRARY
  *   scenario  NAME
@@ -41,12 +41,11 @@ struct Arguments {
     std::vector<const char *> layers;
     const char *limit = nullptr;
     std::set<std::string> scenarios;
-    std::string left_out;
 };
 
 Arguments parse(int argc, char **argv)
 {
-    const std::string layer = "--layer=", limit = "--limit=", except = "--except=";
+    const std::string layer = "--layer=", limit = "--limit=";
     Arguments arguments;
     for (int i = 1; i < argc; i++) {
         const std::string word = argv[i];
@@ -54,8 +53,6 @@ Arguments parse(int argc, char **argv)
             arguments.layers.push_back(argv[i] + layer.size());
         else if (word.rfind(limit, 0) == 0)
             arguments.limit = argv[i] + limit.size();
-        else if (word.rfind(except, 0) == 0)
-            arguments.left_out = word.substr(except.size());
         else
             arguments.scenarios.insert(word);
     }
@@ -153,12 +150,10 @@ int main(int argc, char **argv)
     uint32_t count = 1;
     require(vkEnumeratePhysicalDevices(instance, &count, &physical_device),
             "vkEnumeratePhysicalDevices");
-    const bool can_share = has_external_fences(physical_device);
+    const unsigned lacking = slow | (has_external_fences(physical_device) ? 0U : external_fences);
     for (const Scenario &scenario : scenarios) {
-        if (arguments.scenarios.empty() ? scenario.needs & external_fences && !can_share
+        if (arguments.scenarios.empty() ? (scenario.needs & lacking) != 0
                                         : !arguments.scenarios.count(scenario.name))
-            continue;
-        if (arguments.left_out == scenario.name)
             continue;
         std::printf("scenario\t%s\n", scenario.name);
         Scene scene(physical_device, scenario.needs);
