@@ -19,6 +19,11 @@ configure_tests() {
     configure "$@" -Djoin_tests=true
 }
 
+# extend_linux_build PURPOSE: installs its packages, and lets the folder of scripts/test find them.
+extend_linux_build() {
+    scripts/setup "$1" && configure_tests linux && quietly meson setup --reconfigure "$builds/linux"
+}
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
     local output

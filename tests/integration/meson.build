@@ -12,7 +12,7 @@ if find_program('objdump', native: true, required: not windows).found()
 endif
 
 if not windows
-  foreach name : ['count', 'install', 'setup', 'tools']
+  foreach name : ['ci', 'count', 'install', 'setup', 'tools']
     test(name, python, args: files(name + '_test.py'), env: integration_environment,
          depends: [layers, handoff], timeout: 600)
   endforeach
