@@ -45,6 +45,12 @@ subdir('fuzz')
 subdir('benchmark')
 subdir('khronos')
 subdir('kernel')
+subdir('advice')
+foreach folder : ['compatibility', 'differential', 'programs', 'trace']
+  if fs.is_file(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach
 
 loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
 

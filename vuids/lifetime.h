@@ -27,6 +27,13 @@ void check_destroy(Call *call, const VkAllocationCallbacks *allocator);
 /* The fence is still alive at vkDestroyDevice. */
 void report_leak(Call *call);
 
+/* After an array's checks the call still holds its last fence, which is often its only one. */
+static inline Fence *array_fence(const Call *call, const VkFence *fences, uint32_t index)
+{
+    return index == call->index ? call->fence
+                                : fence_table_find(&call->device->fences, fences[index]);
+}
+
 COLD bool report_bad_array(Call *call, uint32_t count);
 
 /* The array of vkResetFences or vkWaitForFences. */

@@ -22,9 +22,12 @@ check_sources = [
     'import.c',
     'import_source.c',
     'lifetime.c',
+    'long_wait.c',
     'parameters.c',
     'present.c',
     'properties.c',
+    'threads.c',
     'violation.c',
+    'wait_cause.c',
   ),
 ]

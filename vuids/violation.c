@@ -39,6 +39,7 @@ static void add_objects(Report *report, const Call *call, Queue *queue)
         describe_device(&report->objects[report->object_count++], call->device);
 }
 
+/* With no `id`, it is only a note for the launcher. */
 static void send_report(Call *call, const char *id, Text *problem)
 {
     Reporter *reporter = call->device ? device_instance(call->device)->reporter : call->reporter;
@@ -46,7 +47,7 @@ static void send_report(Call *call, const char *id, Text *problem)
     if (newline)
         *newline = '\0';
     Report report = {
-        .rule = find_rule(id),
+        .rule = id ? find_rule(id) : NULL,
         .call = command_name(call->command),
         .problem = problem->data,
         .advice = newline ? newline + 1 : NULL,
@@ -60,6 +61,8 @@ static void send_report(Call *call, const char *id, Text *problem)
         queue ? debug_labels_get(&queue->labels, &report.label_count) : NULL;
     report.labels = labels;
 
+    if (!id)
+        reporter_waiting(reporter, &report);
     /* Each fault in the settings is a different one, however many there are. */
     if (report.rule && reporter_send(reporter, &report, call->command == COMMAND_CREATE_INSTANCE))
         call->skip = true;
@@ -136,6 +139,12 @@ void fence_advice(const Call *call, const char *id, const char *predicate, ...)
     va_start(arguments, predicate);
     send_advice(call, id, true, predicate, arguments);
     va_end(arguments);
+}
+
+void note_waiting(const Call *call, Text *state)
+{
+    Call unaffected = *call;
+    send_report(&unaffected, NULL, state);
 }
 
 static void report_settings_fault(void *call, const char *text)

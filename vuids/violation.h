@@ -19,6 +19,16 @@ typedef struct Call {
     Fence *fence; /* NULL if the layer has no record of it */
 } Call;
 
+/* The same call, about another of its fences. */
+static inline Call call_about(const Call *call, Fence *fence, uint32_t index)
+{
+    Call about = *call;
+    about.index = index;
+    about.handle = HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
+    about.fence = fence;
+    return about;
+}
+
 /* `id` is in the catalog. The problem names the field and its value, and says why that is wrong.
  * After a newline may follow what to do, in place of the rule's usual fix. The application's own
  * strings go in only through printable(). */
@@ -35,6 +45,9 @@ COLD void fatal_violation(Call *call, const char *id, const char *problem, ...) 
 COLD void advise(const Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
 COLD void fence_advice(const Call *call, const char *id, const char *predicate, ...)
     PRINTF_LIKE(3, 4);
+
+/* Tells the launcher that this thread is waiting for the call's fence, and why. It is no report. */
+COLD void note_waiting(const Call *call, Text *state);
 
 /* Warns of each fault in the instance's settings. */
 void report_settings_faults(Reporter *reporter, const VkInstanceCreateInfo *info);

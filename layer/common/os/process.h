@@ -5,8 +5,28 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef _WIN32
+#include <windows.h>
+#else
+#include <pthread.h>
+#include <time.h>
+#endif
+
 uint64_t os_process_id(void);
-uint64_t os_thread_id(void);
+
+/* The id that debuggers show. It takes no system call and no thread-local storage, whose first use
+ * can end a process that is out of memory. */
+static inline uint64_t os_thread_id(void)
+{
+#ifdef _WIN32
+    return GetCurrentThreadId();
+#else
+    /* Linux makes the id of a thread's processor clock from the id of the thread. */
+    clockid_t clock = 0;
+    (void)pthread_getcpuclockid(pthread_self(), &clock);
+    return ~(uint32_t)clock >> 3;
+#endif
+}
 
 /* The program's file name, without its folder, cut to fit. It may hold any bytes. */
 void os_process_name(char *name, size_t capacity);

@@ -16,11 +16,6 @@ uint64_t os_process_id(void)
     return (uint64_t)getpid();
 }
 
-uint64_t os_thread_id(void)
-{
-    return (uint64_t)syscall(SYS_gettid);
-}
-
 void os_process_name(char *name, size_t capacity)
 {
     (void)snprintf(name, capacity, "%s", program_invocation_short_name);

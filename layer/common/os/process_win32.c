@@ -12,11 +12,6 @@ uint64_t os_process_id(void)
     return GetCurrentProcessId();
 }
 
-uint64_t os_thread_id(void)
-{
-    return GetCurrentThreadId();
-}
-
 void os_process_name(char *name, size_t capacity)
 {
     wchar_t path[2 * MAX_PATH] = {0};

@@ -4,6 +4,7 @@
 #include "state/transitions.h"
 #include "vuids/export.h"
 #include "vuids/import.h"
+#include "vuids/threads.h"
 
 /* Sync fds are imported every frame, so only a few comparisons are spent on finding that one is
  * really an opaque fd, and none on the number that was just exported as a sync fd. If the driver
@@ -20,13 +21,18 @@ static size_t comparisons_for(const ExternalHandle *external)
     return external->object.handle == LOAD(fresh_sync_fd) ? 0 : SYNC_FD_COMPARISONS;
 }
 
-static VkResult import_below(const Device *device, const void *info)
+static VkResult import_below(const Call *call, const void *info)
 {
+    const ChainDevice *chain = &call->device->chain;
+    const uint64_t user = fence_user(call->command);
+    fence_enter(call, call->fence, 0, user);
 #ifdef _WIN32
-    return device->chain.next.ImportFenceWin32HandleKHR(device->chain.handle, info);
+    VkResult result = chain->next.ImportFenceWin32HandleKHR(chain->handle, info);
 #else
-    return device->chain.next.ImportFenceFdKHR(device->chain.handle, info);
+    VkResult result = chain->next.ImportFenceFdKHR(chain->handle, info);
 #endif
+    fence_leave(call->fence, user);
+    return result;
 }
 
 static void record_export(const Call *call, uint32_t type, int64_t value)
@@ -87,7 +93,7 @@ static VkResult import_payload(Call *call, const void *info, const Import *impor
         check_import_source(call, import, &external, &source);
     }
 
-    VkResult result = call->skip ? SKIPPED : import_below(call->device, info);
+    VkResult result = call->skip ? SKIPPED : import_below(call, info);
     if (result == VK_SUCCESS && call->fence) {
         record_import(call, import, &source);
     } else if (import_was_refused(result) && !call->reported) {
@@ -107,7 +113,10 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceWin32HandleKHR(VkDevice device,
     Call call;
     if (!check_device(&call, COMMAND_GET_WIN32, device) || !check_export(&call, info, out))
         return SKIPPED;
+    const uint64_t user = fence_user(call.command);
+    fence_enter(&call, call.fence, 0, user);
     VkResult result = call.device->chain.next.GetFenceWin32HandleKHR(device, info, out);
+    fence_leave(call.fence, user);
     if (result == VK_SUCCESS)
         record_export(&call, (uint32_t)info->handleType, (intptr_t)*out);
     return device_note_result(call.device, result);
@@ -132,7 +141,10 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceFdKHR(VkDevice device, const VkFence
     Call call;
     if (!check_device(&call, COMMAND_GET_FD, device) || !check_export(&call, info, out))
         return SKIPPED;
+    const uint64_t user = fence_user(call.command);
+    fence_enter(&call, call.fence, 0, user);
     VkResult result = call.device->chain.next.GetFenceFdKHR(device, info, out);
+    fence_leave(call.fence, user);
     if (result == VK_SUCCESS)
         record_export(&call, (uint32_t)info->handleType, *out);
     return device_note_result(call.device, result);

@@ -1,7 +1,8 @@
-/* Making, waiting for, resetting and destroying fences. */
+/* Making, resetting and destroying fences. */
 #include "hooks/hooks.h"
 #include "vuids/create.h"
 #include "vuids/lifetime.h"
+#include "vuids/threads.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCreateInfo *info,
                                                 const VkAllocationCallbacks *allocator,
@@ -72,16 +73,11 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyFence(VkDevice device, VkFence fence,
         check_destroy(&call, allocator);
     if (call.skip)
         return;
+    /* The mark is not taken back, since the record's next fence starts without any. */
+    fence_enter(&call, call.fence, 0, fence_user(COMMAND_DESTROY_FENCE));
     if (call.fence)
         fence_destroyed(call.device, call.fence);
     call.device->chain.next.DestroyFence(device, fence, allocator);
-}
-
-/* After an array's checks the call still holds its last fence, which is often its only one. */
-static inline Fence *element(const Call *call, const VkFence *fences, uint32_t index)
-{
-    return index == call->index ? call->fence
-                                : fence_table_find(&call->device->fences, fences[index]);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count,
@@ -97,49 +93,15 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count,
     if (call.skip)
         return SKIPPED;
 
-    VkResult result = call.device->chain.next.ResetFences(device, count, fences);
-    for (uint32_t i = 0; result == VK_SUCCESS && i < count; i++) {
-        Fence *fence = element(&call, fences, i);
-        if (fence)
-            fence_was_reset(call.device, fence, call.reported);
-    }
-    return device_note_result(call.device, result);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fence)
-{
-    Call call;
-    if (!check_device(&call, COMMAND_GET_STATUS, device))
-        return SKIPPED;
-    check_fence(&call, fence, 0);
-    if (call.skip)
-        return SKIPPED;
-    VkResult result = call.device->chain.next.GetFenceStatus(device, fence);
-    if (result == VK_SUCCESS && call.fence)
-        fence_seen_signaled(call.device, call.fence, COMMAND_GET_STATUS);
-    return device_note_result(call.device, result);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t count,
-                                                  const VkFence *fences, VkBool32 wait_all,
-                                                  uint64_t timeout)
-{
-    Call call;
-    if (!check_device(&call, COMMAND_WAIT, device) || !check_fence_array(&call, count, fences))
-        return SKIPPED;
+    const uint64_t user = fence_user(COMMAND_RESET);
     for (uint32_t i = 0; i < count; i++)
-        check_fence(&call, fences[i], i);
-    if (call.skip)
-        return SKIPPED;
-
-    VkResult result =
-        call.device->chain.next.WaitForFences(device, count, fences, wait_all, timeout);
-    for (uint32_t i = 0; result == VK_SUCCESS && i < count; i++) {
-        Fence *fence = element(&call, fences, i);
-        if (fence && (wait_all || count == 1))
-            fence_seen_signaled(call.device, fence, COMMAND_WAIT);
-        else if (fence)
-            fence_learn(call.device, fence, KNOWLEDGE_OUT_OF_SIGHT);
+        fence_enter(&call, array_fence(&call, fences, i), i, user);
+    VkResult result = call.device->chain.next.ResetFences(device, count, fences);
+    for (uint32_t i = 0; i < count; i++) {
+        Fence *fence = array_fence(&call, fences, i);
+        fence_leave(fence, user);
+        if (fence && result == VK_SUCCESS)
+            fence_was_reset(call.device, fence, call.reported);
     }
     return device_note_result(call.device, result);
 }

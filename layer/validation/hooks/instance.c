@@ -3,6 +3,7 @@
 #include "hooks/traced.h"
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
+#include "vuids/long_wait.h"
 #include "vuids/properties.h"
 
 #include <stdlib.h>
@@ -94,6 +95,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_devic
     Device *device = device_create(instance, info);
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    device->first_wait_slice = long_wait_first_slice(instance);
     VkResult result = device_start(device, physical_device, info, allocator, out);
     if (result != VK_SUCCESS)
         device_free(device);

@@ -7,4 +7,5 @@ hooks_sources = files(
   'semaphore.c',
   'swapchain.c',
   'table.c',
+  'wait.c',
 )

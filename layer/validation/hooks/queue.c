@@ -4,6 +4,7 @@
 #include "state/transitions.h"
 #include "vuids/batches.h"
 #include "vuids/lifetime.h"
+#include "vuids/threads.h"
 
 #include <stdlib.h>
 
@@ -35,8 +36,11 @@ static inline bool needs_witness(Command command, const Call *call)
 static ALWAYS_INLINE VkResult signal_fence(Command command, const Call *call, Operation operation,
                                            VkQueue queue, uint32_t count, const void *batches)
 {
+    const uint64_t user = fence_user(command);
+    fence_enter(call, call->fence, 0, user);
     SignalUndo undo = fence_begin_signal(call->device, call->fence, command, operation);
     VkResult result = call_down(command, call->device, queue, count, batches, call->handle);
+    fence_leave(call->fence, user);
     if (result != VK_SUCCESS)
         fence_undo_signal(call->fence, undo, command, result);
     return result;

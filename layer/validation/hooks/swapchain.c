@@ -4,6 +4,7 @@
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
 #include "vuids/present.h"
+#include "vuids/threads.h"
 
 static bool succeeded(VkResult result)
 {
@@ -20,6 +21,7 @@ static bool check_acquire_fence(Call *call, VkFence fence)
 static VkResult record_acquire(const Call *call, VkResult result, VkSwapchainKHR swapchain,
                                VkSemaphore semaphore, const uint32_t *image)
 {
+    fence_leave(call->fence, fence_user(call->command));
     if (succeeded(result) && image)
         image_acquired(call->device, call->command, swapchain, *image, semaphore, call->fence);
     else if (call->fence)
@@ -34,6 +36,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire_fence(&call, fence))
         return SKIPPED;
+    fence_enter(&call, call.fence, 0, fence_user(COMMAND_ACQUIRE));
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
                                                                   semaphore, fence, image);
     return record_acquire(&call, result, swapchain, semaphore, image);
@@ -49,6 +52,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
                        info) ||
         !check_acquire_fence(&call, info->fence))
         return SKIPPED;
+    fence_enter(&call, call.fence, 0, fence_user(COMMAND_ACQUIRE2));
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
     return record_acquire(&call, result, info->swapchain, info->semaphore, image);
 }

@@ -11,6 +11,7 @@ typedef struct Device {
     Capabilities capabilities;
     DebugName name;
     bool uses_witnesses;
+    uint64_t first_wait_slice; /* in nanoseconds: how long a wait goes before it is looked at */
     PFN_vkWaitForPresent2KHR next_wait_for_present2; /* which older dispatch tables lack */
     /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
     _Atomic bool queues_unordered;

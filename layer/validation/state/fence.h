@@ -37,6 +37,19 @@ enum {
     ACQUIRE_NUMBER_SHIFT = 2
 };
 
+/* The waits that have timed out since anything else happened to a fence. */
+typedef struct TimedOutWaits {
+    _Atomic uint64_t nanoseconds;
+    _Atomic uint32_t history_count; /* the fence's, when they began */
+    _Atomic uint8_t told;           /* TOLD_... */
+} TimedOutWaits;
+
+enum {
+    TOLD_OF_HANG = 1,
+    TOLD_OF_STALL = 2,
+    TOLD_LAUNCHER = 4,
+};
+
 /* The first cache line is read when other fences are looked up, and seldom written. */
 typedef struct Fence {
     _Alignas(64) _Atomic uint64_t handle; /* 0 once destroyed */
@@ -47,11 +60,16 @@ typedef struct Fence {
     struct TracedFence *traced; /* NULL in a new record; guarded by OS_LOCK_TRACE */
     bool has_allocator;
     _Atomic bool exported_nt_handle;
+    _Atomic bool told_of_race;
 
     _Alignas(64) _Atomic Operation operation; /* the last that this handle was given */
     _Atomic bool has_temporary;
     /* The temporary slot stands for either payload, since the driver may have dropped its own. */
     _Atomic bool may_have_dropped_temporary;
+    /* A thread that is in a driver call on the fence, as its id and the command, or 0. Of several
+     * that may overlap, only one is kept. */
+    _Atomic uint64_t exclusive_user, shared_user;
+    TimedOutWaits waits;
     Slot slots[2]; /* permanent, temporary */
     History history;
     /* Acquires end in any order, so the fence keeps the number of its last, shifted, and below it

@@ -69,6 +69,11 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
         debug_name_set(&fence->name, NULL);
     fence->has_allocator = creation->has_allocator;
     STORE(fence->exported_nt_handle, false);
+    STORE(fence->told_of_race, false);
+    STORE(fence->exclusive_user, 0);
+    STORE(fence->shared_user, 0);
+    STORE(fence->waits.nanoseconds, 0);
+    STORE(fence->waits.told, 0);
     fill_slot(fence, false,
               (SlotContents){
                   .payload = creation->name ? payload_create(name_key(creation->name)) : NULL,

@@ -1,0 +1,88 @@
+/* Waiting for fences, and polling them. */
+#include "hooks/hooks.h"
+#include "os/clock.h"
+#include "state/transitions.h"
+#include "vuids/lifetime.h"
+#include "vuids/long_wait.h"
+#include "vuids/threads.h"
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fence)
+{
+    Call call;
+    if (!check_device(&call, COMMAND_GET_STATUS, device))
+        return SKIPPED;
+    check_fence(&call, fence, 0);
+    if (call.skip)
+        return SKIPPED;
+    const uint64_t user = fence_user(COMMAND_GET_STATUS);
+    fence_enter(&call, call.fence, 0, user);
+    VkResult result = call.device->chain.next.GetFenceStatus(device, fence);
+    fence_leave(call.fence, user);
+    if (result == VK_SUCCESS && call.fence) {
+        fence_seen_signaled(call.device, call.fence, COMMAND_GET_STATUS);
+        if (LOAD(call.fence->waits.nanoseconds))
+            long_wait_forget(call.device, call.fence);
+    }
+    return device_note_result(call.device, result);
+}
+
+/* The first `elapsed` nanoseconds of the wait have timed out. Each further slice is cut by the
+ * clock, so that the time spent on advice counts towards `timeout`. */
+static COLD VkResult wait_on(const Call *call, uint32_t count, const VkFence *fences,
+                             VkBool32 wait_all, uint64_t timeout, uint64_t elapsed)
+{
+    const ChainDevice *chain = &call->device->chain;
+    const uint64_t start = elapsed < timeout ? os_nanoseconds() - elapsed : 0;
+    LongWait wait = {
+        .call = call, .count = count, .fences = fences, .needs_all = wait_all != VK_FALSE};
+    long_wait_begin(&wait);
+    VkResult result = VK_TIMEOUT;
+    while (result == VK_TIMEOUT && elapsed < timeout) {
+        const uint64_t next = long_wait_continue(&wait, elapsed);
+        elapsed = next < timeout ? next : timeout;
+        const uint64_t spent = elapsed == UINT64_MAX ? 0 : os_nanoseconds() - start;
+        result = chain->next.WaitForFences(chain->handle, count, fences, wait_all,
+                                           spent < elapsed ? elapsed - spent : 0);
+    }
+    long_wait_end(&wait, elapsed, result);
+    return result;
+}
+
+static inline void record_wait(Device *device, Fence *fence, bool is_signaled)
+{
+    if (is_signaled)
+        fence_seen_signaled(device, fence, COMMAND_WAIT);
+    else
+        fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
+    if (LOAD(fence->waits.nanoseconds))
+        long_wait_forget(device, fence);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t count,
+                                                  const VkFence *fences, VkBool32 wait_all,
+                                                  uint64_t timeout)
+{
+    Call call;
+    if (!check_device(&call, COMMAND_WAIT, device) || !check_fence_array(&call, count, fences))
+        return SKIPPED;
+    for (uint32_t i = 0; i < count; i++)
+        check_fence(&call, fences[i], i);
+    if (call.skip)
+        return SKIPPED;
+
+    const uint64_t user = fence_user(COMMAND_WAIT);
+    for (uint32_t i = 0; i < count; i++)
+        fence_enter(&call, array_fence(&call, fences, i), i, user);
+    const uint64_t slice =
+        timeout < call.device->first_wait_slice ? timeout : call.device->first_wait_slice;
+    VkResult result = call.device->chain.next.WaitForFences(device, count, fences, wait_all, slice);
+    if (result == VK_TIMEOUT && timeout > 0)
+        result = wait_on(&call, count, fences, wait_all, timeout, slice);
+    for (uint32_t i = 0; i < count; i++) {
+        Fence *fence = array_fence(&call, fences, i);
+        fence_leave(fence, user);
+        if (fence && result == VK_SUCCESS)
+            record_wait(call.device, fence, wait_all || count == 1);
+    }
+    return device_note_result(call.device, result);
+}

@@ -1,0 +1,337 @@
+/* Waits that nothing can end, and waits that stall. */
+#include "harness/text.hpp"
+#include "progress/program.hpp"
+
+#include <chrono>
+#include <thread>
+
+using namespace harness;
+
+namespace
+{
+
+constexpr const char *never_ends = "WARNING-Fencewatch-wait-never-ends";
+constexpr const char *stalled = "INFO-Fencewatch-wait-stalled";
+constexpr uint64_t millisecond = 1'000'000;
+constexpr uint64_t second = 1000 * millisecond;
+
+/* Every wait with a limit runs out at once, so the default times are tested in no time. */
+class Impatient : public Program
+{
+public:
+    explicit Impatient(const Options &options = program_options()) : Program(options, false)
+    {
+        driver.options.shortest_blocking_timeout = UINT64_MAX;
+    }
+
+    Report expect_hang(VkFence fence)
+    {
+        return EXPECT_VUID(never_ends, EXPECT_EQ(wait(fence, 60 * second), VK_TIMEOUT));
+    }
+};
+
+/* A messenger that takes information, as the usual one does not. */
+class Notices
+{
+public:
+    explicit Notices(Gpu &gpu) : gpu_(gpu)
+    {
+        VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+        info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
+        info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
+        require(
+            gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger_),
+            "vkCreateDebugUtilsMessengerEXT");
+    }
+    ~Notices()
+    {
+        gpu_.vk.DestroyDebugUtilsMessengerEXT(gpu_.instance->handle, messenger_, nullptr);
+    }
+    Notices(const Notices &) = delete;
+    Notices &operator=(const Notices &) = delete;
+
+private:
+    Gpu &gpu_;
+    VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
+};
+
+class Stall : public testing::Test
+{
+protected:
+    std::string expect_stall(VkFence waited_for)
+    {
+        return EXPECT_VUID(stalled, EXPECT_EQ(gpu.wait(waited_for, 60 * second), VK_TIMEOUT))
+            .message;
+    }
+
+    Impatient gpu;
+    Notices notices{gpu};
+    VkFence fence = gpu.fence();
+};
+
+} // namespace
+
+TEST(Hang, OnAFenceThatWasNeverSubmitted)
+{
+    Impatient gpu;
+    const Report report = gpu.expect_hang(gpu.fence());
+    EXPECT_EQ(report.severity, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT);
+    EXPECT_CONTAINS(report.message, "has been waited for 2.0 s");
+    EXPECT_CONTAINS(report.message, "it was never submitted");
+}
+
+TEST(Hang, AfterAResetAndAnEarlyReturn)
+{
+    Impatient gpu;
+    VkFence fence = gpu.signaled_fence();
+    gpu.wait(fence);
+    gpu.reset(fence);
+    gpu.driver.fail("vkAcquireNextImageKHR", VK_ERROR_OUT_OF_DATE_KHR);
+    gpu.acquire(0, gpu.semaphore());
+    const Report report = gpu.expect_hang(fence);
+    EXPECT_CONTAINS(report.message, "it was reset, and nothing was submitted since");
+    EXPECT_CONTAINS(report.message, "History, oldest first");
+}
+
+TEST(Hang, AfterASubmitOrAnAcquireThatFailed)
+{
+    Impatient gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    EXPECT_RESULT(VK_ERROR_OUT_OF_DEVICE_MEMORY, gpu.submit(fence));
+    EXPECT_CONTAINS(gpu.expect_hang(fence).message,
+                    "vkQueueSubmit() returned VK_ERROR_OUT_OF_DEVICE_MEMORY");
+    for (const VkResult result : {VK_NOT_READY, VK_TIMEOUT, VK_ERROR_OUT_OF_DATE_KHR}) {
+        gpu.driver.fail("vkAcquireNextImageKHR", result);
+        gpu.acquire(0, VK_NULL_HANDLE, fence);
+    }
+    const Report report = gpu.expect_hang(fence);
+    EXPECT_CONTAINS(report.message, "vkAcquireNextImageKHR() returned VK_ERROR_OUT_OF_DATE_KHR");
+    EXPECT_EQ(count_of(report.message, "\n  vkAcquireNextImageKHR"), 1U);
+}
+
+#ifndef _WIN32
+TEST(Hang, AfterASyncFdExport)
+{
+    Impatient gpu;
+    VkFence fence = gpu.fence(sync_fd);
+    gpu.submit(fence);
+    gpu.export_fd(fence, sync_fd);
+    EXPECT_CONTAINS(gpu.expect_hang(fence).message, "exporting a sync fd reset it");
+}
+#endif
+
+TEST(Hang, IsToldOnceUntilSomethingHappensToTheFence)
+{
+    Impatient gpu;
+    VkFence fence = gpu.fence();
+    gpu.expect_hang(fence);
+    EXPECT_NO_VUID(gpu.wait(fence, 60 * second));
+    gpu.reset(fence);
+    gpu.expect_hang(fence);
+}
+
+TEST(Hang, IsNeverToldOfPollsAndShortTimeouts)
+{
+    Impatient gpu;
+    const Notices notices(gpu);
+    VkFence fence = gpu.fence();
+    for (int i = 0; i < 20; i++)
+        EXPECT_NO_VUID(gpu.status(fence), gpu.wait(fence, 0), gpu.wait(fence, millisecond),
+                       gpu.wait(fence, 2 * second));
+    EXPECT_EQ(gpu.driver.calls("vkWaitForFences"), 60U);
+}
+
+TEST(Hang, NeedsAPrivateFenceWithNothingPending)
+{
+    Impatient gpu;
+    VkFence pending = gpu.fence();
+    VkFence shared = gpu.fence(reference_type);
+    gpu.submit(pending);
+    gpu.export_reference(shared);
+    EXPECT_NO_VUID(gpu.wait(pending, 9 * second), gpu.wait(shared, 9 * second));
+}
+
+TEST(Hang, NeedsOneHopelessFenceOfAllAndEveryFenceOfAny)
+{
+    Impatient gpu;
+    VkFence pending = gpu.fence();
+    gpu.submit(pending);
+    EXPECT_NO_VUID(gpu.wait_any({gpu.fence(), pending}, 9 * second));
+    EXPECT_VUID(never_ends, gpu.wait_any({gpu.fence(), gpu.fence()}, 9 * second));
+    EXPECT_CONTAINS(
+        EXPECT_VUID(never_ends, gpu.wait_all({pending, gpu.fence()}, 9 * second)).message,
+        "pFences[1]");
+}
+
+TEST(Hang, CanBeSilencedOrTurnedOffAndThenAWaitIsOneCall)
+{
+    {
+        Impatient gpu(program_options().with_setting("message_id_filter", never_ends));
+        EXPECT_NO_VUID(gpu.wait(gpu.fence(), 60 * second));
+    }
+    Impatient gpu(program_options()
+                      .with_setting("hang_warning_ms", "0")
+                      .with_setting("stall_notice_ms", "0"));
+    const Notices notices(gpu);
+    VkFence pending = gpu.fence();
+    gpu.submit(pending);
+    EXPECT_NO_VUID(gpu.wait(gpu.fence(), 60 * second), gpu.wait(pending, 60 * second));
+    EXPECT_EQ(gpu.driver.calls("vkWaitForFences"), 2U);
+    EXPECT_EQ(gpu.driver.short_waits_ns(), 120 * second);
+}
+
+TEST(Hang, LeavesTheResultOfALaterSliceAsItIs)
+{
+    Impatient gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.fail("vkWaitForFences", VK_ERROR_DEVICE_LOST, 2);
+    EXPECT_VUID(never_ends, EXPECT_EQ(gpu.wait(fence, UINT64_MAX), VK_ERROR_DEVICE_LOST));
+}
+
+TEST(HangOnARealDriver, IsToldWhileTheWaitGoesOnAndTheWaitIsNotCutShort)
+{
+    Gpu gpu(Options().with_layers({validation}).with_setting("hang_warning_ms", "20"));
+    VkFence fence = gpu.fence();
+    const auto start = std::chrono::steady_clock::now();
+    EXPECT_VUID(never_ends, EXPECT_EQ(gpu.wait(fence, 200 * millisecond), VK_TIMEOUT));
+    /* Less the coarsest tick of a Windows timer. */
+    EXPECT_GE(std::chrono::steady_clock::now() - start, std::chrono::milliseconds(200 - 16));
+
+    gpu.reset(fence);
+    Capture capture;
+    std::thread waiter([&] { EXPECT_EQ(gpu.wait(fence, UINT64_MAX), VK_SUCCESS); });
+    std::vector<Report> reports;
+    while ((reports = capture.take()).empty())
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    EXPECT_EQ(reports[0].id, never_ends);
+    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.submit(fence));
+    waiter.join();
+}
+
+TEST_F(Stall, NamesTheQueueAndItsLabels)
+{
+    gpu.name(VK_OBJECT_TYPE_QUEUE, handle_bits(gpu.queues[1]), "compute");
+    const VkDebugUtilsLabelEXT label = {
+        VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, nullptr, "shadows", {}};
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[1], &label);
+    gpu.submit(fence, 1);
+    const std::string message = expect_stall(fence);
+    EXPECT_CONTAINS(message, "has been waited for 10.0 s");
+    EXPECT_CONTAINS(message, "\"compute\", whose labels are now \"shadows\"");
+    EXPECT_LACKS(message, "needs timeline value");
+    EXPECT_NO_VUID(gpu.wait(fence, 60 * second));
+}
+
+TEST_F(Stall, FindsTheValueThatNobodyHasSubmittedThroughOtherQueues)
+{
+    VkSemaphore uploads = gpu.timeline_semaphore();
+    VkSemaphore copies = gpu.timeline_semaphore();
+    VkSemaphore binary = gpu.semaphore();
+    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(uploads), "uploads");
+    enqueue(gpu, {waits({{uploads, 7}}, {binary})}, VK_NULL_HANDLE, 0);
+    enqueue(gpu, {waits({binary}, {{copies, 1}})}, VK_NULL_HANDLE, 1);
+    enqueue(gpu, {waits({{copies, 1}})}, fence, 2);
+    enqueue(gpu, {waits({{copies, 2}})}, VK_NULL_HANDLE, 2);
+    const std::string message = expect_stall(fence);
+    EXPECT_CONTAINS(message, "needs timeline value 7 of VkSemaphore");
+    EXPECT_CONTAINS(message, "\"uploads\", which nobody has submitted or signaled");
+
+    signal_from_host(gpu, {uploads, 7});
+    VkFence other = gpu.fence();
+    gpu.submit(other, 1);
+    EXPECT_LACKS(expect_stall(other), "needs timeline value");
+    signal_from_host(gpu, {copies, 2});
+}
+
+TEST_F(Stall, DoesNotBlameAnybodyForASharedTimeline)
+{
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    gpu.export_semaphore(timeline);
+    enqueue(gpu, {waits({{timeline, 1}})}, fence);
+    EXPECT_CONTAINS(expect_stall(fence), "which is shared");
+    gpu.driver.peer_signal_semaphore(timeline, 1);
+}
+
+TEST_F(Stall, AddsUpWaitsThatTimeOutUntilOneSucceeds)
+{
+    for (int frame = 0; frame < 2; frame++) {
+        gpu.submit(fence);
+        for (int i = 0; i < 99; i++)
+            EXPECT_NO_VUID(gpu.wait(fence, 0), gpu.wait(fence, 100 * millisecond));
+        EXPECT_VUID(stalled, gpu.wait(fence, 100 * millisecond));
+        EXPECT_NO_VUID(gpu.wait(fence, 100 * millisecond));
+        gpu.driver.complete_all();
+        EXPECT_NO_VUID(gpu.wait(fence), gpu.reset(fence));
+    }
+}
+
+TEST_F(Stall, IsNotSlowFramesThatAddUp)
+{
+    for (int frame = 0; frame < 5; frame++) {
+        EXPECT_NO_VUID(gpu.submit(fence), gpu.wait(fence, 9 * second));
+        gpu.driver.complete_all();
+        EXPECT_NO_VUID(gpu.device_idle(), gpu.reset(fence));
+    }
+}
+
+TEST_F(Stall, NamesTheFenceOfSeveralThatIsUnsignaled)
+{
+    VkFence finished = gpu.fence();
+    gpu.submit(finished);
+    gpu.driver.complete_all();
+    gpu.present(0, {}, fence);
+    const Report report = EXPECT_VUID(stalled, gpu.wait_all({finished, fence}, 60 * second));
+    EXPECT_EQ(report.severity, VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT);
+    EXPECT_CONTAINS(report.message, "pFences[1]");
+    EXPECT_CONTAINS(report.message, "waiting on a present");
+}
+
+TEST_F(Stall, OnAPayloadOfUnknownOrigin)
+{
+    gpu.import_reference(fence, Handle(gpu.driver.peer_export(reference_type, false)));
+    EXPECT_CONTAINS(expect_stall(fence), "no work of its own pending. Its payload is shared");
+#ifndef _WIN32
+    gpu.import_fd(fence, sync_fd, Handle(gpu.driver.peer_export(sync_fd, false)), temporary);
+    EXPECT_CONTAINS(expect_stall(fence), "an imported sync fd");
+#endif
+}
+
+CHILD_PROCESS(idle_exporter)
+{
+    Gpu gpu;
+    parent.send_handle(gpu.export_reference(gpu.fence(reference_type)));
+    parent.receive();
+}
+
+TEST(StallAcrossProcesses, SaysWhetherTheExporterIsAlive)
+{
+    Child child("idle_exporter");
+    Gpu gpu(Options().with_setting("stall_notice_ms", "10"));
+    const Notices notices(gpu);
+    const Handle handle = child.receive_handle();
+    const VkFence fences[] = {gpu.fence(), gpu.fence()};
+    for (VkFence fence : fences)
+        gpu.import_reference(fence, handle);
+    const Report alive = EXPECT_VUID(stalled, gpu.wait(fences[0], 20 * millisecond));
+    EXPECT_CONTAINS(alive.message, "exported by process " + std::to_string(child.id()));
+    EXPECT_CONTAINS(alive.message, "which is still alive");
+    child.kill();
+    EXPECT_CONTAINS(EXPECT_VUID(stalled, gpu.wait(fences[1], 20 * millisecond)).message,
+                    "which has ended");
+}
+
+TEST(StallByDefault, IsPrintedAndFailsNoTest)
+{
+    for (const bool wanted : {true, false}) {
+        Options options = program_options();
+        Impatient gpu(wanted ? options : options.with_setting("report_flags", "error,warn"));
+        VkFence fence = gpu.fence();
+        gpu.submit(fence);
+        testing::internal::CaptureStderr();
+        EXPECT_NO_VUID(gpu.wait(fence, 60 * second));
+        EXPECT_EQ(count_of(testing::internal::GetCapturedStderr(),
+                           std::string("Fencewatch info: ") + stalled),
+                  wanted ? 1U : 0U);
+    }
+}

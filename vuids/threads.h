@@ -1,0 +1,56 @@
+/* Two threads in calls on one fence at once. A thread leaves its mark on the fence for the length
+ * of the driver call, with plain loads and stores: an overlap can be missed, but a mark that is
+ * found belongs to a call that the finder cannot know to have returned. */
+#pragma once
+
+#include "os/process.h"
+#include "vuids/violation.h"
+
+/* vk.xml has these need the fence externally synchronized. Waits, status queries and
+ * exports do not. A present leaves no mark: it can block long after its fence has signaled. */
+static inline bool needs_fence_to_itself(Command command)
+{
+    return command != COMMAND_WAIT && command != COMMAND_GET_STATUS && command != COMMAND_GET_FD &&
+           command != COMMAND_GET_WIN32;
+}
+
+/* This thread in `command`, which is the call's, as a constant that the compiler can fold. */
+static ALWAYS_INLINE uint64_t fence_user(Command command)
+{
+    return os_thread_id() << 8 | (uint64_t)command;
+}
+
+static inline Command fence_user_command(uint64_t user)
+{
+    return (Command)(user & 0xff);
+}
+
+/* `other` is not 0. `index` is that of `fence` in the call's array. */
+COLD void advise_on_overlap(const Call *call, Fence *fence, uint32_t index, uint64_t other);
+
+/* In these two `fence` may be NULL. */
+static ALWAYS_INLINE void fence_enter(const Call *call, Fence *fence, uint32_t index, uint64_t user)
+{
+    if (!fence)
+        return;
+    bool exclusive = needs_fence_to_itself(fence_user_command(user));
+    uint64_t other = LOAD(fence->exclusive_user);
+    uint64_t sharer = LOAD(fence->shared_user);
+    if (other || (exclusive && sharer))
+        advise_on_overlap(call, fence, index, other ? other : sharer);
+    if (exclusive)
+        STORE(fence->exclusive_user, user);
+    else if (!sharer)
+        STORE(fence->shared_user, user);
+}
+
+static ALWAYS_INLINE void fence_leave(Fence *fence, uint64_t user)
+{
+    if (!fence)
+        return;
+    _Atomic uint64_t *mark = needs_fence_to_itself(fence_user_command(user))
+                                 ? &fence->exclusive_user
+                                 : &fence->shared_user;
+    if (LOAD(*mark) == user)
+        STORE(*mark, 0);
+}
