@@ -110,16 +110,6 @@ TEST_F(OutOfSight, AnAcquireInAWaitForAny)
     expect_out_of_sight(gpu, fence);
 }
 
-TEST_F(OutOfSight, AHostSignalThatFailed)
-{
-    enqueue(gpu, {signals({{timeline, 5}})}, fence);
-    gpu.driver.fail("vkSignalSemaphore", VK_ERROR_OUT_OF_HOST_MEMORY);
-    const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, timeline,
-                                        3};
-    EXPECT_EQ(gpu.vk.SignalSemaphoreKHR(gpu.device, &info), VK_ERROR_OUT_OF_HOST_MEMORY);
-    expect_out_of_sight(gpu, fence);
-}
-
 TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
 {
     gpu.driver.options.automatic = true;

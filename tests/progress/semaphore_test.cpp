@@ -230,6 +230,27 @@ TEST(Timelines, AWaitMayReturnBeforeTheSubmitDoes)
     expect_seen(gpu, fence);
 }
 
+TEST(Timelines, AHostSignalCountsFromItsStartUnlessItFails)
+{
+    Program gpu;
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkFence fence = gpu.fence();
+    enqueue(gpu, {waits({{timeline, 1}}, {{timeline, 2}})}, fence);
+    gpu.driver.after("vkSignalSemaphore", [&] { wait_all(gpu, {{timeline, 1}}); });
+    signal_from_host(gpu, {timeline, 1});
+    expect_unseen(gpu, fence);
+
+    gpu.driver.fail("vkSignalSemaphore", VK_ERROR_OUT_OF_HOST_MEMORY);
+    const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, timeline,
+                                        4};
+    EXPECT_EQ(gpu.vk.SignalSemaphoreKHR(gpu.device, &info), VK_ERROR_OUT_OF_HOST_MEMORY);
+    wait_all(gpu, {{timeline, 2}});
+    expect_seen(gpu, fence);
+    enqueue(gpu, {signals({{timeline, 5}})}, fence);
+    wait_all(gpu, {{timeline, 3}});
+    expect_seen(gpu, fence);
+}
+
 TEST(Timelines, StayExactWithThousandsOfFramesInFlightOnManySemaphores)
 {
     Program gpu;

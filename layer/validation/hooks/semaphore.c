@@ -30,11 +30,10 @@ static VkResult signal_from_host(Device *device, PFN_vkSignalSemaphore next,
                                  const VkSemaphoreSignalInfo *info)
 {
     if (info)
-        semaphore_signaled_by_host(device, info->semaphore, info->value);
+        semaphore_begin_host_signal(device, info->semaphore, info->value);
     VkResult result = next(device->chain.handle, info);
-    /* The layer's idea of the value is now wrong, as it may be for a semaphore that is shared. */
-    if (result != VK_SUCCESS && info)
-        semaphore_exported(device, info->semaphore, false);
+    if (info)
+        semaphore_end_host_signal(device, info->semaphore, info->value, result == VK_SUCCESS);
     return device_note_result(device, result);
 }
 

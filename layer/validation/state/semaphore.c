@@ -7,6 +7,12 @@ static Semaphore *find(const Device *device, VkSemaphore handle)
     return handle_map_find(&device->semaphores, HANDLE_BITS(handle));
 }
 
+static Timeline *find_timeline(const Device *device, VkSemaphore handle)
+{
+    const Semaphore *semaphore = find(device, handle);
+    return semaphore ? semaphore->timeline : NULL;
+}
+
 static void free_semaphore(void *record, void *unused)
 {
     (void)unused;
@@ -78,10 +84,9 @@ void semaphores_free(Device *device)
 DebugName *semaphore_name(Device *device, VkSemaphore handle)
 {
     os_mutex_lock(&device->mutex);
-    const Semaphore *semaphore = find(device, handle);
-    DebugName *name = semaphore && semaphore->timeline ? &semaphore->timeline->name : NULL;
+    Timeline *timeline = find_timeline(device, handle);
     os_mutex_unlock(&device->mutex);
-    return name;
+    return timeline ? &timeline->name : NULL;
 }
 
 /* A wait takes the signal, and brings the permanent payload back. */
@@ -143,14 +148,25 @@ void semaphore_acquired(Device *device, VkSemaphore handle, const Proof *proof)
         knowledge_learn(device, proof, KNOWLEDGE_OUT_OF_SIGHT);
 }
 
-void semaphore_signaled_by_host(Device *device, VkSemaphore handle, uint64_t value)
+void semaphore_begin_host_signal(Device *device, VkSemaphore handle, uint64_t value)
 {
     os_mutex_lock(&device->mutex);
-    const Semaphore *semaphore = find(device, handle);
-    if (semaphore && semaphore->timeline) {
-        timeline_set(device, semaphore->timeline, value);
-        semaphore->timeline->host_signaled = value;
+    Timeline *timeline = find_timeline(device, handle);
+    if (timeline)
+        timeline->host_signaling = value;
+    os_mutex_unlock(&device->mutex);
+}
+
+void semaphore_end_host_signal(Device *device, VkSemaphore handle, uint64_t value, bool succeeded)
+{
+    os_mutex_lock(&device->mutex);
+    Timeline *timeline = find_timeline(device, handle);
+    if (timeline && succeeded) {
+        timeline_set(device, timeline, value);
+        timeline->host_signaled = value;
     }
+    if (timeline && timeline->host_signaling == value)
+        timeline->host_signaling = 0;
     os_mutex_unlock(&device->mutex);
 }
 
@@ -158,8 +174,7 @@ void semaphores_reached(Device *device, const SemaphoreList *list, Knowledge kno
 {
     os_mutex_lock(&device->mutex);
     for (uint32_t i = 0; i < list->count; i++) {
-        const Semaphore *semaphore = find(device, semaphore_list_handle(list, i));
-        Timeline *timeline = semaphore ? semaphore->timeline : NULL;
+        Timeline *timeline = find_timeline(device, semaphore_list_handle(list, i));
         uint64_t value = semaphore_list_value(list, i);
         /* A value that nobody has submitted is not what ended a wait for any. */
         if (!timeline || (knowledge != KNOWLEDGE_SEEN &&

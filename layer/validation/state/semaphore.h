@@ -35,8 +35,9 @@ DebugName *semaphore_name(Device *device, VkSemaphore handle);
 void semaphore_exported(Device *device, VkSemaphore handle, bool by_copy);
 void semaphore_imported(Device *device, VkSemaphore handle, bool by_copy, bool temporary);
 
-/* Before the driver has it, because another thread's wait can return first. */
-void semaphore_signaled_by_host(Device *device, VkSemaphore handle, uint64_t value);
+/* Before and after the driver's call, since another thread's wait can return in between. */
+void semaphore_begin_host_signal(Device *device, VkSemaphore handle, uint64_t value);
+void semaphore_end_host_signal(Device *device, VkSemaphore handle, uint64_t value, bool succeeded);
 
 /* A wait or a counter read gave the host `knowledge` that each timeline has reached its value. */
 void semaphores_reached(Device *device, const SemaphoreList *list, Knowledge knowledge);

@@ -52,11 +52,17 @@ static void drop_lowest(Timeline *timeline)
     ring_drop_oldest(&timeline->signals);
 }
 
+/* Whether `value` can have come without `signal`, which is higher. */
+static bool has_other_source(const Timeline *timeline, uint64_t value, const TimelineSignal *signal)
+{
+    return timeline->reached >= value || timeline->shared ||
+           (timeline->host_signaling >= value && timeline->host_signaling < signal->value);
+}
+
 static void see_value(Device *device, Timeline *timeline, uint64_t value)
 {
     for (const TimelineSignal *signal; (signal = lowest_signal(timeline));) {
-        /* On a shared one, a peer may have given the value that a higher signal would. */
-        if (signal->value > value && (timeline->reached >= value || timeline->shared))
+        if (signal->value > value && has_other_source(timeline, value, signal))
             break;
         operation_learn(device, signal->operation, KNOWLEDGE_SEEN);
         drop_lowest(timeline);

@@ -11,6 +11,7 @@ typedef struct Timeline {
     /* Waits for up to this value are out of sight, and so are the signals that they need. */
     uint64_t out_of_sight;
     uint64_t signal_out_of_sight; /* the highest such signal so far */
+    uint64_t host_signaling;      /* what a vkSignalSemaphore under way will give, or 0 */
     bool shared;                  /* others can signal it unseen */
 
     /* Only for reports. */
