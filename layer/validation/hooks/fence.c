@@ -1,6 +1,7 @@
 /* Making, resetting and destroying fences. */
 #include "hooks/hooks.h"
 #include "vuids/create.h"
+#include "vuids/event.h"
 #include "vuids/lifetime.h"
 #include "vuids/threads.h"
 
@@ -56,6 +57,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_RegisterDisplayEventEXT(VkDevice device, VkD
     if (!check_device(&call, COMMAND_REGISTER_DISPLAY_EVENT, device))
         return SKIPPED;
     check_event_fence(&call, info, allocator, out);
+    check_event_display(&call, display);
     if (call.skip)
         return SKIPPED;
     VkResult result =

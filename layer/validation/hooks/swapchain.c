@@ -2,6 +2,7 @@
 #include "state/swapchain.h"
 #include "hooks/hooks.h"
 #include "state/transitions.h"
+#include "vuids/acquire.h"
 #include "vuids/lifetime.h"
 #include "vuids/present.h"
 #include "vuids/threads.h"
@@ -11,8 +12,9 @@ static bool succeeded(VkResult result)
     return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
 }
 
-static bool check_acquire_fence(Call *call, VkFence fence)
+static bool check_acquire(Call *call, VkSemaphore semaphore, VkFence fence)
 {
+    check_acquire_signals(call, semaphore, fence);
     if (fence && check_fence(call, fence, 0))
         check_ready_to_signal(call);
     return !call->skip;
@@ -34,7 +36,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
                                                         VkFence fence, uint32_t *image)
 {
     Call call;
-    if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire_fence(&call, fence))
+    if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire(&call, semaphore, fence))
         return SKIPPED;
     fence_enter(&call, call.fence, 0, fence_user(COMMAND_ACQUIRE));
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
@@ -50,7 +52,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
     if (!check_device(&call, COMMAND_ACQUIRE2, device) ||
         !check_pointer(&call, "VUID-vkAcquireNextImage2KHR-pAcquireInfo-parameter", "pAcquireInfo",
                        info) ||
-        !check_acquire_fence(&call, info->fence))
+        !check_acquire(&call, info->semaphore, info->fence))
         return SKIPPED;
     fence_enter(&call, call.fence, 0, fence_user(COMMAND_ACQUIRE2));
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
@@ -62,10 +64,11 @@ enum {
     MAX_UNDONE_FENCES = 16
 };
 
-static void begin_present_fences(Device *device, const PresentFences *fences, Operation present,
+static void begin_present_fences(Device *device, const VkPresentInfoKHR *info,
+                                 const PresentFences *fences, Operation present,
                                  SignalUndo undo[MAX_UNDONE_FENCES])
 {
-    for (uint32_t i = 0; i < fences->swapchainCount; i++) {
+    for (uint32_t i = 0; i < present_fence_count(info, fences); i++) {
         Fence *fence = fence_table_find(&device->fences, fences->pFences[i]);
         SignalUndo before = {0};
         if (fence)
@@ -87,7 +90,7 @@ static COLD void present_failed(const Call *call, VkResult result, const VkPrese
                   result != VK_ERROR_OUT_OF_DEVICE_MEMORY && result != SKIPPED;
     if (!queued)
         swapchains_undo_present(call->queue, present, info);
-    for (uint32_t i = fences ? fences->swapchainCount : 0; i-- > 0;) {
+    for (uint32_t i = present_fence_count(info, fences); i-- > 0;) {
         Fence *fence = fence_table_find(&call->device->fences, fences->pFences[i]);
         if (fence && !queued && i < MAX_UNDONE_FENCES)
             fence_undo_signal(fence, undo[i], COMMAND_PRESENT, result);
@@ -108,7 +111,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
     SignalUndo undo[MAX_UNDONE_FENCES];
     Operation present = swapchains_present(call.queue, info);
     if (fences)
-        begin_present_fences(call.device, fences, present, undo);
+        begin_present_fences(call.device, info, fences, present, undo);
     VkResult result = call.device->chain.next.QueuePresentKHR(queue, info);
     if (!succeeded(result))
         present_failed(&call, result, info, fences, present, undo);

@@ -12,6 +12,11 @@ typedef struct Device {
     DebugName name;
     bool uses_witnesses;
     uint64_t first_wait_slice; /* in nanoseconds: how long a wait goes before it is looked at */
+    bool has_queues;
+    bool has_present_fences; /* the swapchainMaintenance1 feature is enabled */
+    /* The number of live fences at which to look for leaked ones next, and how many were last
+     * reported. */
+    _Atomic size_t next_leak_check, reported_leaks;
     PFN_vkWaitForPresent2KHR next_wait_for_present2; /* which older dispatch tables lack */
     /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
     _Atomic bool queues_unordered;

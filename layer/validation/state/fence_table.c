@@ -137,13 +137,13 @@ static Fence *take_record(FenceTable *table)
 Fence *fence_table_add(FenceTable *table, VkFence handle)
 {
     os_mutex_lock(&table->mutex);
-    if (table->count >= bucket_count(LOAD(table->buckets)) / 2)
+    if (LOAD(table->count) >= bucket_count(LOAD(table->buckets)) / 2)
         grow(table);
     Fence *fence = take_record(table);
     if (fence) {
         STORE(fence->handle, HANDLE_BITS(handle));
         link_fence(LOAD(table->buckets), fence);
-        table->count++;
+        STORE(table->count, LOAD(table->count) + 1);
     }
     os_mutex_unlock(&table->mutex);
     return fence;
@@ -158,7 +158,7 @@ void fence_table_remove(FenceTable *table, Fence *fence)
     if (LOAD(*link) == fence) {
         STORE(*link, LOAD(fence->next));
         STORE(fence->handle, 0);
-        table->count--;
+        STORE(table->count, LOAD(table->count) - 1);
         fence->destroyed_handle = handle;
         fence->next_unused = NULL;
         if (table->unused_count++ == 0)

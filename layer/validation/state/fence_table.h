@@ -20,7 +20,7 @@ typedef struct FenceTable {
     char apart[64]; /* What follows is written on each create and destroy. */
 
     OsMutex mutex;
-    size_t count;
+    _Atomic size_t count; /* may be read without the mutex */
     struct FenceSlab *slabs;
     size_t fresh; /* records never used, at the end of the newest slab */
     Fence *oldest_unused, *newest_unused;
@@ -65,6 +65,7 @@ void fence_table_remove(FenceTable *table, Fence *fence);
 /* The record that `handle` had when it was last destroyed, if that has not been reused. */
 Fence *fence_table_find_destroyed(FenceTable *table, VkFence handle);
 
-/* Calls `visit` on each live fence, which it may remove. No other thread is using the table. */
+/* Calls `visit` on each live fence, which it may remove. No other thread is using the table,
+ * or the caller holds its mutex and removes none. */
 void fence_table_visit(FenceTable *table, void (*visit)(Fence *fence, void *context),
                        void *context);

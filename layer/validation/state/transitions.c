@@ -76,7 +76,7 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
     STORE(fence->waits.told, 0);
     fill_slot(fence, false,
               (SlotContents){
-                  .payload = creation->name ? payload_create(name_key(creation->name)) : NULL,
+                  .payload = creation->name ? payload_create(win32_name_key(creation->name)) : NULL,
                   .export_types = creation->export_types,
                   .route = ROUTE_CREATED,
                   .signal = creation->signal,
