@@ -152,11 +152,8 @@ TEST_F(Semaphores, SubmitsThatFollowThroughPlainSemaphoresDoNotBlockEither)
 TEST_F(Semaphores, ManyWaitsArePendingAtOnce)
 {
     PendingWork producer;
-    VkSemaphore semaphore = gpu.semaphore();
-    for (int i = 0; i < 100; i++) {
-        gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary);
-        gpu.run({{{semaphore}, {}}});
-    }
+    for (int i = 0; i < 100; i++)
+        gpu.run({{{gpu.imported(semaphore_sync, producer.fd())}, {}}});
     VkFence done = gpu.fence();
     gpu.submit(done);
     expect_held_until(done, [&] { producer.finish(); });
