@@ -107,6 +107,13 @@ TEST_F(Presented, AnEarlierAcquireSaysNothingOfTheFencesNextOne)
     gpu.wait(acquired);
 }
 
+TEST_F(Presented, IsNotSeenThroughAnAcquireWhoseFenceIsDestroyedUnseen)
+{
+    gpu.acquire(0, VK_NULL_HANDLE, acquired);
+    EXPECT_NO_VUID(gpu.destroy(acquired));
+    expect_both_unseen();
+}
+
 TEST_F(Presented, APresentThatRanOutOfMemoryProvesNothing)
 {
     VkSemaphore finished = gpu.semaphore();

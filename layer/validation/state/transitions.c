@@ -93,6 +93,9 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
 
 void fence_destroyed(Device *device, Fence *fence)
 {
+    /* Giving up on an acquire is no error, so it excuses no later one. */
+    if (operation_kind(LOAD(fence->operation)) == OPERATION_ACQUIRE)
+        STORE(fence->operation, OPERATION_NONE);
     fence_drop_operation(device, fence);
     release_payload(&fence->slots[0]);
     release_payload(&fence->slots[1]);
