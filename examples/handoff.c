@@ -1,30 +1,29 @@
-/* Renders a frame and hands its fence, as a sync fd, to two consumers: a display and an encoder.
+/* Renders frames, and hands each frame's fence, as a sync fd, to two consumers: a compositor in
+ * another process, and an encoder in this one.
  *
- *     handoff mistake    exports the fence once for each, although the first export reset it
- *     handoff fixed      exports it once, and duplicates the fd */
+ *     handoff fixed      exports the fence once, and uses that fd for both
+ *     handoff mistake    exports it once for each, although the first export reset it
+ *     handoff hang       waits for the fence after the export, which reset it, and so for ever */
+#include "compositor.h"
 #include "renderer.h"
 
 #include <poll.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-#define LOAD(renderer, name) ((PFN_##name)vkGetDeviceProcAddr((renderer)->device, #name))
-
 enum {
+    FRAME_COUNT = 3,
     COLOUR = 0x2060c0,
-    PATIENCE_MS = 30000,
-    ALREADY_SIGNALED = -1, /* which Vulkan may give in place of an fd */
+    TIMEOUT_MS = 30000,
     EXPORT_FAILED = -2
 };
 
-static void set_name(const Renderer *renderer, VkObjectType type, uint64_t handle, const char *name)
-{
-    const VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
-                                                NULL, type, handle, name};
-    CHECK(LOAD(renderer, vkSetDebugUtilsObjectNameEXT)(renderer->device, &info));
-}
+typedef enum Mode {
+    FIXED,
+    MISTAKE,
+    HANG
+} Mode;
 
 static VkFence create_exportable_fence(const Renderer *renderer)
 {
@@ -48,45 +47,71 @@ static int export_sync_fd(const Renderer *renderer, VkFence fence)
     return result == VK_SUCCESS ? fd : EXPORT_FAILED;
 }
 
-/* A consumer needs no Vulkan: it polls the fd, then reads the frame. */
-static bool consume(const char *consumer, int fd, const uint32_t *pixels)
+/* A consumer needs no Vulkan: this one polls the fd, then reads the frame. It closes the fd. */
+static bool encode(int fd, const uint32_t *pixels, uint32_t colour)
 {
-    if (fd == EXPORT_FAILED) {
-        printf("%s: got no fence, and drops the frame\n", consumer);
+    if (fd == EXPORT_FAILED)
         return false;
-    }
     struct pollfd done = {.fd = fd, .events = POLLIN};
-    const bool ready = fd == ALREADY_SIGNALED || poll(&done, 1, PATIENCE_MS) == 1;
-    const bool whole = ready && pixels[0] == COLOUR && pixels[FRAME_PIXELS - 1] == COLOUR;
-    printf("%s: %s\n", consumer, whole ? "got the frame" : "missed the frame");
+    const bool ready = fd == ALREADY_SIGNALED || poll(&done, 1, TIMEOUT_MS) == 1;
     if (fd != ALREADY_SIGNALED)
         close(fd);
-    return whole;
+    return ready && pixels[0] == colour && pixels[FRAME_PIXELS - 1] == colour;
+}
+
+static bool hand_off_frame(const Renderer *renderer, const Compositor *compositor, Mode mode,
+                           unsigned number)
+{
+    char name[32];
+    snprintf(name, sizeof name, "frame %u", number);
+    VkFence fence = create_exportable_fence(renderer);
+    renderer_name(renderer, VK_OBJECT_TYPE_FENCE, (uint64_t)fence, name);
+
+    renderer_draw(renderer, COLOUR + number, fence);
+    const int fd = export_sync_fd(renderer, fence);
+    check_result(fd == EXPORT_FAILED ? VK_ERROR_UNKNOWN : VK_SUCCESS, "the export");
+    compositor_send(compositor, fd);
+
+    if (mode == HANG)
+        CHECK(vkWaitForFences(renderer->device, 1, &fence, VK_TRUE, UINT64_MAX));
+    if (mode == MISTAKE)
+        close(fd);
+    const int for_encoder = mode == MISTAKE ? export_sync_fd(renderer, fence) : fd;
+
+    const bool encoded = encode(for_encoder, renderer->pixels, COLOUR + number);
+    const bool shown = compositor_wait(compositor);
+    CHECK(vkQueueWaitIdle(renderer->queue));
+    vkDestroyFence(renderer->device, fence, NULL);
+    printf("%s: the compositor %s it, and the encoder %s it\n", name, shown ? "got" : "missed",
+           encoded ? "got" : "missed");
+    return shown && encoded;
+}
+
+static bool run_client(const char *program, Mode mode)
+{
+    const Renderer renderer = renderer_create();
+    renderer_name(&renderer, VK_OBJECT_TYPE_QUEUE, (uintptr_t)renderer.queue, "graphics");
+    const Compositor compositor = compositor_start(program);
+
+    bool delivered = true;
+    for (unsigned frame = 1; frame <= (mode == FIXED ? FRAME_COUNT : 1); frame++)
+        delivered &= hand_off_frame(&renderer, &compositor, mode, frame);
+
+    const bool stopped = compositor_stop(&compositor);
+    renderer_destroy(&renderer);
+    /* What a driver makes of the mistake is undefined, so only the fixed run is judged. */
+    return mode == MISTAKE || (delivered && stopped);
 }
 
 int main(int argc, char **argv)
 {
-    const bool mistake = argc == 2 && strcmp(argv[1], "mistake") == 0;
-    if (!mistake && (argc != 2 || strcmp(argv[1], "fixed") != 0)) {
-        fputs("Usage: handoff mistake|fixed\n", stderr);
-        return 2;
+    static const char *const modes[] = {[FIXED] = "fixed", [MISTAKE] = "mistake", [HANG] = "hang"};
+    if (strcmp(argv[0], COMPOSITOR_NAME) == 0)
+        return compositor_main();
+    for (Mode mode = FIXED; mode <= HANG; mode++) {
+        if (argc == 2 && strcmp(argv[1], modes[mode]) == 0)
+            return run_client(argv[0], mode) ? 0 : 1;
     }
-
-    const Renderer renderer = renderer_create();
-    VkFence fence = create_exportable_fence(&renderer);
-    set_name(&renderer, VK_OBJECT_TYPE_FENCE, (uint64_t)fence, "frame 1");
-    set_name(&renderer, VK_OBJECT_TYPE_QUEUE, (uintptr_t)renderer.queue, "graphics");
-
-    renderer_draw(&renderer, COLOUR, fence);
-    const int for_display = export_sync_fd(&renderer, fence);
-    const int for_encoder = mistake ? export_sync_fd(&renderer, fence) : dup(for_display);
-
-    const bool displayed = consume("display", for_display, renderer.pixels);
-    const bool encoded = consume("encoder", for_encoder, renderer.pixels);
-
-    CHECK(vkDeviceWaitIdle(renderer.device));
-    vkDestroyFence(renderer.device, fence, NULL);
-    renderer_destroy(&renderer);
-    /* What a driver makes of the mistake is undefined, so only the fixed run is judged. */
-    return mistake || (displayed && encoded) ? 0 : 1;
+    fputs("Usage: handoff fixed|mistake|hang\n", stderr);
+    return 2;
 }

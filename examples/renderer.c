@@ -95,6 +95,13 @@ void renderer_destroy(const Renderer *renderer)
     vkDestroyInstance(renderer->instance, NULL);
 }
 
+void renderer_name(const Renderer *renderer, VkObjectType type, uint64_t handle, const char *name)
+{
+    const VkDebugUtilsObjectNameInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+                                                NULL, type, handle, name};
+    CHECK(LOAD(renderer, vkSetDebugUtilsObjectNameEXT)(renderer->device, &info));
+}
+
 void renderer_draw(const Renderer *renderer, uint32_t colour, VkFence done)
 {
     const VkCommandBufferAllocateInfo allocation = {

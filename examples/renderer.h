@@ -22,9 +22,14 @@ typedef struct Renderer {
 #define CHECK(call) check_result(call, #call)
 void check_result(VkResult result, const char *call);
 
+#define LOAD(renderer, name) ((PFN_##name)vkGetDeviceProcAddr((renderer)->device, #name))
+
 /* With VK_KHR_external_fence_fd and VK_EXT_debug_utils. */
 Renderer renderer_create(void);
 void renderer_destroy(const Renderer *renderer);
+
+/* Reports and traces call the object by this name. */
+void renderer_name(const Renderer *renderer, VkObjectType type, uint64_t handle, const char *name);
 
 /* Submits the work; `done` signals when `pixels` can be read. */
 void renderer_draw(const Renderer *renderer, uint32_t colour, VkFence done);
