@@ -190,6 +190,12 @@ static const Hook traced_hooks[] = {
     ENTRY(WaitForFences),
     ENTRY(QueueWaitIdle),
     ENTRY(DeviceWaitIdle),
+    ENTRY(WaitSemaphores),
+    ENTRY(WaitSemaphoresKHR),
+    ENTRY(WaitForPresentKHR),
+    ENTRY(WaitForPresent2KHR),
+    ENTRY(GetSemaphoreCounterValue),
+    ENTRY(GetSemaphoreCounterValueKHR),
     ENTRY(QueueSubmit),
     ENTRY(QueueSubmit2),
     ENTRY(QueueSubmit2KHR),
@@ -203,6 +209,8 @@ static const Hook traced_hooks[] = {
 #else
     ENTRY(GetFenceFdKHR),
     ENTRY(ImportFenceFdKHR),
+    ENTRY(GetSemaphoreFdKHR),
+    ENTRY(ImportSemaphoreFdKHR),
 #endif
     {0},
 };

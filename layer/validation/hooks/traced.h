@@ -36,6 +36,22 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForFences(VkDevice device, uint32_t co
                                                     uint64_t timeout);
 VKAPI_ATTR VkResult VKAPI_CALL traced_QueueWaitIdle(VkQueue handle);
 VKAPI_ATTR VkResult VKAPI_CALL traced_DeviceWaitIdle(VkDevice handle);
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitSemaphores(VkDevice device,
+                                                     const VkSemaphoreWaitInfo *info,
+                                                     uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitSemaphoresKHR(VkDevice device,
+                                                        const VkSemaphoreWaitInfo *info,
+                                                        uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForPresentKHR(VkDevice device, VkSwapchainKHR swapchain,
+                                                        uint64_t id, uint64_t timeout);
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForPresent2KHR(VkDevice device, VkSwapchainKHR swapchain,
+                                                         const VkPresentWait2InfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreCounterValue(VkDevice device,
+                                                               VkSemaphore semaphore,
+                                                               uint64_t *value);
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreCounterValueKHR(VkDevice device,
+                                                                  VkSemaphore semaphore,
+                                                                  uint64_t *value);
 
 /* traced_signals.c */
 VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit(VkQueue queue, uint32_t count,
@@ -66,4 +82,9 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceFdKHR(VkDevice device,
                                                     const VkFenceGetFdInfoKHR *info, int *out);
 VKAPI_ATTR VkResult VKAPI_CALL traced_ImportFenceFdKHR(VkDevice device,
                                                        const VkImportFenceFdInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreFdKHR(VkDevice device,
+                                                        const VkSemaphoreGetFdInfoKHR *info,
+                                                        int *out);
+VKAPI_ATTR VkResult VKAPI_CALL traced_ImportSemaphoreFdKHR(VkDevice device,
+                                                           const VkImportSemaphoreFdInfoKHR *info);
 #endif

@@ -87,7 +87,7 @@ static TraceKey sync_fd_key(int fd)
 static VkResult end_sync_fd_export(TracedCall *call, VkResult result, const int *fd,
                                    TracePoint source)
 {
-    const TraceKey key = result == VK_SUCCESS ? sync_fd_key(*fd) : 0;
+    const TraceKey key = result == VK_SUCCESS && fd ? sync_fd_key(*fd) : 0;
     const TracePoint now = traced_end(call, result);
     if (key) {
         const TraceKey payload = source.time ? trace_key(key, source.time, false) : 0;
@@ -126,6 +126,31 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_ImportFenceFdKHR(VkDevice device,
     TracedCall call = begin(&call_name, device, info ? &info->fence : NULL);
     return end_import(&call, hook_ImportFenceFdKHR(device, info), key,
                       type == TYPE_SYNC_FD && fd != -1);
+}
+
+/* Sync fds pass between fences and semaphores, so an arrow can have a semaphore at either end. */
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreFdKHR(VkDevice device,
+                                                        const VkSemaphoreGetFdInfoKHR *info,
+                                                        int *out)
+{
+    TRACED_NAME(GetSemaphoreFdKHR);
+    TracedCall call = begin(&call_name, device, NULL);
+    VkResult result = hook_GetSemaphoreFdKHR(device, info, out);
+    const bool is_sync_fd =
+        info && info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    return end_sync_fd_export(&call, result, is_sync_fd ? out : NULL, (TracePoint){.time = 0});
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_ImportSemaphoreFdKHR(VkDevice device,
+                                                           const VkImportSemaphoreFdInfoKHR *info)
+{
+    TRACED_NAME(ImportSemaphoreFdKHR);
+    const bool is_sync_fd =
+        info && info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    const TraceKey key = is_sync_fd ? sync_fd_key(info->fd) : 0;
+    TracedCall call = begin(&call_name, device, NULL);
+    return end_import(&call, hook_ImportSemaphoreFdKHR(device, info), key, false);
 }
 
 #endif

@@ -23,7 +23,7 @@ static VkResult end_wait(TracedCall *call, const JsonText *name, uint64_t timeou
     if (timeout == 0)
         traced_show(call, name);
     trace_call_end(&call->trace, now.time, result);
-    if (result == VK_SUCCESS) {
+    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
         for (uint32_t i = 0; all_signaled && i < call->fence_count; i++)
             traced_fence_waited(traced_fence(call->device, call->fences[i]), &call->trace);
         const TracePoint latest = traced_device_catch_up(call->device, now);
@@ -78,4 +78,76 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_DeviceWaitIdle(VkDevice handle)
     trace_unlock();
     return end_idle(&call, hook_DeviceWaitIdle(handle), device ? device->queues : NULL,
                     device ? device->queue_count : 0);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitSemaphores(VkDevice device,
+                                                     const VkSemaphoreWaitInfo *info,
+                                                     uint64_t timeout)
+{
+    TRACED_NAME(WaitSemaphores);
+    TracedCall call = begin_wait(&call_name, device, 0, NULL, timeout);
+    return end_wait(&call, &call_name, timeout, hook_WaitSemaphores(device, info, timeout), false);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitSemaphoresKHR(VkDevice device,
+                                                        const VkSemaphoreWaitInfo *info,
+                                                        uint64_t timeout)
+{
+    TRACED_NAME(WaitSemaphoresKHR);
+    TracedCall call = begin_wait(&call_name, device, 0, NULL, timeout);
+    return end_wait(&call, &call_name, timeout, hook_WaitSemaphoresKHR(device, info, timeout),
+                    false);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForPresentKHR(VkDevice device, VkSwapchainKHR swapchain,
+                                                        uint64_t id, uint64_t timeout)
+{
+    TRACED_NAME(WaitForPresentKHR);
+    TracedCall call = begin_wait(&call_name, device, 0, NULL, timeout);
+    VkResult result = hook_WaitForPresentKHR(device, swapchain, id, timeout);
+    return end_wait(&call, &call_name, timeout, result, false);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForPresent2KHR(VkDevice device, VkSwapchainKHR swapchain,
+                                                         const VkPresentWait2InfoKHR *info)
+{
+    TRACED_NAME(WaitForPresent2KHR);
+    const uint64_t timeout = info ? info->timeout : 0;
+    TracedCall call = begin_wait(&call_name, device, 0, NULL, timeout);
+    VkResult result = hook_WaitForPresent2KHR(device, swapchain, info);
+    return end_wait(&call, &call_name, timeout, result, false);
+}
+
+/* Programs read counters all the time, so a read is shown only if it told of a fence's work. */
+static VkResult end_counter_read(TracedCall *call, const JsonText *name, VkResult result)
+{
+    const TracePoint now = trace_lock();
+    const TracePoint latest = traced_device_catch_up(call->device, now);
+    if (latest.time) {
+        traced_show(call, name);
+        trace_call_end(&call->trace, now.time, result);
+        trace_arrow_to_call(latest, &call->trace, JSON_TEXT("signal"));
+    }
+    trace_unlock();
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreCounterValue(VkDevice device,
+                                                               VkSemaphore semaphore,
+                                                               uint64_t *value)
+{
+    TRACED_NAME(GetSemaphoreCounterValue);
+    TracedCall call = begin_wait(&call_name, device, 0, NULL, 0);
+    return end_counter_read(&call, &call_name,
+                            hook_GetSemaphoreCounterValue(device, semaphore, value));
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreCounterValueKHR(VkDevice device,
+                                                                  VkSemaphore semaphore,
+                                                                  uint64_t *value)
+{
+    TRACED_NAME(GetSemaphoreCounterValueKHR);
+    TracedCall call = begin_wait(&call_name, device, 0, NULL, 0);
+    return end_counter_read(&call, &call_name,
+                            hook_GetSemaphoreCounterValueKHR(device, semaphore, value));
 }

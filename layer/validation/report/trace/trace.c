@@ -31,6 +31,7 @@ static struct {
     char *path; /* as the first user gave it */
     uint32_t process, fork_count;
     uint64_t latest;
+    bool times_explained;
     Thread threads[THREAD_COUNT];
 } trace;
 
@@ -51,6 +52,7 @@ static COLD void meet_process(void)
 {
     trace.process = (uint32_t)os_process_id();
     trace.fork_count = os_fork_count();
+    trace.times_explained = false;
     char name[MAX_NAME_SIZE];
     os_process_name(name, sizeof name);
     Text storage;
@@ -71,6 +73,18 @@ static COLD void meet_thread(TracePoint point)
     text_free(&storage);
 }
 
+/* It goes with the first call, since viewers show the whole time from the first event on. */
+static COLD void explain_times(TracePoint first_call)
+{
+    static const JsonText note =
+        JSON_TEXT_INIT("Work is drawn as pending until this process learns that it has finished. "
+                       "The GPU may have finished it long before.");
+    first_call.time -= TRACE_TICK;
+    trace_marker(first_call, JSON_TEXT("Times are the host's"),
+                 (TraceDetail){JSON_TEXT_INIT("note"), &note, 1});
+    trace.times_explained = true;
+}
+
 /* Times are a few ticks apart, to leave room for what is drawn just inside a call's end. */
 static TracePoint present_moment(void)
 {
@@ -85,6 +99,8 @@ static TracePoint present_moment(void)
     const TracePoint now = {trace.latest, trace.process, os_this_thread_id()};
     if (thread_at(now)->id != now.track)
         meet_thread(now);
+    if (!trace.times_explained)
+        explain_times(now);
     return now;
 }
 
@@ -101,8 +117,6 @@ void trace_unlock(void)
 
 static bool open_trace(const char *path, uint32_t size_limit_mb)
 {
-    static const JsonText note = JSON_TEXT_INIT(
-        "All times are the host's. Work is drawn as pending until this process learns that it has finished, which may be long after the GPU finished it.");
     OsError error = {"out of memory"};
     trace.path = malloc(strlen(path) + 1);
     if (!trace.path || !trace_file_open(path, (uint64_t)size_limit_mb << 20, &error)) {
@@ -112,8 +126,6 @@ static bool open_trace(const char *path, uint32_t size_limit_mb)
     }
     memcpy(trace.path, path, strlen(path) + 1);
     meet_process();
-    trace_marker(present_moment(), JSON_TEXT("Trace started"),
-                 (TraceDetail){JSON_TEXT_INIT("note"), &note, 1});
     return true;
 }
 
