@@ -68,19 +68,14 @@ static Track *take_empty_since(TrackKind kind, JsonText name, uint64_t time)
     return create(kind, name);
 }
 
-static Track *take_named(TrackKind kind, const char *name, uint64_t empty_since)
-{
-    if (!name[0])
-        return take_empty_since(kind, JSON_TEXT(""), empty_since);
-    Text storage;
-    Track *track = take_empty_since(kind, trace_text(&storage, name, MAX_LABEL_SIZE), empty_since);
-    text_free(&storage);
-    return track;
-}
-
 Track *track_take(TrackKind kind, const char *name)
 {
-    return take_named(kind, name, UINT64_MAX);
+    if (!name[0])
+        return take_empty_since(kind, JSON_TEXT(""), UINT64_MAX);
+    Text storage;
+    Track *track = take_empty_since(kind, trace_text(&storage, name, MAX_LABEL_SIZE), UINT64_MAX);
+    text_free(&storage);
+    return track;
 }
 
 static void add_spare(Track *track)
@@ -113,7 +108,11 @@ static uint32_t number_in_file(Track *track, uint32_t process)
 
 Track *track_rename(Track *track, const char *name, uint32_t process)
 {
-    Track *renamed = take_named(track->kind, name, track->is_showing ? track->changed : UINT64_MAX);
+    Text storage;
+    const JsonText label = trace_text(&storage, name, MAX_LABEL_SIZE);
+    const uint64_t since = track->is_showing ? track->changed : UINT64_MAX;
+    Track *renamed = has_name(track, label) ? NULL : take_empty_since(track->kind, label, since);
+    text_free(&storage);
     if (!renamed)
         return track;
     if (track->is_showing) {
