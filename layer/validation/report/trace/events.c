@@ -2,7 +2,6 @@
 
 #include "os/clock.h"
 #include "os/process.h"
-#include "os/this_thread.h"
 #include "report/trace/text.h"
 
 enum {
@@ -95,7 +94,7 @@ static COLD void mark_the_end(TraceRoom room, const OsError *error)
         return;
     Text storage;
     const JsonText text = trace_text(&storage, reason, TRACE_LAST_EVENT_SIZE - EVENT_SIZE - 64);
-    const TracePoint now = {os_nanoseconds(), (uint32_t)os_process_id(), os_this_thread_id()};
+    const TracePoint now = {os_nanoseconds(), (uint32_t)os_process_id(), (uint32_t)os_thread_id()};
     put_marker(now, at_limit ? JSON_TEXT("\"g\"") : JSON_TEXT("\"p\""),
                at_limit ? JSON_TEXT("Trace ended: size limit") : JSON_TEXT("Trace ended: error"),
                &(TraceDetail){JSON_TEXT_INIT("reason"), &text, 1});

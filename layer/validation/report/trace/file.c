@@ -1,8 +1,8 @@
 #include "report/trace/file.h"
 
+#include "os/fork_count.h"
 #include "os/mapped_file.h"
 #include "os/process.h"
-#include "os/this_thread.h"
 #include "report/trace/json.h"
 
 #include <stdio.h>

@@ -1,6 +1,5 @@
 trace_sources = files(
   '../../../common/os/mapped_file' + os_suffix,
-  '../../../common/os/this_thread' + os_suffix,
   '../../hooks/traced.c',
   '../../hooks/traced_external.c',
   '../../hooks/traced_objects.c',
@@ -14,5 +13,6 @@ trace_sources = files(
   'track.c',
 )
 if not windows
-  trace_sources += files('../../../common/os/fd_identity_posix.c')
+  trace_sources += files('../../../common/os/fd_identity_posix.c',
+                         '../../../common/os/fork_count_posix.c')
 endif

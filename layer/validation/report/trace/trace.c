@@ -1,9 +1,10 @@
 #include "report/trace/trace.h"
 
 #include "os/clock.h"
+#include "os/fork_count.h"
 #include "os/mutex.h"
 #include "os/process.h"
-#include "os/this_thread.h"
+#include "os/task.h"
 #include "report/trace/text.h"
 #include "report/trace/track.h"
 
@@ -66,7 +67,7 @@ static COLD void meet_thread(TracePoint point)
     trace_slice_release(&thread->poll);
     *thread = (Thread){.id = point.track};
     char name[MAX_NAME_SIZE];
-    os_this_thread_name(name, sizeof name);
+    os_thread_name(point.track, name, sizeof name);
     Text storage;
     trace_name_thread(point.process, point.track,
                       trace_text(&storage, name[0] ? name : "thread", MAX_NAME_SIZE));
@@ -96,7 +97,7 @@ static TracePoint present_moment(void)
     const uint64_t time = os_nanoseconds();
     const uint64_t earliest = trace.latest + 4 * TRACE_TICK;
     trace.latest = time > earliest ? time : earliest;
-    const TracePoint now = {trace.latest, trace.process, os_this_thread_id()};
+    const TracePoint now = {trace.latest, trace.process, (uint32_t)os_thread_id()};
     if (thread_at(now)->id != now.track)
         meet_thread(now);
     if (!trace.times_explained)
