@@ -5,7 +5,6 @@
 #include "harness/harness.hpp"
 #include "settings/layer_settings_ext.h"
 
-#include "chain/vulkan.h"
 extern "C" {
 #include "settings/settings.h"
 }

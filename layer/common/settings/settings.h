@@ -5,7 +5,7 @@
  * applies. It keeps no pointer to its arguments, and there is no state between loads. */
 #pragma once
 
-#include "chain/vulkan.h"
+#include <vulkan/vulkan.h>
 
 #include <stdbool.h>
 #include <stddef.h>
