@@ -10,7 +10,6 @@
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 #include <xf86drm.h>
 
@@ -122,16 +121,26 @@ static bool is_syncobj_request(unsigned long request)
     return false;
 }
 
-static bool may_block(unsigned long request, const void *argument)
+static __s64 *deadline_of(unsigned long request, void *argument)
 {
-    int64_t deadline = 0;
     if (is_request(request, DRM_IOCTL_SYNCOBJ_WAIT))
-        deadline = ((const struct drm_syncobj_wait *)argument)->timeout_nsec;
-    else if (is_request(request, DRM_IOCTL_SYNCOBJ_TIMELINE_WAIT))
-        deadline = ((const struct drm_syncobj_timeline_wait *)argument)->timeout_nsec;
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return deadline > now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
+        return &((struct drm_syncobj_wait *)argument)->timeout_nsec;
+    if (is_request(request, DRM_IOCTL_SYNCOBJ_TIMELINE_WAIT))
+        return &((struct drm_syncobj_timeline_wait *)argument)->timeout_nsec;
+    return NULL;
+}
+
+/* Whether this is a wait with a timeout, for something that has not happened yet. */
+static bool would_block(unsigned long request, void *argument)
+{
+    __s64 *deadline = deadline_of(request, argument);
+    if (!deadline || *deadline == 0)
+        return false;
+    const __s64 given = *deadline;
+    *deadline = 0;
+    const bool unfinished = syscall(SYS_ioctl, syncobj_device(), request, argument) != 0;
+    *deadline = given;
+    return unfinished;
 }
 
 int ioctl(int fd, unsigned long request, ...)
@@ -144,7 +153,7 @@ int ioctl(int fd, unsigned long request, ...)
     if (is_syncobj_request(request)) {
         calls.all++;
         calls.transfers += is_request(request, DRM_IOCTL_SYNCOBJ_TRANSFER);
-        calls.blocking_waits += may_block(request, argument);
+        calls.blocking_waits += would_block(request, argument);
         return (int)syscall(SYS_ioctl, syncobj_device(), request, argument);
     }
     if (is_request(request, DRM_IOCTL_AMDGPU_CS)) {

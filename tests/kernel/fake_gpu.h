@@ -15,7 +15,7 @@ struct kernel_calls {
     unsigned all;            /* submissions and syncobj ioctls */
     unsigned jobs;           /* submissions with command buffers */
     unsigned transfers;      /* how RADV carries out a submission without any */
-    unsigned blocking_waits; /* waits whose timeout had not passed yet */
+    unsigned blocking_waits; /* waits with a timeout, for something unfinished */
 };
 struct kernel_calls kernel_calls_so_far(void);
 

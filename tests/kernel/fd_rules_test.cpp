@@ -130,7 +130,7 @@ TEST_P(BothDrivers, ARegularFileIsNoSyncFd)
     Report report = EXPECT_VUID(
         invalid_fd,
         gpu.import_fd(gpu.fence(), sync_fd, Handle(open(lavapipe().c_str(), O_RDONLY)), temporary));
-    EXPECT_CONTAINS(report.message, "regular file");
+    EXPECT_CONTAINS(report.message, "the file " + lavapipe());
 }
 
 TEST_F(Lavapipe, HasNoOpaqueFdsToExport)

@@ -200,7 +200,7 @@ TEST_P(SharedFence, AnExportAfterTheSubmitLosesNoReset)
     }
 }
 
-TEST_P(SharedFence, AFrameIsOneJobAndBlocksOnlyInItsWait)
+TEST_P(SharedFence, AFrameIsOneJobAndItsResetNeverBlocks)
 {
     VkFence fence = gpu.fence(opaque_fd);
     VkFence other = gpu.share(fence);
@@ -215,7 +215,12 @@ TEST_P(SharedFence, AFrameIsOneJobAndBlocksOnlyInItsWait)
     const kernel_calls after = kernel_calls_so_far();
     EXPECT_EQ(after.jobs - before.jobs, frames);
     EXPECT_EQ(after.transfers - before.transfers, 0U);
-    EXPECT_EQ(after.blocking_waits - before.blocking_waits, frames);
+    EXPECT_EQ(after.blocking_waits - before.blocking_waits, 0U);
+
+    const BusyQueue busy(gpu);
+    gpu.run(fence);
+    EXPECT_EQ(gpu.wait(fence, 1'000'000), VK_TIMEOUT);
+    EXPECT_GT(kernel_calls_so_far().blocking_waits, after.blocking_waits) << "The count is deaf";
 }
 
 static unsigned kernel_calls_of_private_frames(Layers layers)
