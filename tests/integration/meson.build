@@ -7,8 +7,9 @@ integration_environment = {
 layers = [validation_layer, emulation_layer]
 
 if find_program('objdump', native: true, required: not windows).found()
-  test('binaries', python, args: files('binaries_test.py'), depends: layers,
-       env: {'LIBRARIES': validation_layer.full_path() + '\n' + emulation_layer.full_path()})
+  test('binaries', python, args: files('binaries_test.py'), depends: [layers, launcher],
+       env: {'LIBRARIES': validation_layer.full_path() + '\n' + emulation_layer.full_path(),
+             'LAUNCHER': launcher.full_path()})
 endif
 
 if not windows
