@@ -77,9 +77,10 @@ static size_t detail_size(const TraceDetail *detail)
     return size;
 }
 
+/* The format's newer name for this phase, "i", is one that Chromium does not draw. */
 static void put_marker(TracePoint point, JsonText scope, JsonText name, const TraceDetail *detail)
 {
-    char *at = put_name(put_phase(trace_file_cursor(), 'i') + 2, name, JSON_TEXT(""));
+    char *at = put_name(put_phase(trace_file_cursor(), 'I') + 2, name, JSON_TEXT(""));
     at = json_put(PUT_KEY(at, "s"), scope, JSON_TEXT(""));
     at = put_time(put_place(at, point.process, point.track), point.time);
     trace_file_commit(put_detail(at, detail));

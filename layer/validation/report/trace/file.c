@@ -68,7 +68,8 @@ static void put_tail(char *at)
     at = json_put(at, pid, end);
     at = json_put(at, JSON_TEXT(",\"args"), key_end) + 2;
     at = json_put(at, JSON_TEXT("{\"\":0}}]"), JSON_TEXT("")) - 6;
-    at = json_put(at, JSON_TEXT("sort_index"), JSON_TEXT("\":0}}]")) + 4;
+    at = json_put(at, JSON_TEXT("sort_index"), JSON_TEXT("\":0}}]")) + 2;
+    at = json_put(at, pid, JSON_TEXT("}}]")) + 1;
     at = json_put(at, JSON_TEXT(",\"nam"), key_end);
     at = json_put(at, JSON_TEXT("e\":\"\"}]"), JSON_TEXT("")) - 3;
     json_put(at, JSON_TEXT("process_sort_index"), string_end);

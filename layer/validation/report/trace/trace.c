@@ -61,16 +61,28 @@ static COLD void meet_process(void)
     text_free(&storage);
 }
 
+/* On Linux a thread that nobody named has the main thread's name, which would not tell them apart.
+ */
+static void describe_thread(TracePoint point, char name[MAX_NAME_SIZE])
+{
+    char inherited[MAX_NAME_SIZE];
+    os_thread_name(point.track, name, MAX_NAME_SIZE);
+    os_thread_name(point.process, inherited, sizeof inherited);
+    if (point.track == point.process)
+        (void)snprintf(name, MAX_NAME_SIZE, "main thread");
+    else if (!name[0] || strcmp(name, inherited) == 0)
+        (void)snprintf(name, MAX_NAME_SIZE, "thread %u", (unsigned)point.track);
+}
+
 static COLD void meet_thread(TracePoint point)
 {
     Thread *thread = thread_at(point);
     trace_slice_release(&thread->poll);
     *thread = (Thread){.id = point.track};
     char name[MAX_NAME_SIZE];
-    os_thread_name(point.track, name, sizeof name);
+    describe_thread(point, name);
     Text storage;
-    trace_name_thread(point.process, point.track,
-                      trace_text(&storage, name[0] ? name : "thread", MAX_NAME_SIZE));
+    trace_name_thread(point.process, point.track, trace_text(&storage, name, MAX_NAME_SIZE));
     text_free(&storage);
 }
 
