@@ -43,14 +43,10 @@ SignalRef WorkList::signal_at(const TimePoint &point)
         return point.semaphore->sync_fd;
     if (point.reached())
         return std::make_shared<Signal>();
-    for (WorkList *list : all_lists()) {
-        if (Operation *operation = list->first_to_reach(point)) {
-            if (!operation->fence)
-                operation->fence = std::make_shared<Signal>(Signal{list, {}});
-            return operation->fence;
-        }
-    }
-    return nullptr;
+    const auto [list, operation] = first_to_reach(point);
+    if (operation && !operation->fence)
+        operation->fence = std::make_shared<Signal>(Signal{list, {}});
+    return operation ? operation->fence : nullptr;
 }
 
 void WorkList::finish_first()
@@ -82,15 +78,26 @@ bool WorkList::step()
     return ready;
 }
 
-Operation *WorkList::first_to_reach(const TimePoint &point)
+std::pair<WorkList *, Operation *> WorkList::first_to_reach(const TimePoint &point)
 {
-    for (Operation &operation : operations) {
-        for (const TimePoint &signal : operation.signals) {
-            if (signal.semaphore == point.semaphore && signal.value >= point.value)
-                return &operation;
+    std::pair<WorkList *, Operation *> first;
+    uint64_t lowest = 0;
+    for (WorkList *list : all_lists()) {
+        for (Operation &operation : list->operations) {
+            const auto signal = std::find_if(
+                operation.signals.begin(), operation.signals.end(), [&](const TimePoint &each) {
+                    return each.semaphore == point.semaphore && each.value >= point.value;
+                });
+            if (signal == operation.signals.end())
+                continue;
+            if (!first.first || signal->value < lowest) {
+                first = {list, &operation};
+                lowest = signal->value;
+            }
+            break;
         }
     }
-    return nullptr;
+    return first;
 }
 
 uint32_t WorkList::complete(uint32_t count)
@@ -116,9 +123,8 @@ bool WorkList::complete(const TimePoint &point)
 {
     if (point.semaphore->sync_fd)
         return complete(*point.semaphore->sync_fd);
-    for (WorkList *list : all_lists()) {
-        while (!point.reached() && list->first_to_reach(point) && list->step()) {
-        }
+    WorkList *list = point.reached() ? nullptr : first_to_reach(point).first;
+    while (list && !point.reached() && list->step()) {
     }
     return point.reached();
 }

@@ -68,7 +68,8 @@ public:
 private:
     bool step();
     void finish_first();
-    Operation *first_to_reach(const TimePoint &);
+    /* The pending signal of the lowest value that reaches the point, or nulls. */
+    static std::pair<WorkList *, Operation *> first_to_reach(const TimePoint &);
 
     std::deque<Operation> operations;
     bool runs_by_itself;

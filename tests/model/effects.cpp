@@ -1,8 +1,6 @@
 /* What each legal step does. */
 #include "model.h"
 
-#include "progress.h"
-
 #include <algorithm>
 
 namespace model
@@ -10,35 +8,17 @@ namespace model
 namespace
 {
 
-/* The least that the layer promises to have room for. */
-constexpr unsigned witnesses_per_queue = 64;
-
-void signal(Fence &fence, Lane &lane, Action source)
-{
-    fence.own = enqueue(lane, source);
-    fence.payload().set(fence.own);
-    fence.current().uncertain = false;
-}
-
 void reset(Fence &fence)
 {
     fence.own = nullptr;
     fence.temporary = {};
-    fence.permanent.uncertain = false;
+    fence.permanent.uncertain = fence.current_is_unknown = false;
     fence.payload().set(nullptr);
 }
 
 void see_signaled(Fence &fence)
 {
     fence.current().seen_signaled_at = fence.payload().changes;
-}
-
-/* Whether a step queues something by which the program could learn of its queue's progress. */
-bool tells_others(const Step &step, const Fence &fence)
-{
-    if (step.action < Action::Submit || step.action > Action::BindSparse)
-        return step.action == Action::Present;
-    return step.has(SignalsTimeline) || (!step.has(NoFence) && fence.payload().shared);
 }
 
 bool takes_effect(const Step &step, VkResult result)
@@ -49,11 +29,19 @@ bool takes_effect(const Step &step, VkResult result)
 
 } // namespace
 
-Operation *Model::finished_operation()
+Model::Model(const World &driver) : world(driver)
 {
-    Operation *operation = enqueue(finished, Action::PeerSignal);
-    operation->done = true;
-    return operation;
+    for (Device &device : devices) {
+        for (unsigned index = 0; index < semaphore_count; index++)
+            device.semaphores[index] = new_semaphore(index, 0);
+    }
+}
+
+Step Model::resolve(Step step) const
+{
+    resolve_semaphores(step);
+    resolve_images(step);
+    return step;
 }
 
 void Model::create(const Step &step)
@@ -64,9 +52,9 @@ void Model::create(const Step &step)
     payload.name = step.has(Named) ? ++names : 0;
     payload.shared = step.has(Named); /* a peer needs no handle to open it */
     if (step.action != Action::Create)
-        payload.signal = enqueue(devices[step.device()].events, step.action);
+        payload.signal = graph.append(devices[step.device()].events, step.action);
     else if (step.has(Signaled))
-        payload.signal = finished_operation();
+        payload.signal = graph.add_finished(step.action);
 
     Fence &fence = fences[step.fence] = {};
     fence.live = true;
@@ -86,54 +74,37 @@ VkResult Model::wait(const Step &step)
     };
     for (const unsigned index : indices) {
         if (step.has(Blocking) && !satisfied())
-            finish(fences[index].payload().signal);
+            Graph::finish(fences[index].payload().signal);
     }
     if (!satisfied())
         return step.action == Action::Status ? VK_NOT_READY : VK_TIMEOUT;
 
     for (const unsigned index : indices) {
-        if (signaled(index))
-            learn(fences[index].payload().signal);
-        if (any)
+        Fence &fence = fences[index];
+        if (any) {
+            graph.expose(fence.own);
             continue;
-        see_signaled(fences[index]);
-        mark_through(fences[index].own, &Operation::looks_done);
+        }
+        see_signaled(fence);
+        /* On a shared payload, the signal may be another's. */
+        graph.see(fence.own,
+                  fence.own == fence.payload().signal ? Proof::Certain : Proof::Arguable);
     }
     return VK_SUCCESS;
 }
 
-void Model::submit(const Step &step)
-{
-    Device &device = devices[step.device()];
-    Queue &queue = device.queues[step.queue];
-    Operation *batch = enqueue(queue.work, step.action);
-    if (step.has(AfterOtherQueue))
-        batch->waits_for = device.queues[1 - step.queue].last_semaphore;
-    if (step.has(SignalsTimeline))
-        queue.last_semaphore = batch;
-
-    Fence &fence = fences[step.fence];
-    if (!step.has(NoFence)) {
-        const Payload &payload = fence.payload();
-        signal(fence, queue.work, step.action);
-        fence.own->batch = step.has(SignalsTimeline) ? batch : nullptr;
-        if (step.action != Action::BindSparse &&
-            (payload.shared || payload.export_types & ~sync_fd))
-            fence.own->witnessed = ++queue.witnesses <= witnesses_per_queue;
-    }
-    if (tells_others(step, fence))
-        mark_through(last_of(queue.work), &Operation::knowable);
-}
-
 void Model::idle(Queue &queue)
 {
-    for (Lane *lane : {&queue.work, &queue.presents}) {
-        finish(*lane);
-        for (Operation &operation : *lane)
-            learn(&operation);
-        for (Fence &fence : fences) {
-            if (fence.own && fence.own->lane == lane && fence.payload().signal == fence.own)
-                see_signaled(fence);
+    for (const WorkList *list : {&queue.work, &queue.presents}) {
+        Graph::finish(list->last());
+        for (Operation *operation : list->operations) {
+            if (operation->seen)
+                continue;
+            graph.see(operation);
+            for (Fence &fence : fences) {
+                if (fence.own == operation && fence.payload().signal == operation)
+                    see_signaled(fence);
+            }
         }
     }
 }
@@ -142,15 +113,15 @@ void Model::finish_all(bool with_events)
 {
     for (Device &device : devices) {
         for (Queue &queue : device.queues) {
-            finish(queue.work);
-            finish(queue.presents);
+            graph.finish_what_can(queue.work);
+            graph.finish_what_can(queue.presents);
         }
-        finish(device.acquires);
+        graph.finish_what_can(device.acquires);
         if (with_events)
-            finish(device.events);
+            graph.finish_what_can(device.events);
     }
     if (with_events)
-        finish(peer_work);
+        graph.finish_what_can(peer_work);
 }
 
 VkResult Model::perform(const Step &step)
@@ -158,6 +129,10 @@ VkResult Model::perform(const Step &step)
     Device &device = devices[step.device()];
     Queue &queue = device.queues[step.queue];
     Fence &fence = fences[step.fence];
+    if (names_one_semaphore(step.action)) {
+        use_semaphore(step);
+        return VK_SUCCESS;
+    }
     switch (step.action) {
     case Action::Create:
     case Action::DeviceEvent:
@@ -181,15 +156,11 @@ VkResult Model::perform(const Step &step)
         submit(step);
         break;
     case Action::Present:
-        signal(fence, queue.presents, step.action);
-        /* It is still queued, but the specification does not say that its fence will signal. */
-        fence.current().uncertain = step.scripted == VK_ERROR_OUT_OF_DATE_KHR;
+        present(step);
         break;
     case Action::Acquire:
     case Action::Acquire2:
-        fence.temporary = new_slot({}, false);
-        fence.temporary.acquired = true;
-        signal(fence, device.acquires, step.action);
+        acquire(step);
         break;
     case Action::QueueIdle:
         idle(queue);
@@ -199,8 +170,11 @@ VkResult Model::perform(const Step &step)
             idle(each);
         break;
     case Action::WaitSemaphore:
-        finish(queue.last_semaphore);
-        learn(queue.last_semaphore);
+        return wait_for_semaphores(step);
+    case Action::WaitPresent:
+        return wait_for_present(step);
+    case Action::ReleaseImage:
+        device.swapchains[step.swapchain].images[step.image].held = false;
         break;
     case Action::Export:
         export_handle(step);
@@ -209,10 +183,7 @@ VkResult Model::perform(const Step &step)
         import_handle(step);
         break;
     case Action::Poll:
-        if (!handles[step.handle]->payload->signaled())
-            return VK_NOT_READY;
-        learn(handles[step.handle]->payload->signal);
-        break;
+        return handles[step.handle]->payload->signaled() ? VK_SUCCESS : VK_NOT_READY;
     default:
         perform_unseen(step);
     }
@@ -223,17 +194,10 @@ VkResult Model::apply(const Step &step)
 {
     Device &device = devices[step.device()];
     device.lost |= step.scripted == VK_ERROR_DEVICE_LOST;
-    const bool needs_device = step.action >= Action::Status && step.action <= Action::WaitSemaphore;
-    VkResult result = device.lost && needs_device ? VK_ERROR_DEVICE_LOST : step.scripted;
-
-    /* Whatever these return, a layer may take them for a way of knowing. */
-    if (tells_others(step, fences[step.fence]))
-        mark_through(last_of(device.queues[step.queue].work), &Operation::knowable);
-    if (step.has(Any)) {
-        for (const unsigned index : step.fences())
-            mark_through(fences[index].own, &Operation::knowable);
-    }
-
+    device.a_signal_failed |= step.scripted == VK_ERROR_OUT_OF_DEVICE_MEMORY &&
+                              (queues_work(step.action) || step.action == Action::SignalSemaphore);
+    VkResult result =
+        device.lost && needs_device(step.action) ? VK_ERROR_DEVICE_LOST : step.scripted;
     if (takes_effect(step, result))
         result = perform(step);
     if (world.automatic)
@@ -252,7 +216,8 @@ Script interpret(const Sequence &sequence)
 {
     Model model(sequence.world);
     Script script;
-    for (const Step &step : sequence.steps) {
+    for (const Step &wanted : sequence.steps) {
+        const Step step = model.resolve(wanted);
         const Verdict verdict = model.judge(step);
         if (verdict.kind != (step.planted ? Verdict::Provable : Verdict::Legal))
             continue;

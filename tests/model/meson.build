@@ -1,12 +1,13 @@
 # A library of its own, because the suites are built without optimisation.
 reference_model = static_library(
   'reference_model',
-  'effects.cpp', 'generator.cpp', 'progress.cpp', 'rules.cpp', 'sequence.cpp', 'sharing.cpp',
-  'vuids.cpp',
+  'effects.cpp', 'generator.cpp', 'graph.cpp', 'queues.cpp', 'rules.cpp', 'semaphores.cpp',
+  'sequence.cpp', 'sharing.cpp', 'vuids.cpp',
   dependencies: vulkan_headers,
 )
 
 suites += {'model': {
-  'sources': files('model_test.cpp', 'player.cpp', 'stage.cpp', 'stage_handles.cpp'),
+  'sources': files('model_test.cpp', 'player.cpp', 'stage.cpp', 'stage_handles.cpp',
+                   'stage_queues.cpp'),
   'dependencies': declare_dependency(link_with: reference_model),
 }}

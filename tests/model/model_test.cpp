@@ -1,7 +1,7 @@
 /* Random programs, played through the layer and compared with the reference model.
  *
- * FENCEWATCH_MODEL_CALLS makes each of the two long tests go on until it has made that many calls.
- * FENCEWATCH_MODEL_SEED is the first seed. */
+ * FENCEWATCH_MODEL_CALLS makes each of the three long tests go on until it has made that many
+ * calls. FENCEWATCH_MODEL_SEED is the first seed. */
 #include "generator.h"
 #include "player.h"
 #include "vuids.h"
@@ -66,7 +66,7 @@ public:
 
 private:
     static constexpr size_t most_faults = 8;
-    const uint64_t wanted_calls = number_from("FENCEWATCH_MODEL_CALLS", windows ? 30'000 : 100'000);
+    const uint64_t wanted_calls = number_from("FENCEWATCH_MODEL_CALLS", windows ? 20'000 : 70'000);
     uint64_t calls = 0, sequences = 0;
     std::set<std::string> faults;
 };
@@ -106,6 +106,13 @@ TEST(Model, LegalSequencesAreSilent)
     }
     const size_t polls = windows ? 1 : 0;
     EXPECT_EQ(played.size(), static_cast<size_t>(Action::Count) - polls);
+}
+
+TEST(Model, FramesAreReportedExactlyWhereAWaitIsMissing)
+{
+    Campaign campaign;
+    for (uint64_t seed = campaign.first_seed; campaign.wants_more(); seed++)
+        campaign.check(seed, generate_frames(seed));
 }
 
 /* The seed chooses the kind. Past the wanted calls, only kinds that are still missing are tried. */

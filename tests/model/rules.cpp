@@ -31,9 +31,11 @@ Verdict both(const Verdict &first, const Verdict &second)
     return second.kind == Verdict::Legal ? first : unplayable;
 }
 
-bool is_queue_work(const Operation &operation)
+Text evidence_of_missing_wait(const Operation &own)
 {
-    return operation.source >= Action::Submit && operation.source <= Action::BindSparse;
+    if (is_presentation(own.source))
+        return own.done ? by_unseen_presentation : by_pending_presentation;
+    return own.done ? by_unseen_work : by_pending_work;
 }
 
 } // namespace
@@ -47,25 +49,32 @@ Verdict Model::judge_create(const Step &step) const
                 step.has(Named) && !(step.types & nt) ? broken(name_without_nt) : legal);
 }
 
+bool Model::could_be_known(unsigned fence) const
+{
+    const Operation *own = fences[fence].own;
+    return own && (own->seen || graph.is_out_of_sight(*own, Proof::Certain));
+}
+
 /* "Must not be associated with any queue command that has not yet completed execution." */
 Verdict Model::judge_idle(const Step &step, unsigned index) const
 {
     const Fence &fence = fences[index];
     const Operation *own = fence.own;
-    if (!own || devices[step.device()].lost)
+    if (!own || devices[step.device()].lost || (own->done && could_be_known(index)))
         return legal;
-    /* No layer can tell what a program knows of the presentation engine's progress. */
-    if (own->done && (own->known || (own->batch && own->batch->known) || !is_queue_work(*own)))
-        return legal;
-
-    const std::string_view rule = rules_of(step.action).in_use;
-    if (own->looks_done || fence.current().uncertain)
+    /* The rule for vkDestroyFence covers only queue submissions. */
+    if (step.action == Action::Destroy && is_acquire(own->source))
+        return legal_if(own->done);
+    if (own->seen || graph.is_arguably_seen(*own) || fence.current().uncertain ||
+        fence.current_is_unknown || fence.may_be_shared)
         return unplayable;
-    if (own->done)
-        return broken(rule, by_luck, !fence.payload().shared && !own->knowable);
+
+    const Text rule = rules_of(step.action).in_use;
     if (fence.payload().shared)
-        return broken(rule, by_witness, own->witnessed);
-    return broken(rule, is_queue_work(*own) ? by_pending_work : by_pending_presentation);
+        return broken(rule, by_witness, fence.witnessed_by && !fence.witnessed_by->done);
+    if (devices[step.device()].a_signal_failed || graph.is_out_of_sight(*own, Proof::Arguable))
+        return broken(rule, by_asking_the_driver, !own->done);
+    return broken(rule, evidence_of_missing_wait(*own));
 }
 
 Verdict Model::judge_reset(const Step &step) const
@@ -77,6 +86,10 @@ Verdict Model::judge_reset(const Step &step) const
 /* A blocking wait must be one that ends. */
 Verdict Model::judge_wait(const Step &step) const
 {
+    for (const unsigned index : step.fences()) {
+        if (step.has(Blocking) && !graph.can_finish(fences[index].payload().signal))
+            return unplayable;
+    }
     const bool first = fences[step.fence].payload().signal;
     const bool second =
         step.has(TwoFences) ? fences[step.other].payload().signal != nullptr : first;
@@ -95,7 +108,7 @@ Verdict Model::judge_signal(const Step &step) const
     if (!payload.signaled())
         return legal_if(payload.shared);
 
-    if (fence.current().uncertain)
+    if (fence.current().uncertain || fence.current_is_unknown || fence.may_be_shared)
         return unplayable;
     const bool seen = fence.current().seen_signaled_at == payload.changes;
     const std::string_view rule = rules_of(step.action).signaled;
@@ -125,7 +138,10 @@ Verdict Model::judge_export(const Step &step) const
         verdict = broken(export_type_not_requested, slot.imported_as ? by_import : by_state,
                          slot.record->saw_creation);
     else if (step.types == sync_fd && !payload.signal)
-        verdict = broken(export_unsignaled, by_state, !payload.shared && !slot.uncertain);
+        verdict = broken(export_unsignaled, by_state,
+                         !payload.shared && !slot.uncertain && !fence.may_be_shared);
+    if (fence.current_is_unknown && verdict.kind != Verdict::Legal)
+        return unplayable;
     return both(verdict,
                 step.types == nt && fence.nt_exported ? broken(second_nt_export, by_state) : legal);
 }
@@ -161,7 +177,9 @@ Verdict Model::judge_import(const Step &step) const
     if (!handles[step.handle] || handles[step.handle]->type != step.types ||
         devices[step.device()].lost)
         return unplayable;
-    const Verdict untwisted = both(judge_imported_handle(step), judge_idle(step, step.fence));
+    const bool importable = world.physical[physical_of[step.device()]].importable & step.types;
+    const Verdict untwisted = both(both(judge_imported_handle(step), judge_idle(step, step.fence)),
+                                   importable ? legal : broken(type_not_importable));
     const bool owned = step.types & (opaque_fd | nt), by_name = step.has(Named);
     switch (step.twist) {
     case Twist::OtherPlatformsType:
@@ -193,7 +211,7 @@ Verdict Model::judge_fence_handles(const Step &step) const
     }
     if (step.twist == Twist::OtherDevice)
         return broken(rules.foreign_fence, by_arguments,
-                      simple && !fence.own && !fence.payload().signal);
+                      simple && !fence.own && !fence.payload().signal && !fence.current_is_unknown);
     return legal_if(!step.has(TwoFences) || (step.other != step.fence && fences[step.other].live &&
                                              device_of[step.other] == step.device()));
 }
@@ -215,7 +233,36 @@ Verdict Model::judge_unseen(const Step &step) const
     case Action::PeerReset:
         return legal_if(fence.live && fence.payload().shared);
     case Action::FinishFence:
-        return legal_if(fence.live);
+        return legal_if(fence.live && graph.can_finish(fence.payload().signal));
+    case Action::FinishQueue:
+        return legal_if(graph.can_finish(devices[step.device()].queues[step.queue].work.last()));
+    default:
+        return legal;
+    }
+}
+
+bool Model::can_drain(const Queue &queue) const
+{
+    return graph.can_finish(queue.work.last()) && graph.can_finish(queue.presents.last());
+}
+
+Verdict Model::judge_without_fence(const Step &step) const
+{
+    const Device &device = devices[step.device()];
+    switch (step.action) {
+    case Action::QueueIdle:
+        return legal_if(can_drain(device.queues[step.queue]));
+    case Action::DeviceIdle:
+        return legal_if(can_drain(device.queues[0]) && can_drain(device.queues[1]));
+    case Action::WaitSemaphore:
+        return legal_if(can_wait_for_semaphores(step));
+    case Action::WaitPresent:
+        return legal_if(can_wait_for_present(step));
+    case Action::Acquire:
+    case Action::Acquire2:
+        return step.batches[0].signals
+                   ? legal
+                   : broken(rules_of(step.action).nothing_to_signal, by_arguments, !device.lost);
     default:
         return legal;
     }
@@ -223,14 +270,22 @@ Verdict Model::judge_unseen(const Step &step) const
 
 Verdict Model::judge(const Step &step) const
 {
-    if (step.action >= Action::Duplicate)
+    const Action action = step.action;
+    if (names_one_semaphore(action))
+        return legal_if(can_use_semaphore(step));
+    if (action >= Action::Duplicate)
         return judge_unseen(step);
-    if (step.action <= Action::DisplayEvent)
+    if (action <= Action::DisplayEvent)
         return judge_create(step);
-    if (step.action == Action::WaitSemaphore)
-        return legal_if(devices[step.device()].queues[step.queue].last_semaphore);
-    if (step.action == Action::QueueIdle || step.action == Action::DeviceIdle || step.has(NoFence))
-        return legal_if(step.twist == Twist::None);
+    if ((is_presentation(action) || action == Action::ReleaseImage) && step.image == no_image)
+        return unplayable;
+    if (step.has(NoFence) || (action >= Action::QueueIdle && action <= Action::ReleaseImage))
+        return step.twist == Twist::None ? judge_without_fence(step) : unplayable;
+    return judge_with_fence(step);
+}
+
+Verdict Model::judge_with_fence(const Step &step) const
+{
     if (const Verdict verdict = judge_fence_handles(step); verdict.kind != Verdict::Legal)
         return verdict;
 

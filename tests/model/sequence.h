@@ -27,6 +27,24 @@ constexpr VkFlags both_types = handle_types[0] | handle_types[1];
 constexpr unsigned device_count = 3, queue_count = 2, fence_count = 9, handle_count = 4;
 constexpr unsigned device_of[fence_count] = {0, 0, 0, 0, 0, 1, 1, 2, 2};
 constexpr unsigned physical_of[device_count] = {0, 0, 1};
+/* Device 1 has not enabled timeline semaphores, so a layer that wants one must do so itself. */
+constexpr bool has_timelines[device_count] = {true, false, true};
+
+/* Of each device. */
+constexpr unsigned binary_count = 3, semaphore_count = 5, swapchain_count = 2;
+constexpr unsigned image_count = 3, no_image = image_count;
+
+constexpr bool is_timeline(unsigned semaphore)
+{
+    return semaphore >= binary_count;
+}
+
+constexpr bool has_bit(unsigned mask, unsigned index)
+{
+    return mask >> index & 1;
+}
+
+std::vector<unsigned> bits_of(unsigned mask);
 
 enum class Action {
     Create,
@@ -45,6 +63,13 @@ enum class Action {
     QueueIdle,
     DeviceIdle,
     WaitSemaphore,
+    WaitPresent,
+    ReadCounter,
+    SignalSemaphore,
+    ReplaceSemaphore,
+    ExportSemaphore,
+    ImportSemaphore,
+    ReleaseImage,
     Export,
     Import,
     /* No layer sees the rest. */
@@ -54,23 +79,64 @@ enum class Action {
     PeerExport,
     PeerSignal,
     PeerReset,
+    PeerSignalSemaphore,
     FinishFence,
     FinishQueue,
     FinishAll,
     Count,
 };
 
+constexpr bool is_submit(Action action)
+{
+    return action == Action::Submit || action == Action::Submit2;
+}
+
+constexpr bool is_acquire(Action action)
+{
+    return action == Action::Acquire || action == Action::Acquire2;
+}
+
+constexpr bool is_presentation(Action action)
+{
+    return action == Action::Present || is_acquire(action);
+}
+
+/* Whether it takes a fence to signal. */
+constexpr bool queues_work(Action action)
+{
+    return action >= Action::Submit && action <= Action::Acquire2;
+}
+
+constexpr bool names_one_semaphore(Action action)
+{
+    return (action >= Action::ReadCounter && action <= Action::ImportSemaphore) ||
+           action == Action::PeerSignalSemaphore;
+}
+
+/* Whether it can return VK_ERROR_DEVICE_LOST. */
+constexpr bool needs_device(Action action)
+{
+    return action >= Action::Status && action <= Action::ReadCounter;
+}
+
 enum Option : unsigned {
-    Signaled = 1 << 0,        /* Create, PeerExport */
-    Named = 1 << 1,           /* Create, and Import by name */
-    TwoFences = 1 << 2,       /* Reset, Wait */
-    Any = 1 << 3,             /* Wait */
-    Blocking = 1 << 4,        /* Wait */
-    NoFence = 1 << 5,         /* submissions */
-    SignalsTimeline = 1 << 6, /* submissions: the queue's own semaphore */
-    AfterOtherQueue = 1 << 7, /* submissions: wait for the other queue's semaphore */
-    Temporary = 1 << 8,       /* Import */
-    NoBatch = 1 << 9,         /* submissions without semaphores */
+    Signaled = 1 << 0,       /* Create, PeerExport */
+    Named = 1 << 1,          /* Create, and Import by name */
+    TwoFences = 1 << 2,      /* Reset, Wait */
+    Any = 1 << 3,            /* Wait, WaitSemaphore */
+    Blocking = 1 << 4,       /* the three waits */
+    NoFence = 1 << 5,        /* what queues work */
+    Temporary = 1 << 6,      /* Import */
+    Between = 1 << 7,        /* timeline waits: for one less than a signal's value */
+    Ahead = 1 << 8,          /* timeline waits: for a value that nothing submitted reaches */
+    WithId = 1 << 9,         /* Present */
+    TwoSwapchains = 1 << 10, /* Present */
+};
+
+/* Sets of semaphores, a bit for each. Presents, acquires and WaitSemaphore have one batch. */
+struct Batch {
+    unsigned waits = 0, signals = 0;
+    uint64_t wait_values[semaphore_count] = {}, signal_values[semaphore_count] = {};
 };
 
 /* A mistake in a call's arguments, as opposed to its timing. */
@@ -86,13 +152,21 @@ enum class Twist {
     Count,
 };
 
+/* Model::resolve() drops the uses of semaphores that would be invalid, moves `image` on to one that
+ * will do, and fills in the values. */
 struct Step {
     Action action = Action::Create;
     unsigned fence = 0; /* also chooses the device */
     unsigned other = 0; /* the second fence, or where a handle is duplicated to */
     unsigned queue = 0;
     unsigned handle = 0;
-    VkFlags types = 0; /* any number for Create, else one */
+    unsigned semaphore = 0;
+    unsigned swapchain = 0, image = 0, other_image = 0;
+    unsigned batch_count = 1;
+    Batch batches[2];
+    unsigned age = 0;   /* a wait is for the latest timeline signal or present id but this many */
+    uint64_t value = 0; /* of the one semaphore, or a present id */
+    VkFlags types = 0;  /* any number for Create, else one */
     unsigned options = 0;
     VkResult scripted = VK_SUCCESS; /* what the driver is told to return */
     Twist twist = Twist::None;
@@ -107,10 +181,13 @@ struct Step {
 struct World {
     bool automatic = false, anonymous_fds = false, export_resets_restored_payload = false;
     bool export_signaled_as_minus_one = false, reuse_handles = false;
+    bool mesa = false;   /* scripted::Options::mesa() */
+    bool witness = true; /* the layer's setting */
     /* What tells the physical devices apart: at least one. */
     bool device_uuids_differ = true, driver_uuids_differ = true;
     struct Physical {
         bool types_compatible = true;
+        VkFlags importable = both_types;
         VkFlags export_from_imported[2] = {both_types, both_types}; /* as in handle_types */
     } physical[2];
 };

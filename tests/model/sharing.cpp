@@ -1,24 +1,33 @@
 /* What exports and imports do, and the steps that no layer sees. */
 #include "model.h"
 
-#include "progress.h"
-
 namespace model
 {
 
 /* The least that the layer promises to have room for. */
 constexpr unsigned remembered_exports = 64;
 
+void Model::export_reference(const Step &step)
+{
+    Fence &fence = fences[step.fence];
+    const Slot slot = fence.current();
+    slot.payload->shared = true;
+    fence.nt_exported |= step.types == nt;
+    handles[step.handle] = {step.types, slot.payload, slot.record,
+                            ++exports <= remembered_exports && !fence.current_is_unknown};
+    fence.may_be_shared |= fence.current_is_unknown;
+    fence.current_is_unknown |= fence.temporary.payload != nullptr;
+    if (world.mesa)
+        fence.temporary = {};
+}
+
 void Model::export_handle(const Step &step)
 {
     Fence &fence = fences[step.fence];
     const Slot slot = fence.current();
-    mark_through(fence.own, &Operation::knowable);
+    graph.expose(fence.own);
     if (step.types != sync_fd) {
-        slot.payload->shared = true;
-        fence.nt_exported |= step.types == nt;
-        handles[step.handle] = {step.types, slot.payload, slot.record,
-                                ++exports <= remembered_exports};
+        export_reference(step);
         return;
     }
 
@@ -28,7 +37,7 @@ void Model::export_handle(const Step &step)
     fence.temporary = {};
     if (!restores || world.export_resets_restored_payload)
         fence.payload().set(nullptr);
-    fence.permanent.uncertain = restores;
+    fence.permanent.uncertain = restores || fence.current_is_unknown;
     fence.permanent.seen_signaled_at = 0;
 }
 
@@ -49,6 +58,7 @@ void Model::import_handle(const Step &step)
 
     Fence &fence = fences[step.fence];
     fence.own = nullptr;
+    fence.current_is_unknown = false;
     if (step.has(Temporary)) {
         fence.temporary = slot;
     } else {
@@ -67,9 +77,9 @@ void Model::peer_export(const Step &step)
     payload->physical = physical_of[step.device()];
     payload->shared = payload->held_by_peer = true;
     if (step.has(Signaled))
-        payload->signal = finished_operation();
+        payload->signal = graph.add_finished(step.action);
     else if (step.types == sync_fd)
-        payload->signal = enqueue(peer_work, step.action);
+        payload->signal = graph.append(peer_work, step.action);
     handles[step.handle] = {step.types, payload, {}, false};
 }
 
@@ -87,18 +97,16 @@ void Model::perform_unseen(const Step &step)
         peer_export(step);
         break;
     case Action::PeerSignal:
-        fence.payload().set(finished_operation());
+        fence.payload().set(graph.add_finished(step.action));
         break;
-    case Action::PeerReset: /* and if it saw a signal, it tells the program */
-        if (fence.payload().signaled())
-            learn(fence.payload().signal);
+    case Action::PeerReset:
         fence.payload().set(nullptr);
         break;
     case Action::FinishFence:
-        finish(fence.payload().signal);
+        Graph::finish(fence.payload().signal);
         break;
     case Action::FinishQueue:
-        finish(devices[step.device()].queues[step.queue].work);
+        Graph::finish(devices[step.device()].queues[step.queue].work.last());
         break;
     default:
         finish_all(true);

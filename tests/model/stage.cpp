@@ -10,11 +10,18 @@ using harness::structure;
 /* The scripted driver takes any. */
 static const auto some_display = (VkDisplayKHR)1; // NOLINT(performance-no-int-to-ptr)
 
-static harness::Options stage_options()
+static harness::Options stage_options(unsigned device)
 {
+    static VkPhysicalDevicePresentIdFeaturesKHR present_ids = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, nullptr, VK_TRUE};
+    static VkPhysicalDevicePresentWaitFeaturesKHR present_waits = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, &present_ids, VK_TRUE};
     static VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT present_fences = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, nullptr, VK_TRUE};
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, &present_waits,
+        VK_TRUE};
     harness::Options options;
+    options.api_version = has_timelines[device] ? VK_API_VERSION_1_3 : VK_API_VERSION_1_1;
+    options.without_usual_extensions();
     options.with_layers({harness::validation}).with_driver(harness::scripted_driver());
     options.with_queues(queue_count);
     options.instance_extensions = {"VK_KHR_surface",
@@ -23,8 +30,17 @@ static harness::Options stage_options()
                                    "VK_EXT_display_surface_counter",
                                    "VK_EXT_headless_surface",
                                    "VK_EXT_surface_maintenance1"};
-    options.device_extensions = {"VK_KHR_swapchain", "VK_EXT_swapchain_maintenance1",
-                                 "VK_EXT_display_control"};
+    options.device_extensions = {
+        "VK_KHR_swapchain",
+        "VK_EXT_swapchain_maintenance1",
+        "VK_KHR_present_id",
+        "VK_KHR_present_wait",
+        "VK_EXT_display_control",
+        "VK_KHR_synchronization2",
+        windows ? "VK_KHR_external_fence_win32" : "VK_KHR_external_fence_fd",
+        windows ? "VK_KHR_external_semaphore_win32" : "VK_KHR_external_semaphore_fd"};
+    if (has_timelines[device])
+        options.with_device_extension("VK_KHR_timeline_semaphore");
     options.device_next = &present_fences;
     return options;
 }
@@ -44,9 +60,9 @@ void Stage::add_device(unsigned index, const std::shared_ptr<harness::Instance> 
     }
 
     Device &device = devices[index];
-    device.gpu = std::make_unique<harness::Gpu>(instance, stage_options());
-    for (Timeline &timeline : device.timelines)
-        timeline.semaphore = device.gpu->timeline_semaphore();
+    device.gpu = std::make_unique<harness::Gpu>(instance, stage_options(index));
+    for (unsigned i = 0; i < (has_timelines[index] ? semaphore_count : binary_count); i++)
+        device.semaphores[i] = create_semaphore(device, i, 0);
 
     const auto headless = structure<VkHeadlessSurfaceCreateInfoEXT>(
         VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
@@ -55,20 +71,32 @@ void Stage::add_device(unsigned index, const std::shared_ptr<harness::Instance> 
                      "vkCreateHeadlessSurfaceEXT");
     auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
     info.surface = device.surface;
-    REQUIRE_CALL(*device.gpu, vkCreateSwapchainKHR, device.gpu->device, &info, nullptr,
-                 &device.swapchain);
+    info.minImageCount = image_count;
+    for (VkSwapchainKHR &swapchain : device.swapchains)
+        REQUIRE_CALL(*device.gpu, vkCreateSwapchainKHR, device.gpu->device, &info, nullptr,
+                     &swapchain);
 }
 
-Stage::Stage()
+Stage::Stage(const World &world)
 {
-    const auto first = std::make_shared<harness::Instance>(stage_options());
+    const auto instance_for = [&](unsigned device) {
+        return std::make_shared<harness::Instance>(stage_options(device).with_setting(
+            "shared_fence_witness", world.witness ? "true" : "false"));
+    };
+    const auto first = instance_for(0);
     add_device(0, first);
-    add_device(1, std::make_shared<harness::Instance>(stage_options()));
+    add_device(1, instance_for(1));
     add_device(2, first);
 }
 
 Stage::~Stage()
 {
+    for (const Device &device : devices) {
+        for (unsigned index = binary_count; index < semaphore_count; index++) {
+            if (device.semaphores[index])
+                scripted::driver().peer_signal_semaphore(device.semaphores[index], UINT64_MAX);
+        }
+    }
     scripted::driver().complete_all();
     for (unsigned index = 0; index < device_count; index++) {
         const harness::Gpu &gpu = *devices[index].gpu;
@@ -77,7 +105,10 @@ Stage::~Stage()
             if (live[fence] && device_of[fence] == index)
                 gpu.vk.DestroyFence(gpu.device, fences[fence], nullptr);
         }
-        gpu.vk.DestroySwapchainKHR(gpu.device, devices[index].swapchain, nullptr);
+        for (VkSemaphore semaphore : devices[index].semaphores)
+            gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
+        for (VkSwapchainKHR swapchain : devices[index].swapchains)
+            gpu.vk.DestroySwapchainKHR(gpu.device, swapchain, nullptr);
         gpu.vk.DestroySurfaceKHR(gpu.instance->handle, devices[index].surface, nullptr);
     }
 }
@@ -93,104 +124,6 @@ std::vector<VkFence> Stage::fences_of(const Step &step) const
     for (const unsigned index : step.fences())
         all.push_back(fences[index]);
     return all;
-}
-
-/* Takes a VkSubmitInfo or a VkBindSparseInfo. */
-template <class Batch>
-static Batch batch_of(VkStructureType type, const VkSubmitInfo2 &from,
-                      VkTimelineSemaphoreSubmitInfo &values)
-{
-    values = {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-              nullptr,
-              from.waitSemaphoreInfoCount,
-              &from.pWaitSemaphoreInfos->value,
-              from.signalSemaphoreInfoCount,
-              &from.pSignalSemaphoreInfos->value};
-    auto batch = structure<Batch>(type);
-    batch.pNext = &values;
-    batch.waitSemaphoreCount = from.waitSemaphoreInfoCount;
-    batch.pWaitSemaphores = &from.pWaitSemaphoreInfos->semaphore;
-    batch.signalSemaphoreCount = from.signalSemaphoreInfoCount;
-    batch.pSignalSemaphores = &from.pSignalSemaphoreInfos->semaphore;
-    return batch;
-}
-
-VkResult Stage::submit(const Step &step)
-{
-    Device &device = device_for(step);
-    Timeline &own = device.timelines[step.queue];
-    const Timeline &other = device.timelines[1 - step.queue];
-    const VkPipelineStageFlags stages = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    const VkSemaphoreSubmitInfo wait = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, other.semaphore, other.value, stages, 0};
-    const VkSemaphoreSubmitInfo signal = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, own.semaphore, own.value + 1, stages, 0};
-    const VkSubmitInfo2 batch2 = {
-        VK_STRUCTURE_TYPE_SUBMIT_INFO_2, nullptr, 0, step.has(AfterOtherQueue), &wait, 0, nullptr,
-        step.has(SignalsTimeline),       &signal};
-
-    VkTimelineSemaphoreSubmitInfo values;
-    auto batch = batch_of<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO, batch2, values);
-    batch.pWaitDstStageMask = &stages;
-    const auto bind =
-        batch_of<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO, batch2, values);
-
-    const harness::Functions &vk = device.gpu->vk;
-    VkQueue queue = device.gpu->queues[step.queue];
-    VkFence fence = step.has(NoFence) ? VK_NULL_HANDLE : fences[step.fence];
-    const uint32_t count = step.has(NoBatch) ? 0 : 1;
-    const VkResult result =
-        step.action == Action::Submit    ? vk.QueueSubmit(queue, count, &batch, fence)
-        : step.action == Action::Submit2 ? vk.QueueSubmit2KHR(queue, count, &batch2, fence)
-                                         : vk.QueueBindSparse(queue, count, &bind, fence);
-    own.value += result == VK_SUCCESS && step.has(SignalsTimeline);
-    return result;
-}
-
-VkResult Stage::present(const Step &step)
-{
-    const Device &device = device_for(step);
-    const VkFence given[] = {fences[step.fence], VK_NULL_HANDLE};
-    const VkSwapchainPresentFenceInfoEXT with_fences = {
-        VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr,
-        step.twist == Twist::CountMismatch ? 2U : 1U, given};
-    const uint32_t image = 1; /* never acquired, so no acquire waits for this */
-    const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                   &with_fences,
-                                   0,
-                                   nullptr,
-                                   1,
-                                   &device.swapchain,
-                                   &image,
-                                   nullptr};
-    return device.gpu->vk.QueuePresentKHR(device.gpu->queues[step.queue], &info);
-}
-
-VkResult Stage::acquire(const Step &step)
-{
-    const Device &device = device_for(step);
-    const harness::Gpu &gpu = *device.gpu;
-    const VkAcquireNextImageInfoKHR info = {VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
-                                            nullptr,
-                                            device.swapchain,
-                                            0,
-                                            VK_NULL_HANDLE,
-                                            fences[step.fence],
-                                            1};
-    uint32_t image = 0;
-    if (step.action == Action::Acquire2)
-        return gpu.vk.AcquireNextImage2KHR(gpu.device, &info, &image);
-    return gpu.vk.AcquireNextImageKHR(gpu.device, info.swapchain, 0, VK_NULL_HANDLE, info.fence,
-                                      &image);
-}
-
-VkResult Stage::wait_for_semaphore(const Step &step)
-{
-    const Device &device = device_for(step);
-    const Timeline &timeline = device.timelines[step.queue];
-    const VkSemaphoreWaitInfo info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline.semaphore, &timeline.value};
-    return device.gpu->vk.WaitSemaphoresKHR(device.gpu->device, &info, harness::patience);
 }
 
 VkResult Stage::perform_unseen(const Step &step)
@@ -217,6 +150,9 @@ VkResult Stage::perform_unseen(const Step &step)
         break;
     case Action::PeerReset:
         driver.peer_reset(fences[step.fence]);
+        break;
+    case Action::PeerSignalSemaphore:
+        driver.peer_signal_semaphore(device_for(step).semaphores[step.semaphore], step.value);
         break;
     case Action::FinishFence:
         driver.complete_fence(fences[step.fence]);
@@ -260,7 +196,7 @@ VkResult Stage::perform(const Expectation &expectation)
         return gpu.vk.GetFenceStatus(gpu.device, named[0]);
     case Action::Wait:
         return gpu.vk.WaitForFences(gpu.device, count, named.data(), !step.has(Any),
-                                    step.has(Blocking) ? harness::patience : 0);
+                                    step.has(Blocking) ? long_timeout : 0);
     case Action::Submit:
     case Action::Submit2:
     case Action::BindSparse:
@@ -275,7 +211,17 @@ VkResult Stage::perform(const Expectation &expectation)
     case Action::DeviceIdle:
         return gpu.vk.DeviceWaitIdle(gpu.device);
     case Action::WaitSemaphore:
-        return wait_for_semaphore(step);
+        return wait_for_semaphores(step);
+    case Action::WaitPresent:
+    case Action::ReleaseImage:
+        return use_swapchain(step);
+    case Action::ReadCounter:
+    case Action::SignalSemaphore:
+    case Action::ReplaceSemaphore:
+        return use_semaphore(step);
+    case Action::ExportSemaphore:
+    case Action::ImportSemaphore:
+        return transfer_semaphore(step);
     case Action::Export:
         return export_handle(step);
     case Action::Import:

@@ -8,24 +8,27 @@
 namespace model
 {
 
+/* Longer than any wait that ends, in nanoseconds. */
+constexpr uint64_t long_timeout = 30'000'000'000;
+
+constexpr auto semaphore_reference = windows ? VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT
+                                             : VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
+constexpr auto semaphore_sync_fd = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+
 class Stage
 {
 public:
-    Stage();
+    explicit Stage(const World &);
     ~Stage(); /* finishes all work and destroys everything, legally */
 
     VkResult perform(const Expectation &);
 
 private:
-    struct Timeline {
-        VkSemaphore semaphore = VK_NULL_HANDLE;
-        uint64_t value = 0; /* the last one submitted */
-    };
     struct Device {
         std::unique_ptr<harness::Gpu> gpu;
         VkSurfaceKHR surface = VK_NULL_HANDLE;
-        VkSwapchainKHR swapchain = VK_NULL_HANDLE;
-        Timeline timelines[queue_count];
+        VkSwapchainKHR swapchains[swapchain_count] = {};
+        VkSemaphore semaphores[semaphore_count] = {};
     };
     struct OsHandle {
         harness::Handle owned;
@@ -36,18 +39,28 @@ private:
     Device &device_for(const Step &);
     std::vector<VkFence> fences_of(const Step &) const;
     void keep(const Step &, harness::RawHandle);
+    VkResult perform_unseen(const Step &);
 
+    /* stage_queues.cpp */
+    VkFence fence_to_signal(const Step &) const;
     VkResult submit(const Step &);
     VkResult present(const Step &);
     VkResult acquire(const Step &);
-    VkResult wait_for_semaphore(const Step &);
-    VkResult perform_unseen(const Step &);
+    VkResult use_swapchain(const Step &);
+    static VkSemaphore create_semaphore(const Device &, unsigned index, uint64_t value);
+    VkResult wait_for_semaphores(const Step &);
+    VkResult use_semaphore(const Step &);
+    VkResult transfer_semaphore(const Step &);
 
     /* stage_handles.cpp */
     VkResult create(const Expectation &);
     VkResult poll_handle(const Step &);
     VkResult export_handle(const Step &);
     VkResult import_handle(const Expectation &);
+    static VkResult export_semaphore(const harness::Gpu &, VkSemaphore, bool copy,
+                                     harness::Handle &);
+    static VkResult import_semaphore(const harness::Gpu &, VkSemaphore, bool copy,
+                                     harness::Handle &);
 
     Device devices[device_count];
     VkFence fences[fence_count] = {};

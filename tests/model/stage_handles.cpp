@@ -68,6 +68,33 @@ VkResult Stage::import_handle(const Expectation &expectation)
                                               by_name ? name.c_str() : nullptr, flags_for(step));
 }
 
+VkResult Stage::export_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool,
+                                 harness::Handle &handle)
+{
+    const VkSemaphoreGetWin32HandleInfoKHR info = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR, nullptr, semaphore,
+        semaphore_reference};
+    HANDLE raw = nullptr;
+    const VkResult result =
+        DEVICE_FUNCTION(gpu, vkGetSemaphoreWin32HandleKHR)(gpu.device, &info, &raw);
+    handle = harness::Handle(raw);
+    return result;
+}
+
+VkResult Stage::import_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool,
+                                 harness::Handle &handle)
+{
+    const VkImportSemaphoreWin32HandleInfoKHR info = {
+        VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR,
+        nullptr,
+        semaphore,
+        0,
+        semaphore_reference,
+        handle.get(),
+        nullptr};
+    return DEVICE_FUNCTION(gpu, vkImportSemaphoreWin32HandleKHR)(gpu.device, &info);
+}
+
 VkResult Stage::poll_handle(const Step &)
 {
     return VK_ERROR_FEATURE_NOT_PRESENT; /* only sync fds are polled */
@@ -92,6 +119,33 @@ VkResult Stage::import_handle(const Expectation &expectation)
     harness::Handle &handle = handles[step.handle].owned;
     const VkResult result = device_for(step).gpu->import_fd(fences[step.fence], type_for(step),
                                                             twisted(step, handle), flags_for(step));
+    if (result == VK_SUCCESS)
+        handle.release();
+    return result;
+}
+
+VkResult Stage::export_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool copy,
+                                 harness::Handle &handle)
+{
+    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
+                                          semaphore,
+                                          copy ? semaphore_sync_fd : semaphore_reference};
+    int fd = -1;
+    const VkResult result = DEVICE_FUNCTION(gpu, vkGetSemaphoreFdKHR)(gpu.device, &info, &fd);
+    handle = harness::Handle(fd);
+    return result;
+}
+
+VkResult Stage::import_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool copy,
+                                 harness::Handle &handle)
+{
+    const VkImportSemaphoreFdInfoKHR info = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
+                                             nullptr,
+                                             semaphore,
+                                             copy ? VkFlags{VK_SEMAPHORE_IMPORT_TEMPORARY_BIT} : 0,
+                                             copy ? semaphore_sync_fd : semaphore_reference,
+                                             handle.get()};
+    const VkResult result = DEVICE_FUNCTION(gpu, vkImportSemaphoreFdKHR)(gpu.device, &info);
     if (result == VK_SUCCESS)
         handle.release();
     return result;

@@ -34,11 +34,13 @@ static const std::map<Action, CommandRules> &command_rules()
           "VUID-VkSwapchainPresentFenceInfoKHR-pFences-07758", "", ""}},
         {Action::Acquire,
          {"VUID-vkAcquireNextImageKHR-fence-10066", "VUID-vkAcquireNextImageKHR-fence-01287",
-          "VUID-vkAcquireNextImageKHR-fence-parameter", ""}},
+          "VUID-vkAcquireNextImageKHR-fence-parameter", "",
+          "VUID-vkAcquireNextImageKHR-semaphore-01780"}},
         {Action::Acquire2,
          {"VUID-VkAcquireNextImageInfoKHR-fence-10067",
           "VUID-VkAcquireNextImageInfoKHR-fence-01289",
-          "VUID-VkAcquireNextImageInfoKHR-fence-parameter", ""}},
+          "VUID-VkAcquireNextImageInfoKHR-fence-parameter", "",
+          "VUID-VkAcquireNextImageInfoKHR-semaphore-01782"}},
         {Action::Import, {import_in_use, "", "", ""}},
     };
     return rules;
@@ -51,6 +53,12 @@ const CommandRules &rules_of(Action action)
     return found == command_rules().end() ? none : found->second;
 }
 
+bool is_always_skipped(Action action, Text rule)
+{
+    return !rule.empty() && (rule == export_unsignaled || rule == type_not_importable ||
+                             rule == rules_of(action).dead_fence);
+}
+
 static std::vector<Violation> list_violation_kinds()
 {
     std::vector<Violation> kinds;
@@ -61,13 +69,15 @@ static std::vector<Violation> list_violation_kinds()
         }
     };
     for (const auto &[action, rules] : command_rules()) {
-        add(rules.in_use, {by_pending_work, by_pending_presentation, by_witness, by_luck});
+        add(rules.in_use, {by_pending_work, by_pending_presentation, by_unseen_work,
+                           by_unseen_presentation, by_asking_the_driver, by_witness});
+        add(rules.nothing_to_signal, {by_arguments});
         add(rules.signaled, {by_state, by_shared_state});
         add(rules.dead_fence, {by_state});
         add(rules.foreign_fence, {by_arguments});
     }
-    for (const Text &rule :
-         {incompatible_types, present_count, export_wrong_family, import_wrong_family})
+    for (const Text &rule : {incompatible_types, present_count, export_wrong_family,
+                             import_wrong_family, type_not_importable})
         add(rule, {by_arguments});
     add(export_type_not_requested, {by_state, by_import});
     add(export_of_import, {by_acquire, by_import});

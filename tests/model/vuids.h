@@ -13,13 +13,15 @@ using Text = std::string_view;
 constexpr Text by_arguments = "the arguments", by_state = "the fence's state",
                by_shared_state = "a shared payload's state", by_pending_work = "pending work",
                by_pending_presentation = "a pending acquire or present", by_witness = "the witness",
-               by_luck = "work that was never waited for", by_acquire = "an acquired payload",
-               by_import = "an imported payload", by_origin = "the handle's origin",
-               by_closing = "a closed handle";
+               by_unseen_work = "work that was never waited for",
+               by_unseen_presentation = "an acquire or present that was never waited for",
+               by_asking_the_driver = "pending work that is out of sight",
+               by_acquire = "an acquired payload", by_import = "an imported payload",
+               by_origin = "the handle's origin", by_closing = "a closed handle";
 
 /* A rule that a command lacks, or that the model leaves to other tests, is empty. */
 struct CommandRules {
-    Text in_use, signaled, dead_fence, foreign_fence;
+    Text in_use, signaled, dead_fence, foreign_fence, nothing_to_signal = {};
 };
 const CommandRules &rules_of(Action);
 
@@ -44,6 +46,10 @@ constexpr Text handle_of_other_device = windows
                                             ? "VUID-VkImportFenceWin32HandleInfoKHR-handle-01539"
                                             : "VUID-VkImportFenceFdInfoKHR-fd-01541";
 
+constexpr Text type_not_importable =
+    windows ? "UNASSIGNED-VkImportFenceWin32HandleInfoKHR-handleType-importable"
+            : "UNASSIGNED-VkImportFenceFdInfoKHR-handleType-importable";
+
 constexpr Text export_unsignaled = "VUID-VkFenceGetFdInfoKHR-handleType-01454";
 constexpr Text permanent_copy = "VUID-VkImportFenceFdInfoKHR-handleType-07306";
 
@@ -53,5 +59,8 @@ constexpr Text name_for_kmt = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-0
 constexpr Text invalid_name = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01460";
 constexpr Text handle_and_name = "VUID-VkImportFenceWin32HandleInfoKHR-handle-01462";
 constexpr Text name_of_other_device = "VUID-VkImportFenceWin32HandleInfoKHR-name-01540";
+
+/* Whether the call would crash or hang a driver, so that no callback can let it through. */
+bool is_always_skipped(Action, Text rule);
 
 } // namespace model
