@@ -1,0 +1,397 @@
+#include "runner.h"
+
+#include "false_alarms.h"
+
+#include <poll.h>
+#include <thread>
+
+namespace differential
+{
+namespace
+{
+
+using harness::require;
+using harness::structure;
+
+constexpr uint64_t long_timeout = 30'000'000'000;
+constexpr size_t most_images_held = 2;
+constexpr const char *in_use_rules[] = {"00064", "01120", "01123", "01463",
+                                        "04895", "07759", "10066"};
+
+bool contains(const std::string &text, const char *part)
+{
+    return text.find(part) != std::string::npos;
+}
+
+VKAPI_ATTR VkBool32 VKAPI_CALL on_error(VkDebugUtilsMessageSeverityFlagBitsEXT,
+                                        VkDebugUtilsMessageTypeFlagsEXT,
+                                        const VkDebugUtilsMessengerCallbackDataEXT *data,
+                                        void *stack)
+{
+    const std::string id = data->pMessageIdName ? data->pMessageIdName : "";
+    if (!contains(id, "fence") && !contains(id, "Fence"))
+        return VK_FALSE;
+    static_cast<Stack *>(stack)->errors.insert(id);
+    return VK_TRUE;
+}
+
+/* Repeats a call that must end in VK_SUCCESS. */
+void until_success(const std::function<VkResult()> &call)
+{
+    const auto end = std::chrono::steady_clock::now() + std::chrono::nanoseconds(long_timeout);
+    for (VkResult result = call(); result != VK_SUCCESS; result = call()) {
+        if (result < VK_SUCCESS || std::chrono::steady_clock::now() > end)
+            throw std::runtime_error("a wait ended with " + std::to_string(result));
+        std::this_thread::yield();
+    }
+}
+
+bool is_submit(Command command)
+{
+    return command == Command::Submit || command == Command::Submit2;
+}
+
+} // namespace
+
+bool says_in_use(const std::string &id)
+{
+    return std::any_of(std::begin(in_use_rules), std::end(in_use_rules),
+                       [&](const char *rule) { return contains(id, rule); });
+}
+
+Stack::Stack(const harness::Options &options, bool present_fences, bool sync_fds)
+    : gpu(options), has_present_fences(present_fences), has_sync_fds(sync_fds)
+{
+    auto info = structure<VkDebugUtilsMessengerCreateInfoEXT>(
+        VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT);
+    info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT;
+    info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
+    info.pfnUserCallback = on_error;
+    info.pUserData = this;
+    require(gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger),
+            "vkCreateDebugUtilsMessengerEXT");
+}
+
+Stack::~Stack()
+{
+    gpu.destroy_device();
+    gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+}
+
+Runner::Runner(Stack &on) : stack(on), gpu(on.gpu), swapchain(on.gpu)
+{
+    for (Fence &fence : fences)
+        fence = create_fence();
+    never_signaled = create_fence().handle;
+    const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                            VK_SEMAPHORE_TYPE_TIMELINE, 0};
+    timeline = create_semaphore(&type);
+}
+
+Runner::~Runner()
+{
+    gpu.vk.DeviceWaitIdle(gpu.device);
+    for (const Fence &fence : fences) {
+        if (fence.will_signal)
+            gpu.vk.WaitForFences(gpu.device, 1, &fence.handle, VK_TRUE, long_timeout);
+        gpu.vk.DestroyFence(gpu.device, fence.handle, nullptr);
+    }
+    gpu.vk.DestroyFence(gpu.device, never_signaled, nullptr);
+    for (VkSemaphore semaphore : semaphores)
+        gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
+}
+
+Runner::Fence Runner::create_fence()
+{
+    const VkExportFenceCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO, nullptr,
+                                             harness::sync_fd};
+    const VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO,
+                                    stack.has_sync_fds ? &exports : nullptr, 0};
+    Fence fence;
+    require(gpu.vk.CreateFence(gpu.device, &info, nullptr, &fence.handle), "vkCreateFence");
+    return fence;
+}
+
+VkSemaphore Runner::create_semaphore(const void *next)
+{
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, next, 0};
+    require(gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphores.emplace_back()),
+            "vkCreateSemaphore");
+    return semaphores.back();
+}
+
+VkFence Runner::handle_of(const Call &call) const
+{
+    return call.fence == no_fence ? VK_NULL_HANDLE : fences[call.fence].handle;
+}
+
+bool Runner::can_make(const Call &call) const
+{
+    const Fence fence = call.fence == no_fence ? Fence() : fences[call.fence];
+    /* The Khronos layer does not follow an imported payload, and would pass misuse down. */
+    if (call.command <= Command::Present && fence.was_imported)
+        return false;
+    switch (call.command) {
+    case Command::Acquire:
+        return images.size() < most_images_held;
+    case Command::Present:
+        return !images.empty() && (stack.has_present_fences || !fence.handle);
+    case Command::Wait:
+    case Command::PollStatus:
+    case Command::WaitAny:
+        return fence.will_signal;
+    case Command::WaitTimeline:
+        return timeline_value > call.age;
+    case Command::ExportAndPoll:
+        return fence.last_use != Command::Acquire && (fence.will_signal || !fence.was_imported);
+    default:
+        return true;
+    }
+}
+
+void Runner::submit(const Call &call)
+{
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    const uint32_t wait_count = call.waits && !signaled.empty();
+    VkSemaphore waited = wait_count ? signaled.front() : VK_NULL_HANDLE;
+    std::vector<VkSemaphore> signals;
+    if (call.signals)
+        signals.push_back(create_semaphore(nullptr));
+    if (call.advances)
+        signals.push_back(timeline);
+    const auto count = static_cast<uint32_t>(signals.size());
+    const uint64_t values[] = {timeline_value + 1, timeline_value + 1};
+
+    if (call.command == Command::Submit) {
+        const VkTimelineSemaphoreSubmitInfo timelines = {
+            VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, count, values};
+        const VkSubmitInfo batch = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                                    &timelines,
+                                    wait_count,
+                                    &waited,
+                                    &stage,
+                                    0,
+                                    nullptr,
+                                    count,
+                                    signals.data()};
+        gpu.vk.QueueSubmit(gpu.queues[0], 1, &batch, handle_of(call));
+        return;
+    }
+    const VkSemaphoreSubmitInfo wait = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, waited, 0, stage, 0};
+    VkSemaphoreSubmitInfo infos[2] = {};
+    for (uint32_t i = 0; i < count; i++)
+        infos[i] = {wait.sType, nullptr, signals[i], values[i], stage, 0};
+    const VkSubmitInfo2 batch = {
+        VK_STRUCTURE_TYPE_SUBMIT_INFO_2, nullptr, 0, wait_count, &wait, 0, nullptr, count, infos};
+    gpu.vk.QueueSubmit2KHR(gpu.queues[0], 1, &batch, handle_of(call));
+}
+
+void Runner::acquire(const Call &call)
+{
+    VkSemaphore semaphore = call.signals ? create_semaphore(nullptr) : VK_NULL_HANDLE;
+    const VkResult result =
+        gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, semaphore,
+                                   handle_of(call), &swapchain.image_index);
+    if (result != VK_SUCCESS && stack.errors.empty())
+        throw std::runtime_error("an acquire returned " + std::to_string(result));
+}
+
+void Runner::present(const Call &call)
+{
+    VkFence fence = handle_of(call);
+    const VkSwapchainPresentFenceInfoEXT with_fence = {
+        VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &fence};
+    auto info = structure<VkPresentInfoKHR>(VK_STRUCTURE_TYPE_PRESENT_INFO_KHR);
+    info.pNext = fence ? &with_fence : nullptr;
+    info.waitSemaphoreCount = call.waits && !signaled.empty();
+    info.pWaitSemaphores = info.waitSemaphoreCount ? &signaled.front() : nullptr;
+    info.swapchainCount = 1;
+    info.pSwapchains = &swapchain.handle;
+    info.pImageIndices = &images.front();
+    gpu.vk.QueuePresentKHR(gpu.queues[0], &info);
+}
+
+void Runner::wait(const Call &call)
+{
+    const VkFence both[] = {handle_of(call), never_signaled};
+    const uint64_t value = timeline_value - call.age;
+    const VkSemaphoreWaitInfo info = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline, &value};
+    until_success([&] {
+        uint64_t reached = 0;
+        switch (call.command) {
+        case Command::Wait:
+            return gpu.vk.WaitForFences(gpu.device, 1, both, VK_TRUE, long_timeout);
+        case Command::PollStatus:
+            return gpu.vk.GetFenceStatus(gpu.device, both[0]);
+        case Command::WaitAny:
+            return gpu.vk.WaitForFences(gpu.device, 2, both, VK_FALSE, long_timeout);
+        case Command::WaitTimeline:
+            return gpu.vk.WaitSemaphoresKHR(gpu.device, &info, long_timeout);
+        case Command::PollCounter:
+            REQUIRE_CALL(gpu, vkGetSemaphoreCounterValueKHR, gpu.device, timeline, &reached);
+            return reached == timeline_value ? VK_SUCCESS : VK_NOT_READY;
+        case Command::QueueIdle:
+            return gpu.vk.QueueWaitIdle(gpu.queues[0]);
+        default:
+            return gpu.vk.DeviceWaitIdle(gpu.device);
+        }
+    });
+}
+
+void Runner::transfer(const Call &call)
+{
+    const harness::MayFail may_fail;
+    if (call.command == Command::ImportSignaled) {
+        gpu.import_fd(handle_of(call), harness::sync_fd, -1, harness::temporary);
+        return;
+    }
+    const harness::Handle fd = gpu.export_fd(handle_of(call), harness::sync_fd);
+    pollfd request = {fd.get(), POLLIN, 0};
+    until_success([&] {
+        return request.fd == -1 || poll(&request, 1, 100) == 1 ? VK_SUCCESS : VK_NOT_READY;
+    });
+}
+
+std::set<std::string> Runner::make(const Call &call)
+{
+    stack.errors.clear();
+    VkFence fence = handle_of(call);
+    if (is_submit(call.command))
+        submit(call);
+    else if (call.command == Command::Acquire)
+        acquire(call);
+    else if (call.command == Command::Present)
+        present(call);
+    else if (call.command == Command::Reset)
+        gpu.vk.ResetFences(gpu.device, 1, &fence);
+    else if (call.command == Command::Replace)
+        gpu.vk.DestroyFence(gpu.device, fence, nullptr);
+    else if (call.command == Command::Pause)
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    else if (call.command > Command::Pause)
+        transfer(call);
+    else
+        wait(call);
+    if (stack.errors.empty()) {
+        record_queued_work(call);
+        record_wait(call);
+        record_fence(call);
+    }
+    return stack.errors;
+}
+
+void Runner::record_queued_work(const Call &call)
+{
+    const Command command = call.command;
+    if (command > Command::Present)
+        return;
+    const size_t index = operations.size();
+    std::vector<size_t> &after = operations.emplace_back(Operation{command, {}}).after;
+    if (call.waits && command != Command::Acquire && !signaled.empty()) {
+        after.push_back(signaled_by.front());
+        signaled.pop_front();
+        signaled_by.pop_front();
+    }
+    if (call.signals && command != Command::Present) {
+        signaled.push_back(semaphores.back());
+        signaled_by.push_back(index);
+    }
+    if (command == Command::Acquire) {
+        images.push_back(last_image());
+        after.push_back(last_present_of_image.try_emplace(last_image(), none).first->second);
+    } else if (command == Command::Present) {
+        after.insert(after.end(), {last_submit, std::exchange(last_present, index)});
+        last_present_of_image[images.front()] = index;
+        images.pop_front();
+    } else {
+        after.push_back(std::exchange(last_submit, index));
+        if (call.advances)
+            timeline_signals.push_back(index);
+        timeline_value = timeline_signals.size();
+    }
+}
+
+/* `reason` is null as long as the Khronos layer can be expected to follow. */
+void Runner::learn(size_t index, const char *reason, std::set<size_t> &visited)
+{
+    if (index == none || !visited.insert(2 * index + (reason != nullptr)).second)
+        return;
+    Operation &operation = operations[index];
+    if (!operation.known_because)
+        operation.known_because = reason;
+    for (const size_t earlier : operation.after) {
+        const bool is_acquire = earlier != none && operations[earlier].command == Command::Acquire;
+        learn(earlier, !reason && is_acquire ? false_alarm::through_an_acquire : reason, visited);
+    }
+}
+
+void Runner::record_wait(const Call &call)
+{
+    const size_t own = call.fence == no_fence ? none : fences[call.fence].operation;
+    const uint64_t value = timeline_value - (call.command == Command::WaitTimeline ? call.age : 0);
+    std::set<size_t> visited;
+    switch (call.command) {
+    case Command::Wait:
+    case Command::PollStatus:
+        return learn(own, nullptr, visited);
+    case Command::WaitAny:
+        return learn(own, false_alarm::wait_for_any, visited);
+    case Command::ExportAndPoll:
+        return learn(own, false_alarm::polled_sync_fd, visited);
+    case Command::WaitTimeline:
+    case Command::PollCounter:
+        if (value == 0)
+            return;
+        operations[timeline_signals[value - 1]].known_because = false_alarm::same_calls_semaphore;
+        return learn(timeline_signals[value - 1], nullptr, visited);
+    case Command::QueueIdle:
+    case Command::DeviceIdle:
+        learn(last_submit, nullptr, visited);
+        return learn(last_present, nullptr, visited);
+    default:
+        return;
+    }
+}
+
+void Runner::record_fence(const Call &call)
+{
+    if (call.fence == no_fence)
+        return;
+    Fence &fence = fences[call.fence];
+    if (call.command <= Command::Present) {
+        fence = {fence.handle, true, false, call.command, operations.size() - 1};
+    } else if (call.command == Command::Reset) {
+        fence = {fence.handle};
+    } else if (call.command == Command::Replace) {
+        fence = create_fence();
+    } else if (call.command == Command::ExportAndPoll) {
+        fence = {fence.handle, false, fence.was_imported, call.command, fence.operation};
+    } else if (call.command == Command::ImportSignaled) {
+        fence = {fence.handle, true, true, call.command};
+    }
+}
+
+bool Runner::khronos_may_overlook(const Call &call) const
+{
+    if (call.fence == no_fence || last_submit == none)
+        return false;
+    const Fence &fence = fences[call.fence];
+    return fence.last_use == Command::Present && fence.operation < last_submit;
+}
+
+const char *Runner::false_alarm(const Call &call, const std::string &id) const
+{
+    if (call.fence == no_fence)
+        return nullptr;
+    const Fence &fence = fences[call.fence];
+    if (call.command == Command::ExportAndPoll)
+        return fence.was_imported && contains(id, "01454") ? false_alarm::exported_import : nullptr;
+    if (call.command == Command::Replace && fence.last_use == Command::Acquire)
+        return false_alarm::destroyed_acquire_fence;
+    return says_in_use(id) && fence.operation != none ? operations[fence.operation].known_because
+                                                      : nullptr;
+}
+
+} // namespace differential
