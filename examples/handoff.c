@@ -90,8 +90,8 @@ static bool hand_off_frame(const Renderer *renderer, const Compositor *composito
 static bool run_client(const char *program, Mode mode)
 {
     const Renderer renderer = renderer_create();
-    renderer_name(&renderer, VK_OBJECT_TYPE_QUEUE, (uintptr_t)renderer.queue, "graphics");
     const Compositor compositor = compositor_start(program);
+    renderer_name(&renderer, VK_OBJECT_TYPE_QUEUE, (uintptr_t)renderer.queue, "graphics");
 
     bool delivered = true;
     for (unsigned frame = 1; frame <= (mode == FIXED ? FRAME_COUNT : 1); frame++)
