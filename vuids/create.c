@@ -1,6 +1,7 @@
 #include "vuids/create.h"
 
 #include "vuids/catalog.h"
+#include "vuids/leaks.h"
 
 static const StructureRules create_info = {
     .field = "pCreateInfo",
@@ -131,6 +132,10 @@ void check_create_fence(Call *call, const VkFenceCreateInfo *info,
                         FenceCreation *creation)
 {
     *creation = (FenceCreation){.command = call->command, .has_allocator = allocator != NULL};
+    if (!call->device->has_queues)
+        violation(call, "VUID-vkCreateFence-device-queuecount",
+                  "device was created with no queues, so nothing could signal a fence.");
+    check_fence_leaks(call);
     check_pointer(call, "VUID-vkCreateFence-pFence-parameter", "pFence", out);
     if (allocator)
         check_allocator(call, "VUID-vkCreateFence-pAllocator-parameter", allocator);

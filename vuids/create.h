@@ -2,7 +2,6 @@
 #pragma once
 
 #include "state/transitions.h"
-#include "vuids/event.h"
 #include "vuids/parameters.h"
 
 /* Also reads into `creation` what the fence will be. */

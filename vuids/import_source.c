@@ -1,7 +1,9 @@
 /* The rules on the fd, handle or name that an import is given. */
 #include "vuids/import.h"
 
+#include "origin/handle_numbers.h"
 #include "os/handle_description.h"
+#include "vuids/describe.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -105,10 +107,31 @@ static void check_known_source(Call *call, const Import *import, const Source *s
               type_names(import->type).text);
 }
 
+/* Numbers are reused all the time, so an earlier import of one matters only once it proves bad. */
+static void add_earlier_import(Text *text, Device *device, const Import *import)
+{
+    PastImport earlier;
+    if (import->name || import->type == TYPE_KMT ||
+        !handle_numbers_last_import(import->value, &earlier))
+        return;
+    VkFence handle = HANDLE_FROM_BITS(VkFence, earlier.fence);
+    ReportObject fence;
+    describe_fence(&fence, handle, fence_table_find(&device->fences, handle));
+    text_add(text, import->type == TYPE_NT ? " That value was imported into"
+                                           : " An earlier import took that number into");
+    text_add(text, " %s, %" PRIu64 ".%03" PRIu64 " ms ago.", report_object_text(&fence).text,
+             earlier.age_ns / 1000000, earlier.age_ns / 1000 % 1000);
+}
+
 static COLD void report_invalid(Call *call, const Import *import, const char *predicate)
 {
     Subject subject = subject_of(import);
-    violation(call, subject.valid, "%s %s.", subject.text, predicate);
+    Text problem;
+    text_init(&problem);
+    text_add(&problem, "%s %s.", subject.text, predicate);
+    add_earlier_import(&problem, call->device, import);
+    violation(call, subject.valid, "%s", problem.data);
+    text_free(&problem);
 }
 
 static COLD void report_no_fence(Call *call, const Import *import, const OsObject *object)
@@ -196,12 +219,14 @@ void check_import_refusal(Call *call, const Import *import, const ExternalHandle
         (result == VK_ERROR_UNKNOWN && LOAD(call->device->lost)))
         return;
     Subject subject = subject_of(import);
-    Text reason;
-    text_init(&reason);
-    add_reason(&reason, import, &found);
-    violation(call, subject.valid, "the driver refused %s as %s, with %s: %s.", subject.text,
-              type_names(import->type).text,
-              result == VK_ERROR_UNKNOWN ? "VK_ERROR_UNKNOWN" : "VK_ERROR_INVALID_EXTERNAL_HANDLE",
-              reason.data);
-    text_free(&reason);
+    Text problem;
+    text_init(&problem);
+    text_add(&problem, "the driver refused %s as %s, with %s: ", subject.text,
+             type_names(import->type).text,
+             result == VK_ERROR_UNKNOWN ? "VK_ERROR_UNKNOWN" : "VK_ERROR_INVALID_EXTERNAL_HANDLE");
+    add_reason(&problem, import, &found);
+    text_add(&problem, ".");
+    add_earlier_import(&problem, call->device, import);
+    violation(call, subject.valid, "%s", problem.data);
+    text_free(&problem);
 }

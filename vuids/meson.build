@@ -21,6 +21,7 @@ check_sources = [
     'export.c',
     'import.c',
     'import_source.c',
+    'leaks.c',
     'lifetime.c',
     'long_wait.c',
     'parameters.c',

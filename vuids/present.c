@@ -31,6 +31,10 @@ const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)
     if (!fences)
         return NULL;
 
+    if (!call->device->has_present_fences)
+        violation(call, "VUID-VkPresentInfoKHR-swapchainMaintenance1-10158",
+                  "pPresentInfo->pNext has a VkSwapchainPresentFenceInfoKHR, but the device was "
+                  "created without the swapchainMaintenance1 feature.");
     /* The driver would read past the end of the array. */
     if (fences->swapchainCount < info->swapchainCount)
         call->skip = true;

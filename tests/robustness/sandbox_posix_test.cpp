@@ -23,7 +23,7 @@ const std::vector<long> allowed_calls = {
     SYS_exit_group, SYS_fstat, SYS_fstatfs, SYS_ftruncate, SYS_futex, SYS_getdents64, SYS_getegid,
     SYS_geteuid, SYS_getgid, SYS_getpid, SYS_getrandom, SYS_gettid, SYS_gettimeofday, SYS_getuid,
     SYS_ioctl, SYS_lseek, SYS_madvise, SYS_memfd_create, SYS_mmap, SYS_mprotect, SYS_munmap,
-    SYS_nanosleep, SYS_pipe2, SYS_ppoll, SYS_pread64, SYS_prlimit64, SYS_read, SYS_recvfrom,
+    SYS_nanosleep, SYS_pipe2, SYS_ppoll, SYS_prctl, SYS_pread64, SYS_prlimit64, SYS_read, SYS_recvfrom,
     SYS_recvmsg, SYS_rt_sigaction, SYS_rt_sigprocmask, SYS_rt_sigreturn, SYS_rt_sigtimedwait,
     SYS_sched_yield, SYS_sendmsg, SYS_sendto, SYS_sigaltstack, SYS_sysinfo, SYS_tgkill, SYS_write,
     SYS_writev,
@@ -143,22 +143,37 @@ void make_mistakes(Gpu &gpu)
     gpu.vk.QueueWaitIdle(reinterpret_cast<VkQueue>(uintptr_t{0xdead0}));
 }
 
+void earn_warnings(Gpu &gpu)
+{
+    VkFence fence = gpu.fence(sync_fd);
+    std::vector<Handle> leaked(300);
+    for (Handle &fd : leaked) {
+        gpu.submit(fence);
+        fd = gpu.export_fd(fence, sync_fd);
+    }
+    gpu.wait(fence, 200'000'000);
+}
+
 CHILD_PROCESS(sandboxed)
 {
     const bool files = parent.receive() != 0;
     const Handle peers = parent.receive_handle();
     dup2(parent.receive_handle().get(), STDERR_FILENO);
+    const std::string folder = parent.receive_text();
     fresh_driver();
     {
         Gpu gpu(alone()
                     .without_messenger()
                     .with_setting("backtraces", "true")
                     .with_setting("debug_action", "log,break,fail")
-                    .with_setting("json_filename", parent.receive_text()));
+                    .with_setting("hang_warning_ms", "1")
+                    .with_setting("json_filename", folder + "/log.json")
+                    .with_setting("trace_filename", folder + "/trace.json"));
         gpu.export_reference(gpu.fence(opaque_fd)); /* so there is something to give up later */
         enter_sandbox(files);
         run_legal_frames(gpu);
         make_mistakes(gpu);
+        earn_warnings(gpu);
         EXPECT_RESULT(files ? VK_ERROR_VALIDATION_FAILED_EXT : VK_SUCCESS,
                       gpu.import_reference(gpu.fence(), peers));
     }
@@ -175,7 +190,7 @@ std::string run_sandboxed(bool files)
     child.send(files);
     child.send_handle(exporter.export_new_fence());
     child.send_handle(Handle(creat((folder / "stderr").c_str(), S_IRUSR | S_IWUSR)));
-    child.send_text(folder / "log.json");
+    child.send_text(folder.path());
     EXPECT_EQ(child.wait(), 0);
     return read_file(folder / "stderr");
 }
@@ -184,6 +199,8 @@ TEST(Sandbox, LikeChromiumsLetsAWholeRunAndItsReportsThrough)
 {
     const std::string errors = run_sandboxed(false);
     EXPECT_EQ(count_of(errors, "Fencewatch error: "), 6U) << errors;
+    EXPECT_CONTAINS(errors, "Fencewatch warning: WARNING-Fencewatch-handle-leak");
+    EXPECT_CONTAINS(errors, "WARNING-Fencewatch-wait-never-ends");
     EXPECT_CONTAINS(errors, "cannot write to");
 }
 

@@ -74,14 +74,15 @@ TEST_P(Watched, FenceIsSubmittedAndExportedAsSyncFds)
 }
 #endif
 
-/* The waiter may be back before vkQueueSubmit has returned to the layer. */
+/* The waiter may be back before vkQueueSubmit has returned to the layer. That earns a warning,
+ * but the wait still counts. */
 TEST(Threads, AWaiterThatOvertakesTheSubmitterMayResetTheFence)
 {
     scripted::Driver &driver = fresh_driver();
     Gpu gpu(alone());
     VkFence fence = gpu.fence();
     driver.after("vkQueueSubmit", [&] { on_threads(1, [&](unsigned) { gpu.wait(fence); }); });
-    gpu.submit(fence);
+    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.submit(fence));
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 

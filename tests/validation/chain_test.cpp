@@ -64,7 +64,7 @@ TEST(Chain, UnrelatedCallsGoStraightToTheNextLayer)
 
 TEST(Chain, WhatTheNextLayerLacksStaysNull)
 {
-    Gpu gpu(Options().with_layers({validation}));
+    Gpu gpu(Options().with_layers({validation}).without_usual_extensions());
     for (const char *name : {"vkGetFenceFdKHR", "vkImportFenceWin32HandleKHR", "vkQueuePresentKHR",
                              "vkRegisterDeviceEventEXT", "vkNoSuchCommand"})
         EXPECT_EQ(gpu.vk.GetDeviceProcAddr(gpu.device, name), nullptr) << name;

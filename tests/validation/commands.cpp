@@ -33,10 +33,16 @@ static std::vector<FenceCommand> signalling_commands()
         {"BindSparse", [](ScriptedGpu &gpu, VkFence fence) { gpu.bind_sparse(fence); },
          "VUID-vkQueueBindSparse-fence-parameter", "VUID-vkQueueBindSparse-commonparent",
          "VUID-vkQueueBindSparse-fence-01114", "VUID-vkQueueBindSparse-fence-01113"},
-        {"Acquire", [](ScriptedGpu &gpu, VkFence fence) { gpu.acquire(fence); },
+        {"Acquire",
+         [](ScriptedGpu &gpu, VkFence fence) {
+             gpu.acquire(fence, fence ? VK_NULL_HANDLE : gpu.semaphore());
+         },
          "VUID-vkAcquireNextImageKHR-fence-parameter", "VUID-vkAcquireNextImageKHR-fence-parent",
          "VUID-vkAcquireNextImageKHR-fence-10066", "VUID-vkAcquireNextImageKHR-fence-01287"},
-        {"Acquire2", [](ScriptedGpu &gpu, VkFence fence) { gpu.acquire2(fence); },
+        {"Acquire2",
+         [](ScriptedGpu &gpu, VkFence fence) {
+             gpu.acquire2(fence, fence ? VK_NULL_HANDLE : gpu.semaphore());
+         },
          "VUID-VkAcquireNextImageInfoKHR-fence-parameter",
          "VUID-VkAcquireNextImageInfoKHR-commonparent",
          "VUID-VkAcquireNextImageInfoKHR-fence-10067",

@@ -185,3 +185,18 @@ TEST(Allocator, MustHaveAllThreeFunctions)
                 gpu.vk.RegisterDisplayEventEXT(gpu.device, ScriptedGpu::display(), &gpu.vblank,
                                                &lacking[2], &fence));
 }
+
+TEST(CreateFence, NeedsADeviceWithAQueue)
+{
+    Gpu gpu(scripted_options());
+    const auto no_queues = structure<VkDeviceCreateInfo>(VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO);
+    VkDevice device = VK_NULL_HANDLE;
+    ASSERT_EQ(gpu.vk.CreateDevice(gpu.instance->physical_device, &no_queues, nullptr, &device),
+              VK_SUCCESS);
+    const auto info = structure<VkFenceCreateInfo>(VK_STRUCTURE_TYPE_FENCE_CREATE_INFO);
+    VkFence fence = VK_NULL_HANDLE;
+    EXPECT_VUID("VUID-vkCreateFence-device-queuecount",
+                gpu.vk.CreateFence(device, &info, nullptr, &fence));
+    EXPECT_NO_VUID(gpu.fence());
+    gpu.vk.DestroyDevice(device, nullptr);
+}

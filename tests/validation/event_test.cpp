@@ -50,4 +50,15 @@ TEST(DisplayEvent, NeedsAWellFormedStructure)
     gpu.destroy(fence);
 }
 
+TEST(DisplayEvent, NeedsADisplay)
+{
+    ScriptedGpu gpu;
+    VkFence fence = VK_NULL_HANDLE;
+    EXPECT_VUID_UNBLOCKED(
+        "VUID-vkRegisterDisplayEventEXT-display-parameter",
+        gpu.vk.RegisterDisplayEventEXT(gpu.device, VK_NULL_HANDLE, &gpu.vblank, nullptr, &fence));
+    EXPECT_EQ(gpu.driver.calls("vkRegisterDisplayEventEXT"), 0U);
+    EXPECT_NO_VUID(gpu.destroy(gpu.display_event()));
+}
+
 } // namespace

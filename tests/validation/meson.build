@@ -11,6 +11,7 @@ suites += {'validation': {
     'create_test.cpp',
     'event_test.cpp',
     'export_test.cpp',
+    'leak_test.cpp',
     'lifetime_test.cpp',
     'mesa_test.cpp',
     'message_test.cpp',

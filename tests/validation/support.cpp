@@ -45,12 +45,13 @@ VkResult ScriptedGpu::acquire(VkFence fence, VkSemaphore signal)
     return vk.AcquireNextImageKHR(device, swapchain_, patience, signal, fence, &image);
 }
 
-VkResult ScriptedGpu::acquire2(VkFence fence)
+VkResult ScriptedGpu::acquire2(VkFence fence, VkSemaphore signal)
 {
     uint32_t image = 0;
     auto info = structure<VkAcquireNextImageInfoKHR>(VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR);
     info.swapchain = swapchain_;
     info.timeout = patience;
+    info.semaphore = signal;
     info.fence = fence;
     info.deviceMask = 1;
     return vk.AcquireNextImage2KHR(device, &info, &image);

@@ -31,7 +31,7 @@ public:
 
     VkResult bind_sparse(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
     VkResult acquire(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
-    VkResult acquire2(VkFence fence);
+    VkResult acquire2(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
     VkResult present(VkFence fence);
     VkResult present_chain(const void *next, uint32_t swapchain_count = 1);
     VkFence device_event();

@@ -152,3 +152,25 @@ TEST(Present, NeedsItsArrayAndAChainThatEnds)
     EXPECT_VUID_UNBLOCKED("VUID-VkPresentInfoKHR-pNext-pNext", gpu.present_chain(&loop));
     EXPECT_EQ(gpu.driver.calls("vkQueuePresentKHR"), 0U);
 }
+
+TEST(Present, HasFencesOnlyWithTheFeature)
+{
+    const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT off = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, nullptr, VK_FALSE};
+    for (const void *features : std::vector<const void *>{nullptr, &off}) {
+        Options options = scripted_options();
+        options.device_next = features;
+        ScriptedGpu gpu(options);
+        EXPECT_VUID("VUID-VkPresentInfoKHR-swapchainMaintenance1-10158", gpu.present(gpu.fence()));
+        EXPECT_NO_VUID(gpu.present_chain(nullptr));
+    }
+}
+
+TEST(Acquire, NeedsASemaphoreOrAFence)
+{
+    ScriptedGpu gpu;
+    EXPECT_VUID("VUID-vkAcquireNextImageKHR-semaphore-01780", gpu.acquire(VK_NULL_HANDLE));
+    EXPECT_VUID("VUID-VkAcquireNextImageInfoKHR-semaphore-01782", gpu.acquire2(VK_NULL_HANDLE));
+    EXPECT_NO_VUID(gpu.acquire(VK_NULL_HANDLE, gpu.semaphore()));
+    EXPECT_NO_VUID(gpu.acquire2(gpu.fence()));
+}

@@ -4,6 +4,7 @@
 #include "state/transitions.h"
 #include "vuids/export.h"
 #include "vuids/import.h"
+#include "vuids/leaks.h"
 #include "vuids/threads.h"
 
 /* Sync fds are imported every frame, so only a few comparisons are spent on finding that one is
@@ -38,8 +39,9 @@ static VkResult import_below(const Call *call, const void *info)
 static void record_export(const Call *call, uint32_t type, int64_t value)
 {
     STORE(fresh_sync_fd, type == TYPE_SYNC_FD ? value : -1);
-    if (call->fence && type_is_one_of(type, TYPES_ALL))
+    if (call->fence)
         fence_exported(call->device, call->fence, call->command, type, value);
+    check_handle_leaks(call, type, value);
 }
 
 static void find_among_peers(const Device *device, const ExternalHandle *external, Source *source)
@@ -78,6 +80,8 @@ static void record_import(const Call *call, const Import *import, Source *source
                  (import->name ? EVENT_BY_NAME : 0),
         .detail = (uint32_t)import->value,
     };
+    if (!import->name)
+        handle_numbers_note_import(import->type, import->value, HANDLE_BITS(import->fence));
     fence_imported(call->device, call->fence, event, source);
 }
 

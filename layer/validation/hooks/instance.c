@@ -84,6 +84,13 @@ VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceExternalFencePropertiesKHR(
     get_properties(COMMAND_GET_PROPERTIES_KHR, handle, info, properties);
 }
 
+static bool enables_present_fences(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT *features = chain_find_structure(
+        info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT);
+    return features && features->swapchainMaintenance1;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_device,
                                                  const VkDeviceCreateInfo *info,
                                                  const VkAllocationCallbacks *allocator,
@@ -96,6 +103,8 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_devic
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->first_wait_slice = long_wait_first_slice(instance);
+    device->has_queues = info->queueCreateInfoCount > 0;
+    device->has_present_fences = enables_present_fences(info);
     VkResult result = device_start(device, physical_device, info, allocator, out);
     if (result != VK_SUCCESS)
         device_free(device);

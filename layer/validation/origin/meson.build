@@ -2,6 +2,7 @@ origin_sources = files(
   '../../common/os/record_file' + os_suffix,
   '../../common/os/handle' + os_suffix,
   '../../common/os/handle_description' + os_suffix,
+  'handle_numbers.c',
   'handle_type.c',
   'payload.c',
   'peers.c',

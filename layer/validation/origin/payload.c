@@ -236,6 +236,14 @@ static bool is_kept_number(const ExternalHandle *external)
     return false;
 }
 
+bool payload_is_own_duplicate(const ExternalHandle *external)
+{
+    os_global_lock(OS_LOCK_PAYLOADS);
+    bool is_own = is_kept_number(external);
+    os_global_unlock(OS_LOCK_PAYLOADS);
+    return is_own;
+}
+
 /* The newest match. One of the given type wins, since a number can be a KMT value and an NT
  * handle at once. */
 static Export *find_export(const ExternalHandle *external, size_t comparisons)

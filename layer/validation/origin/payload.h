@@ -41,6 +41,9 @@ void payload_note_name(Payload *payload, const Origin *origin, bool publish);
 /* What `value` refers to now. */
 ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name);
 
+/* Whether its number is that of a duplicate which the layer keeps. */
+bool payload_is_own_duplicate(const ExternalHandle *external);
+
 /* What could be found out about an external handle. */
 typedef struct Source {
     bool known;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "chain/vulkan.h"
-#include "origin/name.h"
+#include "origin/win32_name.h"
 #include "os/handle.h"
 
 enum {
