@@ -82,8 +82,7 @@ bool report_if_unfinished(Call *call)
         advise_on_destroying_acquire(call, operation);
         return false;
     }
-    /* A call with many fences at fault must not wait for each. */
-    Progress progress = progress_of(call->device, call->fence, !call->reported);
+    Progress progress = progress_of(call->device, call->fence, &call->has_waited);
     if (progress != PROGRESS_FINISHED)
         report_unfinished(call, operation, progress);
     return progress != PROGRESS_FINISHED;

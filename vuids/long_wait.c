@@ -20,11 +20,13 @@ static uint64_t limit(uint32_t milliseconds)
     return milliseconds ? milliseconds * UINT64_C(1000000) : UINT64_MAX;
 }
 
+/* With both settings off, no wait is sliced, even for the launcher. */
 static Limits limits_of(const Instance *instance)
 {
-    return (Limits){limit(reporter_has_launcher(instance->reporter) ? LAUNCHER_NOTE_MS : 0),
-                    limit(instance->settings->hang_warning_ms),
-                    limit(instance->settings->stall_notice_ms)};
+    const uint32_t hang = instance->settings->hang_warning_ms;
+    const uint32_t stall = instance->settings->stall_notice_ms;
+    const bool tells_launcher = (hang || stall) && reporter_has_launcher(instance->reporter);
+    return (Limits){limit(tells_launcher ? LAUNCHER_NOTE_MS : 0), limit(hang), limit(stall)};
 }
 
 static uint64_t next_limit(Limits limits, uint64_t elapsed)
@@ -198,10 +200,17 @@ static void timed_out(LongWait *wait, uint64_t elapsed)
 
 void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result)
 {
-    if (result == VK_TIMEOUT)
+    if (result == VK_TIMEOUT) {
         timed_out(wait, elapsed);
-    else if (wait->told_launcher)
+        return;
+    }
+    if (wait->told_launcher)
         reporter_wait_ended(device_instance(wait->call->device)->reporter);
+    for (uint32_t i = 0; i < wait->count; i++) {
+        Fence *fence = fence_at(wait, i);
+        if (fence)
+            long_wait_forget(wait->call->device, fence);
+    }
 }
 
 void long_wait_forget(Device *device, Fence *fence)

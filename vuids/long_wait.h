@@ -26,5 +26,5 @@ uint64_t long_wait_continue(LongWait *wait, uint64_t elapsed);
 /* The call is about to return `result`. */
 void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result);
 
-/* A wait has succeeded on a fence for which earlier ones timed out. */
+/* A wait has ended on a fence that was waited for in vain before. */
 COLD void long_wait_forget(Device *device, Fence *fence);

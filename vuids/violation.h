@@ -8,6 +8,7 @@
 typedef struct Call {
     Command command;
     bool reported;
+    bool has_waited;    /* for progress_of() */
     bool skip;          /* it must not go down the chain */
     Device *device;     /* NULL for a call above that level */
     Queue *queue;       /* or NULL */

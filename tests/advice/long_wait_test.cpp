@@ -121,6 +121,16 @@ TEST(Hang, AfterASyncFdExport)
 }
 #endif
 
+TEST(Hang, OnAFenceThatWasResetBesideAMisusedOne)
+{
+    Impatient gpu;
+    const VkFence fences[] = {gpu.fence(), gpu.signaled_fence()};
+    gpu.submit(fences[0]);
+    EXPECT_VUID_UNBLOCKED(in_use, gpu.vk.ResetFences(gpu.device, 2, fences));
+    EXPECT_NO_VUID(gpu.wait(fences[0], 9 * second));
+    gpu.expect_hang(fences[1]);
+}
+
 TEST(Hang, IsToldOnceUntilSomethingHappensToTheFence)
 {
     Impatient gpu;
@@ -295,6 +305,20 @@ TEST_F(Stall, OnAPayloadOfUnknownOrigin)
     gpu.import_fd(fence, sync_fd, Handle(gpu.driver.peer_export(sync_fd, false)), temporary);
     EXPECT_CONTAINS(expect_stall(fence), "an imported sync fd");
 #endif
+}
+
+TEST_F(Stall, IsToldAgainAfterOneThatEnded)
+{
+    gpu.import_reference(fence, Handle(gpu.driver.peer_export(reference_type, true)));
+    gpu.wait(fence);
+    for (int round = 0; round < 2; round++) {
+        gpu.driver.peer_reset(fence);
+        /* The peer signals once the second slice, which ends at the notice, has timed out. */
+        gpu.driver.after("vkWaitForFences", [&] {
+            gpu.driver.after("vkWaitForFences", [&] { gpu.driver.peer_signal(fence); });
+        });
+        EXPECT_VUID(stalled, gpu.wait(fence));
+    }
 }
 
 CHILD_PROCESS(idle_exporter)

@@ -135,6 +135,46 @@ TEST_F(OutOfSight, AFenceGetsAMomentToFollowItsSemaphore)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
+TEST_F(OutOfSight, AnotherFencesMistakeDoesNotTakeThatMomentAway)
+{
+    gpu.submit(later, 1);
+    gpu.export_semaphore(binary);
+    enqueue(gpu, {signals({binary})}, fence);
+    const VkFence fences[] = {later, fence};
+    const uint64_t before = gpu.driver.short_waits_ns();
+    EXPECT_VUIDS((in_use, in_use), gpu.vk.ResetFences(gpu.device, 2, fences));
+    EXPECT_GT(gpu.driver.short_waits_ns(), before);
+}
+
+TEST(InternallySynchronizedQueues, PutEverythingOutOfSight)
+{
+    Program gpu(program_options(), false);
+    const float priority = 1;
+    const VkDeviceQueueCreateFlags internally_synchronized = 0x4;
+    const VkDeviceQueueCreateInfo family = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
+                                            nullptr,
+                                            internally_synchronized,
+                                            0,
+                                            1,
+                                            &priority};
+    auto info = structure<VkDeviceCreateInfo>(VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO);
+    info.queueCreateInfoCount = 1;
+    info.pQueueCreateInfos = &family;
+    VkDevice device = VK_NULL_HANDLE;
+    require(gpu.vk.CreateDevice(gpu.instance->physical_device, &info, nullptr, &device),
+            "vkCreateDevice");
+    VkQueue queue = VK_NULL_HANDLE;
+    gpu.vk.GetDeviceQueue(device, 0, 0, &queue);
+    const auto create = structure<VkFenceCreateInfo>(VK_STRUCTURE_TYPE_FENCE_CREATE_INFO);
+    VkFence fence = VK_NULL_HANDLE;
+    gpu.vk.CreateFence(device, &create, nullptr, &fence);
+    gpu.vk.QueueSubmit(queue, 0, nullptr, fence);
+    EXPECT_VUID(in_use, gpu.vk.ResetFences(device, 1, &fence));
+    gpu.driver.complete_all();
+    EXPECT_NO_VUID(gpu.vk.DestroyFence(device, fence, nullptr));
+    gpu.vk.DestroyDevice(device, nullptr);
+}
+
 TEST(TheMoment, IsShortOnAGpuAndGivenOnceForACall)
 {
     for (const auto &[type, nanoseconds] :

@@ -42,6 +42,7 @@ void expect_witness(const Options &options)
     gpu.submit(fence);
     expect_out_of_sight(gpu, fence);
     EXPECT_EQ(gpu.driver.invalid_calls(), 0U) << gpu.driver.last_invalid_call();
+    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR, nullptr) << "the program did not enable the extension";
 }
 
 void expect_no_witness(const Options &options)

@@ -29,6 +29,9 @@ typedef struct ChainInstance {
 typedef struct ChainDevice {
     VkDevice handle;
     ChainInstance *instance;
+    /* The commands of an extension that the layer has enabled only for itself. */
+    const char *const *hidden_commands;
+    uint32_t hidden_command_count;
     DeviceDispatch next;
     PFN_vkGetDeviceProcAddr forward_to; /* likewise; NULL unless the layer has moved */
 } ChainDevice;

@@ -31,7 +31,8 @@ static const Hook *find_hook(const ChainInstance *instance, const char *name)
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice handle, const char *name)
 {
     const ChainDevice *device = chain_device(handle);
-    if (!device || !name)
+    if (!device || !name ||
+        chain_has_extension(device->hidden_command_count, device->hidden_commands, name))
         return NULL;
     if (strcmp(name, "vkGetDeviceProcAddr") == 0)
         return (PFN_vkVoidFunction)device_proc_addr;

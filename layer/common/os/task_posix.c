@@ -33,7 +33,7 @@ void os_thread_name(uint64_t id, char *name, size_t capacity)
 
 OsProcessState os_process_state(uint64_t id)
 {
-    char stat[128];
+    char stat[512];
     if (!read_proc("", id, "stat", stat, sizeof stat)) {
         /* A missing entry means nothing where there is no /proc, or it is another namespace's. */
         bool missing = errno == ENOENT;
@@ -41,6 +41,12 @@ OsProcessState os_process_state(uint64_t id)
                    ? OS_PROCESS_ENDED
                    : OS_PROCESS_UNKNOWN;
     }
-    /* The state follows the name, which is in brackets. Z: it has ended, but was not waited for. */
-    return strstr(stat, ") Z ") ? OS_PROCESS_ENDED : OS_PROCESS_ALIVE;
+    /* After the name, which is in brackets, come the state and then the number of threads, as the
+     * 18th field. Z is also the state of a main thread that has left the others running. */
+    const char *field = strrchr(stat, ')');
+    bool is_zombie = field && strncmp(field, ") Z ", 4) == 0;
+    for (int i = 0; field && i < 18; i++)
+        field = strchr(field + 1, ' ');
+    return is_zombie && field && strncmp(field, " 1 ", 3) == 0 ? OS_PROCESS_ENDED
+                                                               : OS_PROCESS_ALIVE;
 }

@@ -103,7 +103,8 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count,
         Fence *fence = array_fence(&call, fences, i);
         fence_leave(fence, user);
         if (fence && result == VK_SUCCESS)
-            fence_was_reset(call.device, fence, call.reported);
+            fence_was_reset(call.device, fence,
+                            call.reported && !progress_was_seen(call.device, fence));
     }
     return device_note_result(call.device, result);
 }

@@ -95,6 +95,7 @@ VkResult device_start(Device *device, VkPhysicalDevice physical_device,
     Instance *instance = instance_from(physical_device);
     WitnessDeviceInfo witnessed;
     witness_device_info_init(&witnessed, instance, physical_device, info);
+    witness_hide_commands(&witnessed, &device->chain);
     VkResult result =
         chain_create_device(&device->chain, physical_device, &witnessed.info, allocator, out);
     witness_device_info_free(&witnessed);

@@ -59,17 +59,17 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
     knowledge_update(device);
     os_mutex_unlock(&device->mutex);
 
-    if (operation_kind(operation) == OPERATION_ACQUIRE) {
-        uint64_t bits = LOAD(fence->acquire);
-        return (Knowledge)(bits & KNOWLEDGE_SEEN ? KNOWLEDGE_SEEN : bits & KNOWLEDGE_OUT_OF_SIGHT);
-    }
     const Sequence *sequence = operation_sequence(device, operation);
-    uint64_t serial = operation_serial(operation);
-    if (serial <= LOAD(sequence->seen))
+    const uint64_t serial = operation_serial(operation);
+    const uint64_t acquire = LOAD(fence->acquire);
+    const bool is_acquire = operation_kind(operation) == OPERATION_ACQUIRE;
+    if (is_acquire ? acquire & KNOWLEDGE_SEEN : serial <= LOAD(sequence->seen))
         return KNOWLEDGE_SEEN;
-    return serial <= LOAD(sequence->out_of_sight) || LOAD(device->queues_unordered)
-               ? KNOWLEDGE_OUT_OF_SIGHT
-               : KNOWLEDGE_NONE;
+    /* Where threads may submit to one queue at once, the serials say little. */
+    if (LOAD(device->queues_unordered) ||
+        (is_acquire ? acquire & KNOWLEDGE_OUT_OF_SIGHT : serial <= LOAD(sequence->out_of_sight)))
+        return KNOWLEDGE_OUT_OF_SIGHT;
+    return KNOWLEDGE_NONE;
 }
 
 static COLD bool make_room(Device *device, Sequence *sequence)

@@ -59,27 +59,28 @@ static bool stays_unsignaled(Device *device, Fence *fence, uint64_t lag)
     return device_note_result(device, result) == VK_TIMEOUT;
 }
 
-static Progress ask_driver(Device *device, Fence *fence, bool may_wait)
+static Progress ask_driver(Device *device, Fence *fence, bool *has_waited)
 {
-    Operation operation = LOAD(fence->operation);
+    const Operation operation = LOAD(fence->operation);
+    /* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. */
+    const bool shared = LOAD(fence_slot(fence)->shared);
+    /* The witness always gets its moment, since Mesa's software timelines move after the fence. */
     uint64_t lag = 0;
-    if (may_wait)
+    if (!*has_waited && (shared || operation & OPERATION_AFTER_SEMAPHORE))
         lag = device->capabilities.is_software ? software_signal_lag_ns : gpu_signal_lag_ns;
-    /* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. The
-     * witness always gets its moment, since Mesa's software timelines move after the fence. */
-    if (LOAD(fence_slot(fence)->shared))
-        return witness_is_behind(device, operation, lag) ? PROGRESS_WITNESSED : PROGRESS_FINISHED;
-    return stays_unsignaled(device, fence, operation & OPERATION_AFTER_SEMAPHORE ? lag : 0)
-               ? PROGRESS_RUNNING
-               : PROGRESS_FINISHED;
+    if (!(shared ? witness_is_behind(device, operation, lag)
+                 : stays_unsignaled(device, fence, lag)))
+        return PROGRESS_FINISHED;
+    *has_waited |= lag > 0;
+    return shared ? PROGRESS_WITNESSED : PROGRESS_RUNNING;
 }
 
-Progress progress_of(Device *device, Fence *fence, bool may_wait)
+Progress progress_of(Device *device, Fence *fence, bool *has_waited)
 {
     Operation operation = LOAD(fence->operation);
     Knowledge knowledge = operation ? knowledge_of(device, fence, operation) : KNOWLEDGE_SEEN;
     if (knowledge == KNOWLEDGE_OUT_OF_SIGHT)
-        return ask_driver(device, fence, may_wait);
+        return ask_driver(device, fence, has_waited);
     return knowledge == KNOWLEDGE_SEEN || is_lost(device) ? PROGRESS_FINISHED : PROGRESS_UNSEEN;
 }
 

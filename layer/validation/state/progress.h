@@ -31,9 +31,10 @@ static inline bool progress_was_seen(Device *device, Fence *fence)
     return operation_serial(operation) <= LOAD(operation_sequence(device, operation)->seen);
 }
 
-/* The rest. If it `may_wait`, work that is out of sight gets a moment for its last signals, with no
- * lock held. */
-Progress progress_of(Device *device, Fence *fence, bool may_wait);
+/* The rest. Work that is out of sight gets a moment for its last signals, with no lock held. One
+ * moment serves all fences of a call: `*has_waited` starts as false, and is set when it is spent.
+ */
+Progress progress_of(Device *device, Fence *fence, bool *has_waited);
 
 /* Whether the current payload is certainly signaled. The caller has found its work finished. */
 bool progress_is_signaled(Device *device, Fence *fence);
