@@ -170,8 +170,11 @@ def tracing(all_of: Contenders) -> str:
         each = [(traced - plain) / calls for traced, plain in zip(on, off)]
         return [row.work, *(typical(values, row.key) for values in (off, on, each))]
 
-    return table(["work", "added, tracing off", "added, tracing on", "the trace, for each call"],
-                 [line(*row) for row in TRACING_ROWS])
+    sustained = median(all_of.tracing.values(f"{TRACED_GROWTH.benchmark}:time")) / 10e6
+    return (table(["work", "added, tracing off", "added, tracing on", "the trace, for each call"],
+                  [line(*row) for row in TRACING_ROWS])
+            + "\n\nOver 10 million calls without a pause, where the disk has to keep up, a traced "
+            f"call takes {quantity(sustained, ':time')}.")
 
 
 def emulation(all_of: Contenders) -> str:
