@@ -99,6 +99,7 @@ static VkResult join_peers(Sharing *sharing)
             *record = ((Section *)sharing->page)->name;
         UnmapViewOfFile(record);
     }
+    /* A peer may be of an earlier release, so the object keeps this name. */
     Name name = object_name(L"bell-", sharing->kmt_value);
     sharing->wake = CreateSemaphoreW(NULL, 0, LONG_MAX, name.text);
     return sharing->wake ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;

@@ -48,12 +48,13 @@ protected:
 TEST(SemaphoreSupport, BinaryHasBothTypesAndTimelineOnlyOpaque)
 {
     const Instance instance(alone());
-    for (const SemaphoreType type : {semaphore_opaque, semaphore_sync}) {
-        const auto answer = semaphore_properties(instance, type);
-        EXPECT_EQ(answer.compatibleHandleTypes, VkFlags(semaphore_opaque | semaphore_sync));
-        EXPECT_EQ(answer.exportFromImportedHandleTypes, answer.compatibleHandleTypes);
-        EXPECT_EQ(answer.externalSemaphoreFeatures, 3U);
-    }
+    /* Newer lavapipe has sync fds itself, where it can open /dev/udmabuf. */
+    const VkFlags drivers = is_advertised(alone().with_layers({})) ? VkFlags(semaphore_sync) : 0;
+    const auto answer = semaphore_properties(instance, semaphore_opaque);
+    EXPECT_EQ(answer.compatibleHandleTypes, (semaphore_opaque | semaphore_sync) & ~drivers);
+    EXPECT_EQ(answer.exportFromImportedHandleTypes, answer.compatibleHandleTypes);
+    EXPECT_EQ(answer.externalSemaphoreFeatures, 3U);
+    EXPECT_EQ(semaphore_properties(instance, semaphore_sync).externalSemaphoreFeatures, 3U);
     const VkSemaphoreType timeline = VK_SEMAPHORE_TYPE_TIMELINE;
     EXPECT_EQ(semaphore_properties(instance, semaphore_opaque, timeline).compatibleHandleTypes,
               semaphore_opaque);
