@@ -21,9 +21,9 @@ std::vector<const char *> driver_extensions(const Info &info,
     return names;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *given,
-                                               const VkAllocationCallbacks *allocator,
-                                               VkInstance *handle)
+VKAPI_ATTR VkResult VKAPI_CALL driver_create_instance(const VkInstanceCreateInfo *given,
+                                                      const VkAllocationCallbacks *allocator,
+                                                      VkInstance *handle)
 {
     const PFN_vkGetInstanceProcAddr driver = new_instance->driver;
     const std::vector<const char *> extensions = driver_extensions(
@@ -52,10 +52,10 @@ VKAPI_ATTR VkResult VKAPI_CALL physical_devices(VkInstance instance, uint32_t *c
     return result;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_device,
-                                             const VkDeviceCreateInfo *given,
-                                             const VkAllocationCallbacks *allocator,
-                                             VkDevice *handle)
+VKAPI_ATTR VkResult VKAPI_CALL driver_create_device(VkPhysicalDevice physical_device,
+                                                    const VkDeviceCreateInfo *given,
+                                                    const VkAllocationCallbacks *allocator,
+                                                    VkDevice *handle)
 {
     const InstanceChain &chain = *chain_of<InstanceChain>(physical_device);
     const std::vector<const char *> extensions = driver_extensions(
@@ -99,18 +99,19 @@ PFN_vkVoidFunction debug_device_command(const char *name)
                         name);
 }
 
-VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice device, const char *name)
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL driver_device_proc_addr(VkDevice device, const char *name)
 {
     const PFN_vkVoidFunction own = debug_device_command(name);
     return own ? own : chain_of<DeviceChain>(device)->driver(device, name);
 }
 
-VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL instance_proc_addr(VkInstance instance, const char *name)
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL driver_instance_proc_addr(VkInstance instance,
+                                                                   const char *name)
 {
     PFN_vkVoidFunction own =
-        find_command({WINE_COMMAND(vkCreateInstance, create_instance),
+        find_command({WINE_COMMAND(vkCreateInstance, driver_create_instance),
                       WINE_COMMAND(vkEnumeratePhysicalDevices, physical_devices),
-                      WINE_COMMAND(vkCreateDevice, create_device),
+                      WINE_COMMAND(vkCreateDevice, driver_create_device),
                       WINE_COMMAND(vkCreateDebugUtilsMessengerEXT, create_callback),
                       WINE_COMMAND(vkDestroyDebugUtilsMessengerEXT, ignore),
                       WINE_COMMAND(vkCreateDebugReportCallbackEXT, create_callback),
@@ -128,8 +129,8 @@ VkNegotiateLayerInterface terminators()
     return {LAYER_NEGOTIATE_INTERFACE_STRUCT,
             nullptr,
             CURRENT_LOADER_LAYER_INTERFACE_VERSION,
-            instance_proc_addr,
-            device_proc_addr,
+            driver_instance_proc_addr,
+            driver_device_proc_addr,
             nullptr};
 }
 
