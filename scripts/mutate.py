@@ -140,14 +140,16 @@ def build_suites(folder: Path, *options: str) -> list[Path]:
     """Builds the suites and all that they load, in a new folder of the tree, and returns them."""
     subprocess.run(["meson", "setup", folder, folder.parent, "--werror", *options], check=True,
                    stdout=subprocess.DEVNULL)
-    subprocess.run(["meson", "test", "-C", folder, "--quiet", "--test-args=--gtest_list_tests",
-                    *SUITES], check=True, stdout=subprocess.DEVNULL)
+    built = subprocess.run(["meson", "test", "-C", folder, "--test-args=--gtest_list_tests",
+                            *SUITES], check=False, capture_output=True, text=True)
+    if built.returncode != 0:
+        sys.exit(f"The mutants do not build:\n{built.stdout[-4000:]}{built.stderr}")
     return [folder / f"tests/{suite}_test" for suite in SUITES]
 
 
 def passes(command: tuple[str, ...], variables: dict[str, str], timeout: float) -> bool:
     with subprocess.Popen(command, env={**os.environ, **variables}, stdout=subprocess.DEVNULL,
-                          stderr=subprocess.DEVNULL, start_new_session=True) as process:
+                          stderr=subprocess.DEVNULL, process_group=0) as process:
         try:
             return process.wait(timeout) == 0
         except subprocess.TimeoutExpired:

@@ -84,7 +84,7 @@ struct Swapchain {
     std::vector<Image> images{1};
     uint32_t next_image = 0;
     bool next_is_chosen = false;
-    std::map<uint64_t, SignalRef> presents_by_id; /* the latest that is done, and those after it */
+    std::map<uint64_t, SignalRef> presents_by_id; /* without the older of those that are done */
 };
 
 struct Queue : icd::Dispatchable {

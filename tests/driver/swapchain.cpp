@@ -120,7 +120,8 @@ void record_present(const VkPresentInfoKHR &info, uint32_t i, const SignalRef &s
     if (!ids || !ids->pPresentIds || !ids->pPresentIds[i])
         return;
     auto &by_id = swapchain.presents_by_id;
-    while (by_id.size() > 1 && std::next(by_id.begin())->second->done())
+    while (by_id.size() > 1 && by_id.begin()->second->done() &&
+           std::next(by_id.begin())->second->done())
         by_id.erase(by_id.begin());
     by_id[ids->pPresentIds[i]] = signal;
 }

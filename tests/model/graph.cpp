@@ -155,7 +155,14 @@ bool Graph::is_arguably_seen(const Operation &operation) const
 
 bool Graph::is_out_of_sight(const Operation &operation, Proof at_least) const
 {
-    return leads_to(exposed, operation, at_least);
+    if (at_least != Proof::Certain)
+        return leads_to(exposed, operation, at_least);
+    /* Work that is stuck tells nobody anything. */
+    std::vector<Edge> roots;
+    searches++;
+    std::copy_if(exposed.begin(), exposed.end(), std::back_inserter(roots),
+                 [&](const Edge &root) { return visit_unfinished(*root.earlier); });
+    return leads_to(roots, operation, at_least);
 }
 
 } // namespace model

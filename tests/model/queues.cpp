@@ -128,8 +128,10 @@ void Model::present(const Step &step)
     show(step, device.swapchains[step.swapchain], step.image, present);
     give_to_fence(step, present);
     /* The specification does not say that a rejected present's fence will signal. */
-    if (!step.has(NoFence))
-        fences[step.fence].current().uncertain = step.scripted == VK_ERROR_OUT_OF_DATE_KHR;
+    if (!step.has(NoFence) && step.scripted == VK_ERROR_OUT_OF_DATE_KHR) {
+        fences[step.fence].current().uncertain = true;
+        graph.expose(present, Proof::Arguable);
+    }
 }
 
 void Model::acquire(const Step &step)
