@@ -243,6 +243,8 @@ void Model::signal_from_host(const Step &step, Timeline &timeline)
     Operation *above = timeline.edge_for(step.value).earlier;
     if (above && graph.is_out_of_sight(*above, Proof::Arguable))
         graph.expose(above, Proof::Arguable);
+    if (above && graph.is_arguably_seen(*above))
+        graph.see(above, Proof::Arguable);
     timeline.signals[step.value] = graph.add_finished(step.action);
 }
 
