@@ -28,7 +28,7 @@ FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.[ch]", "layer/validation/stat
 NOT_CHECKS = "traced*"  # the hooks that only write the trace
 SUITES = ["validation", "progress", "advice", "model", "robustness"]
 
-CALL = r"(?!(?:if|for|while|switch|return|_Static_assert)\b)\w+\([^;]*\)"
+CALL = r"(?!(?:if|for|while|switch|return)\b)[A-Za-z]\w*\([^;]*\)"
 STORE = r"(?:\*\w+|\w+(?:->|\[)[^;=\n]*?)(?: [-+|&]?= [^;]+|\+\+|--)"
 STATEMENT = re.compile(rf"^ +({CALL}|{STORE}); *$", re.MULTILINE)
 # Locks and memory are the sanitizers' to check, and the wording of a message is not a check.
@@ -110,7 +110,9 @@ def blank_out_text(source: str) -> str:
 def find_statements(source: str) -> Iterator[tuple[int, int]]:
     code = blank_out_text(source)
     for found in STATEMENT.finditer(code):
-        starts_a_statement = code[:found.start(1)].rstrip().endswith((*";{}):", "else"))
+        before = code[:found.start(1)].rstrip()
+        starts_a_statement = (before.count("{") > before.count("}")
+                              and before.endswith((*";{}):", "else")))
         is_whole = found[1].count("(") == found[1].count(")")
         if starts_a_statement and is_whole and not LEFT_ALONE.match(found[1]):
             yield found.span(1)
