@@ -9,36 +9,42 @@ enum {
     BATCHES_SIGNAL = 2,
 };
 
-static inline uint32_t check_batch(Call *call, const char *id, const char *field, const void *next,
-                                   uint32_t wait_count, uint32_t signal_count)
+static inline uint32_t semaphore_bits(uint32_t wait_count, uint32_t signal_count)
 {
-    const VkBaseInStructure *first = next;
-    if (first && first->pNext)
-        check_chain_ends(call, id, field, next);
     return (wait_count ? BATCHES_WAIT : 0) | (signal_count ? BATCHES_SIGNAL : 0);
 }
 
-static inline uint32_t check_submit_batch(Call *call, const VkSubmitInfo *batch)
+/* `batch` is of the kind that `command` takes. Returns BATCHES_... */
+static ALWAYS_INLINE uint32_t batch_semaphores(Command command, const void *batch)
 {
-    return check_batch(call, "VUID-VkSubmitInfo-pNext-pNext", "pSubmits", batch->pNext,
-                       batch->waitSemaphoreCount, batch->signalSemaphoreCount);
+    const VkSubmitInfo *submit = batch;
+    const VkBindSparseInfo *sparse = batch;
+    const VkSubmitInfo2 *submit2 = batch;
+    if (command == COMMAND_SUBMIT)
+        return semaphore_bits(submit->waitSemaphoreCount, submit->signalSemaphoreCount);
+    if (command == COMMAND_BIND_SPARSE)
+        return semaphore_bits(sparse->waitSemaphoreCount, sparse->signalSemaphoreCount);
+    return semaphore_bits(submit2->waitSemaphoreInfoCount, submit2->signalSemaphoreInfoCount);
 }
 
-static inline uint32_t check_sparse_batch(Call *call, const VkBindSparseInfo *batch)
+/* Only a pNext chain of two structures or more needs checking. */
+static inline bool batch_has_long_chain(const VkBaseInStructure *batch)
 {
-    return check_batch(call, "VUID-VkBindSparseInfo-pNext-pNext", "pBindInfo", batch->pNext,
-                       batch->waitSemaphoreCount, batch->signalSemaphoreCount);
+    return batch->pNext && batch->pNext->pNext;
 }
 
-static inline uint32_t check_submit2_batch(Call *call, const VkSubmitInfo2 *batch)
+static ALWAYS_INLINE uint32_t check_batch(Call *call, Command command, const char *id,
+                                          const char *field, const void *batch)
 {
-    return check_batch(call, "VUID-VkSubmitInfo2-pNext-pNext", "pSubmits", batch->pNext,
-                       batch->waitSemaphoreInfoCount, batch->signalSemaphoreInfoCount);
+    const VkBaseInStructure *base = batch;
+    if (batch_has_long_chain(base))
+        check_chain_ends(call, id, field, base->pNext);
+    return batch_semaphores(command, batch);
 }
 
-/* Returns BATCHES_... `command` is the call's, as a constant that the compiler can fold. */
-static ALWAYS_INLINE uint32_t check_batches(Call *call, Command command, uint32_t count,
-                                            const void *batches)
+/* Returns BATCHES_... `command` is the call's. */
+static inline uint32_t check_batches(Call *call, Command command, uint32_t count,
+                                     const void *batches)
 {
     if (count > 0 && !batches) {
         if (command == COMMAND_BIND_SPARSE)
@@ -53,11 +59,14 @@ static ALWAYS_INLINE uint32_t check_batches(Call *call, Command command, uint32_
     uint32_t semaphores = 0;
     for (uint32_t i = 0; i < count; i++) {
         if (command == COMMAND_SUBMIT)
-            semaphores |= check_submit_batch(call, (const VkSubmitInfo *)batches + i);
+            semaphores |= check_batch(call, command, "VUID-VkSubmitInfo-pNext-pNext", "pSubmits",
+                                      (const VkSubmitInfo *)batches + i);
         else if (command == COMMAND_BIND_SPARSE)
-            semaphores |= check_sparse_batch(call, (const VkBindSparseInfo *)batches + i);
+            semaphores |= check_batch(call, command, "VUID-VkBindSparseInfo-pNext-pNext",
+                                      "pBindInfo", (const VkBindSparseInfo *)batches + i);
         else
-            semaphores |= check_submit2_batch(call, (const VkSubmitInfo2 *)batches + i);
+            semaphores |= check_batch(call, command, "VUID-VkSubmitInfo2-pNext-pNext", "pSubmits",
+                                      (const VkSubmitInfo2 *)batches + i);
     }
     return semaphores;
 }

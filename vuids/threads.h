@@ -28,6 +28,18 @@ static inline Command fence_user_command(uint64_t user)
 /* `other` is not 0. `index` is that of `fence` in the call's array. */
 COLD void advise_on_overlap(const Call *call, Fence *fence, uint32_t index, uint64_t other);
 
+static ALWAYS_INLINE _Atomic uint64_t *fence_mark(Fence *fence, uint64_t user)
+{
+    return needs_fence_to_itself(fence_user_command(user)) ? &fence->exclusive_user
+                                                           : &fence->shared_user;
+}
+
+/* For a fence that was found to have no marks. */
+static ALWAYS_INLINE void fence_enter_alone(Fence *fence, uint64_t user)
+{
+    STORE(*fence_mark(fence, user), user);
+}
+
 /* In these two `fence` may be NULL. */
 static ALWAYS_INLINE void fence_enter(const Call *call, Fence *fence, uint32_t index, uint64_t user)
 {
@@ -46,11 +58,6 @@ static ALWAYS_INLINE void fence_enter(const Call *call, Fence *fence, uint32_t i
 
 static ALWAYS_INLINE void fence_leave(Fence *fence, uint64_t user)
 {
-    if (!fence)
-        return;
-    _Atomic uint64_t *mark = needs_fence_to_itself(fence_user_command(user))
-                                 ? &fence->exclusive_user
-                                 : &fence->shared_user;
-    if (LOAD(*mark) == user)
-        STORE(*mark, 0);
+    if (fence && LOAD(*fence_mark(fence, user)) == user)
+        STORE(*fence_mark(fence, user), 0);
 }

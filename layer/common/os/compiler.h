@@ -10,10 +10,14 @@
 #define COLD __attribute__((cold, noinline))
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define NEVER_INLINE __attribute__((noinline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define COLD __declspec(noinline)
 #define ALWAYS_INLINE __forceinline
 #define NEVER_INLINE __declspec(noinline)
+#define LIKELY(condition) (condition)
+#define UNLIKELY(condition) (condition)
 #endif
 
 #if defined(__MINGW32__) && !defined(__clang__)

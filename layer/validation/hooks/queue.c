@@ -1,5 +1,6 @@
 /* Submitting to queues, and waiting for them. */
 #include "hooks/hooks.h"
+#include "hooks/usual.h"
 #include "state/semaphore.h"
 #include "state/transitions.h"
 #include "vuids/batches.h"
@@ -8,55 +9,62 @@
 
 #include <stdlib.h>
 
-static inline VkResult call_down(Command command, const Device *device, VkQueue queue,
-                                 uint32_t count, const void *batches, VkFence fence)
+/* A queue call that has passed its checks. */
+typedef struct Submission {
+    Command command;
+    VkQueue queue_handle;
+    Queue *queue;
+    uint32_t count;
+    const void *batches;
+    uint32_t semaphores; /* BATCHES_... */
+    VkFence handle;
+    Fence *fence; /* NULL if there is none, or the layer could not record it */
+} Submission;
+
+static ALWAYS_INLINE VkResult call_down(Submission call)
 {
-    const DeviceDispatch *next = &device->chain.next;
-    switch (command) {
+    const DeviceDispatch *next = &call.queue->device->chain.next;
+    VkQueue queue = call.queue_handle;
+    switch (call.command) {
     case COMMAND_SUBMIT:
-        return next->QueueSubmit(queue, count, batches, fence);
+        return next->QueueSubmit(queue, call.count, call.batches, call.handle);
     case COMMAND_SUBMIT2:
-        return next->QueueSubmit2(queue, count, batches, fence);
+        return next->QueueSubmit2(queue, call.count, call.batches, call.handle);
     case COMMAND_SUBMIT2_KHR:
-        return next->QueueSubmit2KHR(queue, count, batches, fence);
+        return next->QueueSubmit2KHR(queue, call.count, call.batches, call.handle);
     default:
-        return next->QueueBindSparse(queue, count, batches, fence);
+        return next->QueueBindSparse(queue, call.count, call.batches, call.handle);
     }
 }
 
 /* Sparse bindings end in any order, and a timeline's values must only rise. */
-static inline bool needs_witness(Command command, const Call *call)
+static inline bool needs_witness(Command command, const Device *device, Fence *fence)
 {
-    Slot *slot = fence_slot(call->fence);
+    Slot *slot = fence_slot(fence);
     return (LOAD(slot->export_types) & TYPES_BY_REFERENCE || LOAD(slot->shared)) &&
-           command != COMMAND_BIND_SPARSE && call->device->uses_witnesses &&
-           !LOAD(call->device->queues_unordered);
+           command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
+           !LOAD(device->queues_unordered);
 }
 
-static ALWAYS_INLINE VkResult signal_fence(Command command, const Call *call, Operation operation,
-                                           VkQueue queue, uint32_t count, const void *batches)
+static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation)
 {
-    const uint64_t user = fence_user(command);
-    fence_enter(call, call->fence, 0, user);
-    SignalUndo undo = fence_begin_signal(call->device, call->fence, command, operation);
-    VkResult result = call_down(command, call->device, queue, count, batches, call->handle);
-    fence_leave(call->fence, user);
-    if (result != VK_SUCCESS)
-        fence_undo_signal(call->fence, undo, command, result);
+    SignalUndo undo = fence_begin_signal(call.queue->device, call.fence, call.command, operation);
+    VkResult result = call_down(call);
+    if (UNLIKELY(result != VK_SUCCESS))
+        fence_undo_signal(call.fence, undo, call.command, result);
     return result;
 }
 
-static NEVER_INLINE VkResult signal_fence_and_witness(const Call *call, Operation operation,
-                                                      VkQueue queue, uint32_t count,
-                                                      const void *batches)
+static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation operation)
 {
-    Witness *witness = &call->queue->witness;
+    Witness *witness = &call.queue->witness;
     WitnessedBatches witnessed;
-    if (!witness_add(witness, &call->device->chain, operation_serial(operation), call->command,
-                     count, batches, &witnessed))
-        return signal_fence(call->command, call, operation, queue, count, batches);
-    VkResult result = signal_fence(call->command, call, operation | OPERATION_WITNESSED, queue,
-                                   witnessed.count, witnessed.batches);
+    if (!witness_add(witness, &call.queue->device->chain, operation_serial(operation), call.command,
+                     call.count, call.batches, &witnessed))
+        return signal_fence(call, operation);
+    call.count = witnessed.count;
+    call.batches = witnessed.batches;
+    VkResult result = signal_fence(call, operation | OPERATION_WITNESSED);
     if (result == VK_SUCCESS)
         STORE(witness->submitted, operation_serial(operation));
     if (witnessed.allocated)
@@ -64,21 +72,37 @@ static NEVER_INLINE VkResult signal_fence_and_witness(const Call *call, Operatio
     return result;
 }
 
-static ALWAYS_INLINE VkResult submit_with_fence(Command command, const Call *call,
-                                                Operation operation, VkQueue queue, uint32_t count,
-                                                const void *batches)
+static ALWAYS_INLINE VkResult record_fence_and_submit(Submission call, Operation operation)
 {
-    if (call->fence && needs_witness(command, call))
-        return signal_fence_and_witness(call, operation, queue, count, batches);
-    if (call->fence)
-        return signal_fence(command, call, operation, queue, count, batches);
-    /* The layer could not record this fence. */
-    operation_learn(call->device, operation, KNOWLEDGE_OUT_OF_SIGHT);
-    return call_down(command, call->device, queue, count, batches, call->handle);
+    if (call.fence && UNLIKELY(needs_witness(call.command, call.queue->device, call.fence)))
+        return signal_fence_and_witness(call, operation);
+    if (call.fence)
+        return signal_fence(call, operation);
+    if (call.handle)
+        operation_learn(call.queue->device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+    return call_down(call);
 }
 
-static ALWAYS_INLINE VkResult submit(Command command, VkQueue queue, uint32_t count,
-                                     const void *batches, VkFence handle)
+/* `user` has entered the fence, and leaves it here. */
+static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t user)
+{
+    const uint64_t serial_before = LOAD(call.queue->submits.submitted);
+    Operation operation =
+        call.semaphores ? semaphores_submit(call.queue, call.command, call.count, call.batches)
+                        : queue_next_submit(call.queue);
+    if (call.semaphores & BATCHES_SIGNAL)
+        operation |= OPERATION_AFTER_SEMAPHORE;
+    VkResult result = record_fence_and_submit(call, operation);
+    fence_leave(call.fence, user);
+    if (LIKELY(result == VK_SUCCESS))
+        return result;
+    if (call.semaphores)
+        semaphores_undo_submit(call.queue, serial_before, call.command, call.count, call.batches);
+    return device_note_result(call.queue->device, result);
+}
+
+static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, const void *batches,
+                                              VkFence handle, Command command)
 {
     Call call;
     if (!check_queue(&call, command, queue))
@@ -88,17 +112,34 @@ static ALWAYS_INLINE VkResult submit(Command command, VkQueue queue, uint32_t co
         check_ready_to_signal(&call);
     if (call.skip)
         return SKIPPED;
+    const uint64_t user = call.fence ? fence_user(command) : 0;
+    fence_enter(&call, call.fence, 0, user);
+    return record_and_submit(
+        (Submission){command, queue, call.queue, count, batches, semaphores, handle, call.fence},
+        user);
+}
 
-    const uint64_t serial_before = LOAD(call.queue->submits.submitted);
-    Operation operation = semaphores ? semaphores_submit(call.queue, command, count, batches)
-                                     : queue_next_submit(call.queue);
-    if (semaphores & BATCHES_SIGNAL)
-        operation |= OPERATION_AFTER_SEMAPHORE;
-    VkResult result = handle ? submit_with_fence(command, &call, operation, queue, count, batches)
-                             : call_down(command, call.device, queue, count, batches, handle);
-    if (result != VK_SUCCESS && semaphores)
-        semaphores_undo_submit(call.queue, serial_before, command, count, batches);
-    return device_note_result(call.device, result);
+/* Whether the fence is as a reset leaves it. */
+static inline bool is_ready(Fence *fence)
+{
+    return LOAD(fence->operation) == OPERATION_NONE &&
+           LOAD(fence_slot(fence)->signal) == SIGNAL_NONE;
+}
+
+static ALWAYS_INLINE VkResult submit(Command command, VkQueue handle, uint32_t count,
+                                     const void *batches, VkFence fence_handle)
+{
+    Queue *queue = queue_if_met(handle);
+    Fence *fence = LIKELY(queue && count == 1 && batches)
+                       ? usual_fence(queue->device, 1, &fence_handle)
+                       : NULL;
+    if (UNLIKELY(!fence || !is_ready(fence) || batch_has_long_chain(batches)))
+        return check_and_submit(handle, count, batches, fence_handle, command);
+    const uint64_t user = fence_user(command);
+    fence_enter_alone(fence, user);
+    return record_and_submit((Submission){command, handle, queue, 1, batches,
+                                          batch_semaphores(command, batches), fence_handle, fence},
+                             user);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue queue, uint32_t count,
@@ -122,7 +163,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2KHR(VkQueue queue, uint32_t coun
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue queue, uint32_t count,
                                                     const VkBindSparseInfo *batches, VkFence fence)
 {
-    return submit(COMMAND_BIND_SPARSE, queue, count, batches, fence);
+    return check_and_submit(queue, count, batches, fence, COMMAND_BIND_SPARSE);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueWaitIdle(VkQueue queue)

@@ -1,5 +1,6 @@
 /* Waiting for fences, and polling them. */
 #include "hooks/hooks.h"
+#include "hooks/usual.h"
 #include "os/clock.h"
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
@@ -48,7 +49,7 @@ static COLD VkResult wait_on(const Call *call, uint32_t count, const VkFence *fe
     return result;
 }
 
-static inline void record_wait(Device *device, Fence *fence, bool is_signaled)
+static ALWAYS_INLINE void record_wait(Device *device, Fence *fence, bool is_signaled)
 {
     if (is_signaled)
         fence_seen_signaled(device, fence, COMMAND_WAIT);
@@ -58,9 +59,13 @@ static inline void record_wait(Device *device, Fence *fence, bool is_signaled)
         long_wait_forget(device, fence);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t count,
-                                                  const VkFence *fences, VkBool32 wait_all,
-                                                  uint64_t timeout)
+static inline uint64_t first_slice(const Device *device, uint64_t timeout)
+{
+    return timeout < device->first_wait_slice ? timeout : device->first_wait_slice;
+}
+
+static NEVER_INLINE VkResult check_and_wait(VkDevice device, uint32_t count, const VkFence *fences,
+                                            VkBool32 wait_all, uint64_t timeout)
 {
     Call call;
     if (!check_device(&call, COMMAND_WAIT, device) || !check_fence_array(&call, count, fences))
@@ -73,8 +78,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t coun
     const uint64_t user = fence_user(COMMAND_WAIT);
     for (uint32_t i = 0; i < count; i++)
         fence_enter(&call, array_fence(&call, fences, i), i, user);
-    const uint64_t slice =
-        timeout < call.device->first_wait_slice ? timeout : call.device->first_wait_slice;
+    const uint64_t slice = first_slice(call.device, timeout);
     VkResult result = call.device->chain.next.WaitForFences(device, count, fences, wait_all, slice);
     if (result == VK_TIMEOUT && timeout > 0)
         result = wait_on(&call, count, fences, wait_all, timeout, slice);
@@ -85,4 +89,37 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t coun
             record_wait(call.device, fence, wait_all || count == 1);
     }
     return device_note_result(call.device, result);
+}
+
+/* The first slice of a wait for one fence has ended in `result`, which is not VK_SUCCESS. */
+static NEVER_INLINE VkResult finish_wait(Device *device, Fence *fence, VkFence handle,
+                                         uint64_t timeout, VkResult result)
+{
+    const Call call = {.command = COMMAND_WAIT, .device = device, .handle = handle, .fence = fence};
+    if (result == VK_TIMEOUT && timeout > 0)
+        result = wait_on(&call, 1, &handle, VK_TRUE, timeout, first_slice(device, timeout));
+    fence_leave(fence, fence_user(COMMAND_WAIT));
+    if (result == VK_SUCCESS)
+        record_wait(device, fence, true);
+    return device_note_result(device, result);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice handle, uint32_t count,
+                                                  const VkFence *fences, VkBool32 wait_all,
+                                                  uint64_t timeout)
+{
+    Device *device = device_from(handle);
+    Fence *fence = usual_fence(device, count, fences);
+    if (UNLIKELY(!fence))
+        return check_and_wait(handle, count, fences, wait_all, timeout);
+
+    const uint64_t user = fence_user(COMMAND_WAIT);
+    fence_enter_alone(fence, user);
+    VkResult result = device->chain.next.WaitForFences(device->chain.handle, 1, fences, wait_all,
+                                                       first_slice(device, timeout));
+    if (UNLIKELY(result != VK_SUCCESS))
+        return finish_wait(device, fence, fences[0], timeout, result);
+    fence_leave(fence, user);
+    record_wait(device, fence, true);
+    return VK_SUCCESS;
 }

@@ -59,10 +59,16 @@ static inline Instance *device_instance(const Device *device)
 extern Registry device_queues;
 COLD Queue *device_meet_queue(VkQueue handle);
 
+/* NULL until queue_from() has been given the handle. */
+static inline Queue *queue_if_met(VkQueue handle)
+{
+    return registry_find(&device_queues, handle);
+}
+
 /* NULL for anything but a queue of a live device. */
 static inline Queue *queue_from(VkQueue handle)
 {
-    Queue *queue = registry_find(&device_queues, handle);
+    Queue *queue = queue_if_met(handle);
     return queue ? queue : device_meet_queue(handle);
 }
 

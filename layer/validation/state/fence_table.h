@@ -42,7 +42,7 @@ static inline Fence *fence_table_peek(FenceTable *table, uint64_t handle)
 {
     Fence *fence = LOAD(*fence_bucket(LOAD(table->buckets), handle));
     for (int steps = 0; fence && steps < 16; steps++, fence = LOAD(fence->next)) {
-        if (LOAD(fence->handle) == handle)
+        if (LIKELY(LOAD(fence->handle) == handle))
             return fence;
     }
     return NULL;

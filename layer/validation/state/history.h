@@ -51,7 +51,7 @@ static inline void history_put(History *history, size_t position, Event event)
 {
     STORE(history->events[position], (uint64_t)event.detail << 32 | event.flags << 16 |
                                          (event.types & 0xff) << 8 | (uint32_t)event.command);
-    if (history->sites)
+    if (UNLIKELY(history->sites))
         history_note_site(history, position);
 }
 

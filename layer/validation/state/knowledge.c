@@ -83,21 +83,10 @@ static COLD bool make_room(Device *device, Sequence *sequence)
     return !ring_is_full(ring);
 }
 
-/* Most waits are for an acquire whose image is long done with, or for the queue's own work. */
-static bool is_news(Device *device, const Sequence *sequence, const Proof *proof)
-{
-    if (proof->timeline)
-        return proof->value > proof->timeline->reached;
-    if (proof->fence || !proof->operation)
-        return proof->fence != NULL;
-    const Sequence *source = operation_sequence(device, proof->operation);
-    return source != sequence && operation_serial(proof->operation) > LOAD(source->seen);
-}
-
-void dependency_add(Device *device, Operation waiter, const Proof *proof)
+void dependency_keep(Device *device, Operation waiter, const Proof *proof)
 {
     Sequence *sequence = operation_sequence(device, waiter);
-    if (!is_news(device, sequence, proof))
+    if (proof->timeline && proof->value <= proof->timeline->reached)
         return;
     if (ring_is_full(&sequence->dependencies) && !make_room(device, sequence)) {
         knowledge_learn(device, proof, KNOWLEDGE_OUT_OF_SIGHT);

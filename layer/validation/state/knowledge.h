@@ -48,8 +48,25 @@ static inline Dependency *dependency_at(const Sequence *sequence, uint32_t index
     return ring_at(&sequence->dependencies, index, sizeof(Dependency));
 }
 
+/* Private to dependency_add(). */
+void dependency_keep(Device *device, Operation waiter, const Proof *proof);
+
+/* Most waits are for an acquire whose image is long done with, or for the queue's own work. */
+static inline bool proof_may_be_news(Device *device, Operation waiter, const Proof *proof)
+{
+    if (proof->timeline || proof->fence)
+        return true;
+    return proof->operation && !operations_share_sequence(proof->operation, waiter) &&
+           operation_serial(proof->operation) >
+               LOAD(operation_sequence(device, proof->operation)->seen);
+}
+
 /* `waiter` is the newest operation of its sequence. */
-void dependency_add(Device *device, Operation waiter, const Proof *proof);
+static inline void dependency_add(Device *device, Operation waiter, const Proof *proof)
+{
+    if (proof_may_be_news(device, waiter, proof))
+        dependency_keep(device, waiter, proof);
+}
 
 /* Takes back the dependencies of the operations after `serial`. */
 void dependencies_undo(Sequence *sequence, uint64_t serial);

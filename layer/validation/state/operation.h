@@ -54,6 +54,6 @@ static inline uint64_t operation_serial(Operation operation)
 /* Whether the two are of one kind and one queue, so that their serials can be compared. */
 static inline bool operations_share_sequence(Operation first, Operation second)
 {
-    return operation_kind(first) == operation_kind(second) &&
-           operation_queue(first) == operation_queue(second);
+    const Operation kind_and_queue = (OPERATION_MAX_QUEUES - 1) << 4 | OPERATION_KIND_MASK;
+    return ((first ^ second) & kind_and_queue) == 0;
 }

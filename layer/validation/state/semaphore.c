@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-static Semaphore *find(const Device *device, VkSemaphore handle)
+static ALWAYS_INLINE Semaphore *find(const Device *device, VkSemaphore handle)
 {
     return handle_map_find(&device->semaphores, HANDLE_BITS(handle));
 }
@@ -214,6 +214,11 @@ static ALWAYS_INLINE void add_waits(Device *device, Operation call, Operation op
     }
 }
 
+static NEVER_INLINE void lose_sight_of(Device *device, Operation operation)
+{
+    operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+}
+
 static ALWAYS_INLINE void add_signals(Device *device, Operation call, Operation operation,
                                       const SemaphoreList *signals)
 {
@@ -228,7 +233,7 @@ static ALWAYS_INLINE void add_signals(Device *device, Operation call, Operation 
         if (binary)
             binary->signals[binary->has_temporary] = (Proof){.operation = operation};
         if (!binary || binary->shared[binary->has_temporary])
-            operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+            lose_sight_of(device, operation);
     }
 }
 
@@ -240,25 +245,32 @@ void semaphores_wait(Device *device, Operation present, const SemaphoreList *wai
 static ALWAYS_INLINE Operation add_batches(Queue *queue, Command command, uint32_t count,
                                            const void *batches)
 {
+    Device *device = queue->device;
     const Operation call = queue_next_submit(queue);
     Operation operation = call;
     for (uint32_t i = 0; i < count; i++) {
         const Batch batch = batch_at(command, batches, i);
         if (i > 0 && (batch.has_work || batch.waits.count || batch.signals.count))
             operation = queue_next_submit(queue);
-        add_waits(queue->device, call, operation, &batch.waits);
-        add_signals(queue->device, call, operation, &batch.signals);
+        add_waits(device, call, operation, &batch.waits);
+        add_signals(device, call, operation, &batch.signals);
     }
     return operation;
+}
+
+static NEVER_INLINE Operation add_any_batches(Queue *queue, Command command, uint32_t count,
+                                              const void *batches)
+{
+    return add_batches(queue, command, count, batches);
 }
 
 Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches)
 {
     os_mutex_lock(&queue->device->mutex);
     /* The commonest kind gets code of its own. */
-    Operation operation = command == COMMAND_SUBMIT
-                              ? add_batches(queue, COMMAND_SUBMIT, count, batches)
-                              : add_batches(queue, command, count, batches);
+    Operation operation = command == COMMAND_SUBMIT && count == 1
+                              ? add_batches(queue, COMMAND_SUBMIT, 1, batches)
+                              : add_any_batches(queue, command, count, batches);
     os_mutex_unlock(&queue->device->mutex);
     return operation;
 }

@@ -98,14 +98,23 @@ void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledg
 
 static void drop_seen(Device *device, Timeline *timeline)
 {
-    for (const TimelineSignal *signal; (signal = lowest_signal(timeline)); drop_lowest(timeline)) {
-        if (operation_serial(signal->operation) >
-            LOAD(operation_sequence(device, signal->operation)->seen))
+    /* Most timelines have all their signals on one queue, which is then read only once. */
+    Operation seen = OPERATION_NONE;
+    Ring ring = timeline->signals;
+    for (; ring.count > 0; ring_drop_oldest(&ring)) {
+        const TimelineSignal *signal = ring_at(&ring, 0, sizeof *signal);
+        if (!operations_share_sequence(signal->operation, seen))
+            seen = operation_make(operation_kind(signal->operation),
+                                  operation_queue(signal->operation),
+                                  LOAD(operation_sequence(device, signal->operation)->seen));
+        if (operation_serial(signal->operation) > operation_serial(seen))
             break;
+        timeline->reached = larger(timeline->reached, signal->value);
     }
+    timeline->signals = ring;
 }
 
-static bool make_room(Device *device, Timeline *timeline)
+static NEVER_INLINE bool make_room(Device *device, Timeline *timeline)
 {
     Ring *ring = &timeline->signals;
     drop_seen(device, timeline);

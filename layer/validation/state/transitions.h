@@ -43,12 +43,12 @@ typedef struct SignalUndo {
 
 /* A submit or present is recorded before the driver has it, because another thread's wait can
  * return before the call does. */
-static inline SignalUndo fence_begin_signal(Device *device, Fence *fence, Command command,
-                                            Operation operation)
+static ALWAYS_INLINE SignalUndo fence_begin_signal(Device *device, Fence *fence, Command command,
+                                                   Operation operation)
 {
     Slot *slot = fence_slot(fence);
     SignalUndo undo = {LOAD(fence->operation), LOAD(slot->signal)};
-    if (undo.operation)
+    if (UNLIKELY(undo.operation))
         operation_learn(device, undo.operation, KNOWLEDGE_OUT_OF_SIGHT);
     STORE(slot->signal, SIGNAL_GIVEN);
     STORE(fence->operation, operation);
@@ -64,11 +64,11 @@ COLD void fence_undo_signal(Fence *fence, SignalUndo undo, Command command, VkRe
 /* A call failed in a way that may or may not have queued a signal. */
 void fence_became_unknown(Device *device, Fence *fence);
 
-static inline void fence_seen_signaled(Device *device, Fence *fence, Command command)
+static ALWAYS_INLINE void fence_seen_signaled(Device *device, Fence *fence, Command command)
 {
     fence_learn(device, fence, KNOWLEDGE_SEEN);
     Slot *slot = fence_slot(fence);
-    if (LOAD(slot->signal) != SIGNAL_SEEN) {
+    if (LIKELY(LOAD(slot->signal) != SIGNAL_SEEN)) {
         STORE(slot->signal, SIGNAL_SEEN);
         history_add(&fence->history, (Event){.command = command});
     }
@@ -77,13 +77,20 @@ static inline void fence_seen_signaled(Device *device, Fence *fence, Command com
 /* Returns EVENT_DROPPED_TEMPORARY. */
 uint32_t fence_drop_temporary(Fence *fence);
 
+/* A reset, where nothing is left to learn of the fence's operation. */
+static ALWAYS_INLINE void fence_unsignal(Fence *fence, Signal signal)
+{
+    STORE(fence->operation, OPERATION_NONE);
+    uint32_t flags = UNLIKELY(LOAD(fence->has_temporary)) ? fence_drop_temporary(fence) : 0;
+    STORE(fence->slots[0].signal, signal);
+    history_add(&fence->history, (Event){.command = COMMAND_RESET, .flags = flags});
+}
+
 /* After a `misused` reset, the old signal may still arrive. */
 static inline void fence_was_reset(Device *device, Fence *fence, bool misused)
 {
-    fence_drop_operation(device, fence);
-    uint32_t flags = LOAD(fence->has_temporary) ? fence_drop_temporary(fence) : 0;
-    STORE(fence->slots[0].signal, misused ? SIGNAL_UNKNOWN : SIGNAL_NONE);
-    history_add(&fence->history, (Event){.command = COMMAND_RESET, .flags = flags});
+    fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
+    fence_unsignal(fence, misused ? SIGNAL_UNKNOWN : SIGNAL_NONE);
 }
 
 /* `fence` may be NULL, and so may `semaphore`. */
