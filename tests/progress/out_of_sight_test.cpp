@@ -91,6 +91,21 @@ TEST_F(OutOfSight, ASignalThatSharedWorkWasAlreadyWaitingFor)
     expect_unseen(gpu, later);
 }
 
+TEST_F(OutOfSight, AFailedSubmitMakesTheLayerSkipNoSignal)
+{
+    VkSemaphore done = gpu.timeline_semaphore();
+    signal_from_host(gpu, {done, 1});
+    enqueue(gpu, {signals({{timeline, 1}})}, VK_NULL_HANDLE, 1);
+    wait_any(gpu, {{done, 1}, {timeline, 1}});
+    enqueue(gpu, {waits({{timeline, 1}}, {{timeline, 2}})}, fence, 0);
+    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+    enqueue(gpu, {waits({{timeline, 2}}, {{timeline, 3}})}, later, 1);
+    enqueue(gpu, {waits({{timeline, 2}}, {{timeline, 3}})}, later, 1);
+    wait_any(gpu, {{done, 1}, {timeline, 2}});
+    expect_out_of_sight(gpu, fence);
+    expect_unseen(gpu, later);
+}
+
 TEST_F(OutOfSight, AWaitForAnyCoversOnlyWhatCouldHaveEndedIt)
 {
     VkSemaphore done = gpu.timeline_semaphore();

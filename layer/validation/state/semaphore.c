@@ -280,7 +280,7 @@ void semaphores_undo(Device *device, Operation call, const SemaphoreList *list)
     for (uint32_t i = 0; i < list->count; i++) {
         Semaphore *semaphore = find(device, semaphore_list_handle(list, i));
         if (semaphore && semaphore->timeline)
-            timeline_undo_signals(semaphore->timeline, call);
+            timeline_undo_signals(device, semaphore->timeline, call);
         else if (semaphore && semaphore->changed_by == call)
             semaphore->binary = semaphore->before;
     }

@@ -99,7 +99,7 @@ void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInf
     for (uint32_t i = 0; i < swapchain_count(info); i++) {
         const Swapchain *swapchain = find(device, info->pSwapchains[i]);
         if (swapchain)
-            timeline_undo_signals(swapchain->present_ids, present);
+            timeline_undo_signals(device, swapchain->present_ids, present);
     }
     os_mutex_unlock(&device->mutex);
 }

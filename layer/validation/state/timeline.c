@@ -149,7 +149,7 @@ void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Ope
         lose_sight_of(device, timeline, &signal);
 }
 
-void timeline_undo_signals(Timeline *timeline, Operation first)
+void timeline_undo_signals(Device *device, Timeline *timeline, Operation first)
 {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < timeline->signals.count; i++) {
@@ -158,8 +158,9 @@ void timeline_undo_signals(Timeline *timeline, Operation first)
             *timeline_signal_at(timeline, kept++) = signal;
     }
     timeline->signals.count = kept;
-    /* Another signal will have to serve the waits that are out of sight. */
+    /* Another signal may have to serve the waits that are out of sight. */
     timeline->signal_out_of_sight = 0;
+    timeline_learn(device, timeline, timeline->out_of_sight, KNOWLEDGE_OUT_OF_SIGHT);
 }
 
 void timeline_set(Device *device, Timeline *timeline, uint64_t value)

@@ -10,7 +10,7 @@ typedef struct Timeline {
     uint64_t reached;  /* a wait for up to this value proves nothing more */
     /* Waits for up to this value are out of sight, and so are the signals that they need. */
     uint64_t out_of_sight;
-    uint64_t signal_out_of_sight; /* the highest such signal so far */
+    uint64_t signal_out_of_sight; /* every signal up to this one has been marked */
     uint64_t host_signaling;      /* what a vkSignalSemaphore under way will give, or 0 */
     bool shared;                  /* others can signal it unseen */
 
@@ -41,7 +41,7 @@ uint32_t timeline_find(const Timeline *timeline, uint64_t value);
 void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Operation operation);
 
 /* Takes back the signals of `first` and of later operations of its sequence. */
-void timeline_undo_signals(Timeline *timeline, Operation first);
+void timeline_undo_signals(Device *device, Timeline *timeline, Operation first);
 
 /* The counter has come to `value` without any queue's doing, which proves nothing. */
 void timeline_set(Device *device, Timeline *timeline, uint64_t value);
