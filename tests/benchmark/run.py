@@ -43,7 +43,7 @@ def measure_times(runner: Runner, all_of: Contenders, repetitions: int) -> None:
             runner.measure(contender, "once/start_up/")
     for contender in (all_of.bare, all_of.ours):
         runner.measure(contender, "scaling/", repetitions, seconds=0.005)
-    for contender, pattern in ((all_of.bare, "sharing/private_frame/"),
+    for contender, pattern in ((all_of.bare, "sharing/private_"),
                                (all_of.emulation, "sharing/"),
                                (all_of.bare, "processes/hand_off_after_waiting/"),
                                (all_of.emulation, "processes/hand_off_by_sync_fd/")):

@@ -128,10 +128,13 @@ VkFence Session::fence(VkExternalFenceHandleTypeFlags export_types, VkFenceCreat
     return owned.back();
 }
 
-VkSemaphore Session::semaphore(VkSemaphoreType type)
+VkSemaphore Session::semaphore(VkSemaphoreType type,
+                               VkExternalSemaphoreHandleTypeFlags export_types)
 {
-    const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                            type, 0};
+    const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                                 nullptr, export_types};
+    const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
+                                            export_types ? &exports : nullptr, type, 0};
     const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind, 0};
     check(vkCreateSemaphore(device, &info, nullptr, &owned_semaphores.emplace_back()));
     return owned_semaphores.back();

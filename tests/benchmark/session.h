@@ -57,7 +57,8 @@ public:
 
     /* These are destroyed with the session. */
     VkFence fence(VkExternalFenceHandleTypeFlags export_types = 0, VkFenceCreateFlags = 0);
-    VkSemaphore semaphore(VkSemaphoreType type = VK_SEMAPHORE_TYPE_BINARY);
+    VkSemaphore semaphore(VkSemaphoreType type = VK_SEMAPHORE_TYPE_BINARY,
+                          VkExternalSemaphoreHandleTypeFlags export_types = 0);
     /* Each has been submitted, waited for and reset. */
     std::vector<VkFence> used_fences(size_t count);
 

@@ -1,4 +1,4 @@
-/* Frames that share their fences, for measuring the emulation layer on lavapipe. */
+/* Frames that share their fences and semaphores, for measuring the emulation layer on lavapipe. */
 #include "semaphore_frames.h"
 
 #include <cstring>
@@ -47,6 +47,54 @@ void sync_fd_frame(benchmark::State &state)
         on.wait_and_reset(&consumer);
     }
     check(vkDeviceWaitIdle(on.device));
+}
+
+/* One submit signals `signaled`; then comes `pass_on`; then another submit waits for `awaited`. */
+template <class PassOn>
+void run_two_submits(benchmark::State &state, VkSemaphore signaled, VkSemaphore awaited,
+                     PassOn pass_on)
+{
+    Session &on = session();
+    VkFence fence = on.fence();
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    auto first = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO), second = first;
+    first.signalSemaphoreCount = second.waitSemaphoreCount = 1;
+    first.pSignalSemaphores = &signaled;
+    second.pWaitSemaphores = &awaited;
+    second.pWaitDstStageMask = &stage;
+    for ([[maybe_unused]] auto iteration : state) {
+        check(on.vkQueueSubmit(on.queues[0], 1, &first, VK_NULL_HANDLE));
+        pass_on();
+        check(on.vkQueueSubmit(on.queues[0], 1, &second, fence));
+        on.wait_and_reset(&fence);
+    }
+}
+
+void private_semaphore(benchmark::State &state)
+{
+    VkSemaphore semaphore = session().semaphore();
+    run_two_submits(state, semaphore, semaphore, [] {});
+}
+
+void sync_fd_semaphore(benchmark::State &state)
+{
+    constexpr auto type = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    VkDevice device = session().device;
+    DEVICE_CALL(vkGetSemaphoreFdKHR);
+    DEVICE_CALL(vkImportSemaphoreFdKHR);
+    const VkSemaphoreGetFdInfoKHR from = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
+                                          session().semaphore(VK_SEMAPHORE_TYPE_BINARY, type),
+                                          type};
+    VkImportSemaphoreFdInfoKHR into = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
+                                       nullptr,
+                                       session().semaphore(),
+                                       VK_SEMAPHORE_IMPORT_TEMPORARY_BIT,
+                                       type,
+                                       -1};
+    run_two_submits(state, from.semaphore, into.semaphore, [&] {
+        check(vkGetSemaphoreFdKHR(device, &from, &into.fd));
+        check(vkImportSemaphoreFdKHR(device, &into));
+    });
 }
 
 /* One byte on a socket, and perhaps an fd with it. */
@@ -168,6 +216,8 @@ void hand_off_by_sync_fd(benchmark::State &state)
 TIMED("sharing", private_frame);
 TIMED("sharing", shared_frame);
 TIMED("sharing", sync_fd_frame);
+TIMED("sharing", private_semaphore);
+TIMED("sharing", sync_fd_semaphore);
 /* Each of these needs a fresh process. */
 TIMED("processes", hand_off_after_waiting);
 TIMED("processes", hand_off_by_sync_fd);

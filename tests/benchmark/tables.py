@@ -85,6 +85,8 @@ EMULATION_ROWS = (
     (Row("a frame whose fence was exported as an opaque fd", "shared_frame"), "private_frame"),
     (Row("a frame whose sync fd is exported, imported and waited for", "sync_fd_frame"),
      "private_frame"),
+    (Row("two submits, with a semaphore's sync fd passed between them", "sync_fd_semaphore"),
+     "private_semaphore"),
     (Row("a frame handed to another process, which answers", "hand_off_by_sync_fd"),
      "hand_off_after_waiting"),
 )
