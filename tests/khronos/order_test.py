@@ -11,8 +11,9 @@ BY_PROGRAM = f"--layer={KHRONOS}"
 FOUND_ERRORS = 110
 FENCE_IN_USE = "VUID-vkResetFences-pFences-01123"
 POOL_IN_USE = "VUID-vkResetCommandPool-commandPool-00040"
-UNWRAPPED = {"VK_LAYER_DISABLES": "VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT",
-             "VK_KHRONOS_VALIDATION_UNIQUE_HANDLES": "false"}
+NO_TIMELINES = "VUID-VkSemaphoreTypeCreateInfo-timelineSemaphore-03252"
+UNWRAPPED = {"system": {"VK_LAYER_DISABLES": "VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT"},
+             "chromium": {"VK_KHRONOS_VALIDATION_UNIQUE_HANDLES": "false"}}
 
 
 @functools.cache
@@ -91,7 +92,7 @@ class OurReportsFromBelow(unittest.TestCase):
     def test_have_the_programs_handles_once_wrapping_is_off(self):
         for khronos in SOURCES:
             with self.subTest(khronos=khronos):
-                run, report = self.report(Stack(khronos=khronos), **UNWRAPPED)
+                run, report = self.report(Stack(khronos=khronos), **UNWRAPPED[khronos])
                 self.assertEqual(report.handle, run.named_handle)
 
     def test_have_the_programs_call_sites(self):
@@ -120,18 +121,20 @@ class ByHand(unittest.TestCase):
     def test_the_khronos_layer_first_is_safe(self):
         for loader in SOURCES:
             with self.subTest(loader=loader):
-                run = Stack(loader).by_hand([KHRONOS, VALIDATION, EMULATION])
+                run = Stack(loader).by_hand([KHRONOS, VALIDATION, EMULATION], BY_PROGRAM)
                 self.assertEqual(run.errors("khronos"),
                                  alone(Stack(loader), True).errors("khronos"))
 
     def test_the_khronos_layer_below_loses_errors(self):
         """The manual warns of this, and it shows that the tests above can fail."""
-        for layers, scenario in (([VALIDATION, KHRONOS, EMULATION], "wait_for_either_fence"),
-                                 ([EMULATION, KHRONOS], "missing_wait_shared")):
-            with self.subTest(layers=layers):
-                self.assertIn(POOL_IN_USE, alone(Stack(), True).errors("khronos")[scenario])
+        between, last = [VALIDATION, KHRONOS, EMULATION], [EMULATION, KHRONOS]
+        for layers, scenario, lost in ((between, "wait_for_either_fence", POOL_IN_USE),
+                                       (between, "timeline_without_the_feature", NO_TIMELINES),
+                                       (last, "missing_wait_shared", POOL_IN_USE)):
+            with self.subTest(layers=layers, scenario=scenario):
+                self.assertIn(lost, alone(Stack(), True).errors("khronos")[scenario])
                 run = Stack().by_hand(layers, scenario)
-                self.assertNotIn(POOL_IN_USE, run.errors("khronos")[scenario])
+                self.assertNotIn(lost, run.errors("khronos")[scenario])
 
 
 if __name__ == "__main__":

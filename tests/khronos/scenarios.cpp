@@ -192,7 +192,7 @@ void wait_after_sync_fd_export(Scene &scene)
     VkFence fence = scene.fence(sync_fd);
     scene.submit(fence);
     close(scene.export_fd(fence, sync_fd));
-    vkWaitForFences(scene.device, 1, &fence, VK_TRUE, 500'000'000);
+    vkWaitForFences(scene.device, 1, &fence, VK_TRUE, 100'000'000);
 }
 
 void leak_sync_fds(Scene &scene)
