@@ -1,6 +1,7 @@
 /* What the trace shows of one process. */
 #include "trace/timeline.hpp"
 
+#include <sstream>
 #include <thread>
 
 using namespace harness;
@@ -261,6 +262,9 @@ TEST_F(Drawing, AnEventFenceIsPendingFromTheStart)
     gpu.wait(fence);
     gpu.destroy(fence);
     EXPECT_EQ(read().on_track("VkFence #1"), (Strings{"pending", "signaled"}));
+    std::ostringstream numbered;
+    numbered << "#1, 0x" << std::hex << handle_bits(fence);
+    EXPECT_EQ(read().only("vkRegisterDeviceEventEXT").members.at("args.fence"), numbered.str());
 }
 
 TEST_F(Drawing, ASpinningThreadMakesFewSlices)

@@ -3,6 +3,7 @@ trace_tests = files(
   'file_test.cpp',
   'handoff_test.cpp',
   'json.cpp',
+  'numbers_test.cpp',
   'timeline.cpp',
   windows ? [] : 'posix_test.cpp',
 )
@@ -10,11 +11,12 @@ trace_tests = files(
 if not windows and get_option('b_sanitize') == 'none' and not get_option('b_coverage')
   trace_tests += files('steps_test.cpp')
 endif
-fd_identity = windows ? [] : static_library('fd_identity', '../../layer/common/os/fd_identity_posix.c',
-                                            dependencies: layer_base)
+trace_parts = static_library(
+  'trace_parts', 'numbers.c', windows ? [] : '../../layer/common/os/fd_identity_posix.c',
+  dependencies: layer_base)
 
 suites += {'trace': {'sources': trace_tests,
-                     'dependencies': declare_dependency(link_with: fd_identity)}}
+                     'dependencies': declare_dependency(link_with: trace_parts)}}
 
 # The sanitizers see the same code in the suite above, and a browser is slow to start.
 if not windows and get_option('b_sanitize') == 'none'

@@ -1,11 +1,9 @@
 /* The table of traced hooks, and those for the lives of instances, devices and fences. */
 #include "hooks/traced.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
 enum {
-    MAX_FENCES_NAMED = 8
+    MAX_FENCES_NAMED = 8,
+    HANDLE_TEXT_SIZE = 18,
 };
 
 typedef struct FenceLabels {
@@ -59,6 +57,17 @@ static TracedCall begin_creation(VkDevice device)
     return call;
 }
 
+/* "0x55d0", at the end of `storage`. */
+static JsonText handle_text(uint64_t handle, char storage[HANDLE_TEXT_SIZE])
+{
+    char *start = storage + HANDLE_TEXT_SIZE;
+    for (; handle != 0; handle >>= 4)
+        *--start = "0123456789abcdef"[handle & 0xf];
+    *--start = 'x';
+    *--start = '0';
+    return (JsonText){start, (size_t)(storage + HANDLE_TEXT_SIZE - start), false};
+}
+
 /* It is shown afterwards, when the handle is known: reports name a fence by that. */
 static VkResult end_creation(TracedCall *call, const JsonText *name, VkResult result,
                              const VkFence *out, bool signals_later)
@@ -66,9 +75,8 @@ static VkResult end_creation(TracedCall *call, const JsonText *name, VkResult re
     const TracePoint now = trace_lock();
     const VkFence handle = result == VK_SUCCESS ? *out : VK_NULL_HANDLE;
     TracedFence *fence = traced_fence(call->device, handle);
-    char digits[24 + JSON_PADDING] = {0};
-    const int size = snprintf(digits, sizeof digits, "0x%" PRIx64, HANDLE_BITS(handle));
-    const JsonText parts[] = {traced_fence_label(fence), {digits, (size_t)size, false}};
+    char digits[HANDLE_TEXT_SIZE + JSON_PADDING] = {0};
+    const JsonText parts[] = {traced_fence_label(fence), handle_text(HANDLE_BITS(handle), digits)};
     trace_call_show(&call->trace, name,
                     (TraceDetail){JSON_TEXT_INIT("fence"), parts, fence ? COUNT_OF(parts) : 0});
     trace_call_end(&call->trace, now.time, result);

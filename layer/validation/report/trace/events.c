@@ -127,25 +127,6 @@ void trace_slice_open(TraceSlice *slice, TracePoint start, JsonText name, JsonTe
     trace_file_commit(put_detail(slice->duration + 8, &detail));
 }
 
-/* In microseconds, and in one word: 9999.999, 99999999 or 999999e6. Rounds `*duration` to match. */
-static uint64_t duration_word(uint64_t *duration)
-{
-    uint64_t whole = *duration / 1000;
-    if (whole < 10000)
-        return json_join(json_number_word((uint32_t)whole), json_digit_count((uint32_t)whole),
-                         json_thousandths((uint32_t)(*duration % 1000)));
-    if (whole < JSON_WORD_LIMIT) {
-        *duration = whole * 1000;
-        return json_number_word((uint32_t)whole);
-    }
-    uint64_t exponent = 0;
-    uint64_t unit = 1000;
-    for (; whole >= 1000000 && exponent < 9; whole /= 10, unit *= 10)
-        exponent++;
-    *duration = whole * unit;
-    return json_join(json_number_word((uint32_t)whole), 6, 'e' | ('0' + exponent) << 8);
-}
-
 static bool can_change(const TraceSlice *slice)
 {
     return slice->chunk && trace_chunk_is_ours(slice->chunk);
@@ -156,7 +137,7 @@ uint64_t trace_slice_set_end(const TraceSlice *slice, uint64_t end)
     if (!can_change(slice))
         return end;
     uint64_t duration = end - slice->start;
-    json_store(slice->duration, duration_word(&duration));
+    json_store(slice->duration, json_duration(&duration));
     *(volatile char *)slice->phase = 'X';
     return slice->start + duration;
 }

@@ -19,7 +19,7 @@ enum {
     /* Chunks start small, so that a process with little to say leaves few spaces. */
     FIRST_CHUNK_SIZE = 8 * 1024,
     LARGEST_CHUNK_SIZE = 128 * 1024,
-    TAIL_SIZE = 128,
+    TAIL_SIZE = 128, /* with what move_end() and json_put() overshoot */
     CHUNK_OVERHEAD = TAIL_SIZE + TRACE_LAST_EVENT_SIZE + 4 * JSON_PADDING,
     /* A process that is killed while it adds a chunk can leave spaces after the array's end. */
     END_SEARCH_SIZE = 4 * LARGEST_CHUNK_SIZE,
@@ -164,6 +164,19 @@ static char *find_end(char *view, size_t size)
     return memcmp(view + size - 2, "}]", 2) == 0 ? view + size - 2 : NULL;
 }
 
+/* Moves a `}]` over spaces, to at most 23 bytes beyond `target`. */
+static char *move_end(char *at, const char *target)
+{
+    const uint64_t step = json_load("      }]");
+    for (; at < target; at += 24) {
+        json_store(at, step);
+        json_store(at + 6, step);
+        json_store(at + 12, step);
+        json_store(at + 18, step);
+    }
+    return at;
+}
+
 /* Stretches the file's last event over the new spaces, then splits it where it used to end. */
 static void claim(TraceChunk *chunk, char *old_end)
 {
@@ -173,10 +186,7 @@ static void claim(TraceChunk *chunk, char *old_end)
     file.previous = file.current;
     file.current = chunk;
 
-    const uint64_t step = json_load("      }]");
-    char *tail = old_end;
-    for (; tail < chunk->view + chunk->size - TAIL_SIZE; tail += 6)
-        json_store(tail, step);
+    char *tail = move_end(old_end, chunk->view + chunk->size - TAIL_SIZE);
     put_tail(tail);
     file.cursor = old_end;
     file.room = (size_t)(tail - old_end) - TRACE_LAST_EVENT_SIZE - 2 * JSON_PADDING;

@@ -101,26 +101,35 @@ static ALWAYS_INLINE uint64_t json_digits(uint32_t number)
     return tens | (pairs - tens * 10) << 8 | UINT64_C(0x3030303030303030);
 }
 
-static ALWAYS_INLINE size_t json_digit_count(uint32_t number)
-{
-    return 1U + (number >= 10) + (number >= 100) + (number >= 1000) + (number >= 10000) +
-           (number >= 100000) + (number >= 1000000) + (number >= 10000000);
-}
+typedef struct JsonNumber {
+    uint64_t word; /* with spaces after the digits */
+    size_t size;
+} JsonNumber;
 
-/* A number below JSON_WORD_LIMIT, with spaces after it. */
-static ALWAYS_INLINE uint64_t json_number_word(uint32_t number)
+/* `number` is below JSON_WORD_LIMIT. */
+static ALWAYS_INLINE JsonNumber json_number(uint32_t number)
 {
-    const size_t count = json_digit_count(number);
-    return json_join(json_digits(number) >> 8 * (8 - count), count, JSON_SPACES);
+    const uint64_t digits = json_digits(number);
+    /* A bit in each digit that is not 0, and in the last. */
+    const uint64_t significant = (digits & UINT64_C(0x0f0f0f0f0f0f0f0f)) | UINT64_C(1) << 56;
+#ifdef __GNUC__
+    const unsigned skipped = (unsigned)__builtin_ctzll(significant) & ~7U;
+#else
+    unsigned skipped = 0;
+    while ((significant >> skipped & 0xff) == 0)
+        skipped += 8;
+#endif
+    /* Digits have the bit of a space already. */
+    return (JsonNumber){digits >> skipped | JSON_SPACES, 8 - skipped / 8};
 }
 
 /* Over a "0" that needs no closer. `number` has at most 16 digits. */
 static ALWAYS_INLINE char *json_put_number(char *at, uint64_t number)
 {
     const bool is_long = number >= JSON_WORD_LIMIT;
-    const uint32_t first = (uint32_t)(is_long ? number / JSON_WORD_LIMIT : number);
-    json_store(at, json_number_word(first));
-    at += json_digit_count(first);
+    const JsonNumber first = json_number((uint32_t)(is_long ? number / JSON_WORD_LIMIT : number));
+    json_store(at, first.word);
+    at += first.size;
     if (!is_long)
         return at;
     json_store(at, json_digits((uint32_t)(number % JSON_WORD_LIMIT)));
@@ -130,5 +139,27 @@ static ALWAYS_INLINE char *json_put_number(char *at, uint64_t number)
 /* ".007" for 7. */
 static ALWAYS_INLINE uint64_t json_thousandths(uint32_t number)
 {
-    return json_join('.', 1, json_join(json_digits(number) >> 40, 3, JSON_SPACES));
+    const uint32_t digits = number / 100 << 8 | number / 10 % 10 << 16 | number % 10 << 24;
+    return json_load(".000    ") + digits;
+}
+
+/* Nanoseconds as microseconds, in one word: 9999.999, 99999999 or 999999e6. Rounds `*duration` to
+ * match. */
+static inline uint64_t json_duration(uint64_t *duration)
+{
+    uint64_t whole = *duration / 1000;
+    if (whole < 10000) {
+        const JsonNumber number = json_number((uint32_t)whole);
+        return json_join(number.word, number.size, json_thousandths((uint32_t)(*duration % 1000)));
+    }
+    if (whole < JSON_WORD_LIMIT) {
+        *duration = whole * 1000;
+        return json_number((uint32_t)whole).word;
+    }
+    uint64_t exponent = 0;
+    uint64_t unit = 1000;
+    for (; whole >= 1000000 && exponent < 9; whole /= 10, unit *= 10)
+        exponent++;
+    *duration = whole * unit;
+    return json_join(json_number((uint32_t)whole).word, 6, 'e' | ('0' + exponent) << 8);
 }
