@@ -69,6 +69,18 @@ TEST_F(File, AWaitThatNeverReturnedOutlastsAKill)
     EXPECT_EQ(wait.members.at("args.fence"), "never");
 }
 
+TEST_F(File, AReportOnAHangShowsHowLongTheCallHasBlocked)
+{
+    Gpu gpu(Options().with_setting("hang_warning_ms", "600"));
+    VkFence fence = gpu.fence();
+    EXPECT_VUID("WARNING-Fencewatch-wait-never-ends", gpu.wait(fence, 1'000'000'000));
+
+    const Timeline trace = read();
+    const Entry blocked = trace.only("still in vkWaitForFences");
+    EXPECT_GT(blocked.end - blocked.start, 500'000'000U);
+    EXPECT_LT(blocked.end, trace.only("warning: WARNING-Fencewatch-wait-never-ends").start);
+}
+
 TEST_F(File, EndsAtItsLimitWithAMarker)
 {
     const StderrCapture errors;

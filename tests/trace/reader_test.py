@@ -60,7 +60,7 @@ class PerformancePanel(IsolatedTest):
             kill -KILL $!"""
         text = self.trace("sh", "-c", kill_when_warned, HANDOFF, hang_warning_ms="600")
         shown = self.chromium.load(text)
-        blocked = self.entry(shown, "still waiting")
+        blocked = self.entry(shown, "still in vkWaitForFences")
         self.assertGreater(blocked["milliseconds"], 500)
         self.assertEqual([entry["name"] for entry in shown["entries"]
                           if entry["tid"] == blocked["tid"]].count("vkWaitForFences"), 1)

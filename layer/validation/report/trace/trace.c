@@ -21,6 +21,7 @@ enum {
 /* A thread that pushes out another loses nothing but the other's run of polls. */
 typedef struct Thread {
     uint32_t id;
+    const JsonText *call_name;
     uint64_t call_start; /* 0 between calls */
     const JsonText *poll_name;
     uint64_t poll_end;
@@ -173,7 +174,7 @@ static void show_time_blocked(TracePoint now)
         return;
     TraceSlice slice;
     trace_slice_open(&slice, (TracePoint){start + TRACE_TICK, now.process, now.track},
-                     JSON_TEXT("still waiting"), JSON_TEXT(""), TRACE_NO_DETAIL);
+                     JSON_TEXT("still in "), *thread_at(now)->call_name, TRACE_NO_DETAIL);
     trace_slice_set_end(&slice, now.time);
     trace_slice_release(&slice);
     thread_at(now)->call_start = now.time;
@@ -205,6 +206,7 @@ void trace_call_show(TraceCall *call, const JsonText *name, TraceDetail detail)
 {
     Thread *thread = thread_at(call->start);
     thread->poll_name = NULL;
+    thread->call_name = name;
     thread->call_start = call->start.time;
     trace_slice_open(&call->slice, call->start, *name, JSON_TEXT(""), detail);
 }
