@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 /* A number that every holder of `fd` gets, in any process, and that other objects are most unlikely
- * to have. 0 if there is none. It takes up to two system calls. */
+ * to have. 0 if there is none. One system call for a sync file, and otherwise two. */
 uint64_t os_fd_identity(int fd);
 
 /* The same for a sync file that the kernel calls `name`. */

@@ -8,6 +8,8 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 enum {
     LONGEST_NAME = sizeof(((struct sync_file_info *)NULL)->name) - 1
@@ -27,17 +29,26 @@ uint64_t os_sync_file_identity(const char *name)
     return XXH64(name, strlen(name), 0);
 }
 
-uint64_t os_fd_identity(int fd)
+/* An emulated sync fd is a socket, with an inode of its own. Sync files all share one. */
+static uint64_t inode_identity(int fd)
 {
     struct stat status;
-    if (fstat(fd, &status) != 0)
+    /* The C library's fstat() costs twice as much. */
+#if defined(__x86_64__) || defined(__aarch64__)
+    const long result = syscall(SYS_fstat, fd, &status);
+#else
+    const long result = fstat(fd, &status);
+#endif
+    if (result != 0 || !(S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode)))
         return 0;
-    /* An emulated sync fd is a socket, with an inode of its own. Sync files all share one. */
-    if (S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode))
-        return XXH64(&status.st_ino, sizeof status.st_ino, status.st_dev);
+    return XXH64(&status.st_ino, sizeof status.st_ino, status.st_dev);
+}
+
+uint64_t os_fd_identity(int fd)
+{
     struct sync_file_info info = {0};
     if (ioctl(fd, SYNC_IOC_FILE_INFO, &info) != 0)
-        return 0;
+        return inode_identity(fd);
     info.name[LONGEST_NAME] = '\0';
     return os_sync_file_identity(info.name);
 }
