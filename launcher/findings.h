@@ -1,14 +1,10 @@
 /* What a run's log adds up to. Its size is bounded, however long the log is. */
 #pragma once
 
+#include "capacity.h"
 #include "report/severity.h"
 #include "result_file.h"
 #include "waits.h"
-
-enum {
-    MOST_RULES = 1024, /* far more than the catalog has; a report of yet another counts as damage */
-    PROCESS_ID_BITS = 1 << 24, /* Linux has at most 2^22 ids, and Windows reuses low ones */
-};
 
 /* The reports of one rule. */
 typedef struct Tally {

@@ -1,20 +1,16 @@
 #include "log_reader.h"
 
 #include "allocate.h"
+#include "capacity.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    LONGEST_RECORD = 1 << 20,
-    BLOCK_SIZE = 1 << 16,
-};
 
 struct LogReader {
     FILE *log;
     bool failed;
     size_t next, end; /* what is still unread in the block */
-    char block[BLOCK_SIZE];
+    char block[LOG_BLOCK_SIZE];
     char piece[LONGEST_RECORD];
 };
 

@@ -42,9 +42,10 @@ static ProgramEvent next_event(Ending *ending, uint64_t deadline)
 
 /* Many programs answer Ctrl-C by setting a flag, which a thread that hangs never reads. Whatever
  * ends them next may end the launcher too, so the explanation cannot wait for the summary. */
-static void explain_early(FILE *log, const Interruption *interruption)
+static void explain_early(FILE *log)
 {
-    Interruption now = {INTERRUPTED_BY_TIMEOUT, os_nanoseconds(), interruption->running};
+    /* As at a timeout, only the processes that are still running matter. */
+    Interruption now = {INTERRUPTED_BY_TIMEOUT, os_nanoseconds(), program_processes()};
     Findings *findings = findings_read(log, &now, &(ResultFile){0});
     if (findings->waits.count > 0) {
         char *waits = waits_describe(&findings->waits, &now);
@@ -53,6 +54,7 @@ static void explain_early(FILE *log, const Interruption *interruption)
         free(waits);
     }
     findings_free(findings);
+    process_list_free(&now.running);
 }
 
 /* These two return false if `limit` came first. */
@@ -66,7 +68,7 @@ static bool wait_for_program(Ending *ending, uint64_t limit, FILE *log)
         if (os_nanoseconds() >= limit)
             return false;
         if (event == PROGRAM_DEADLINE)
-            explain_early(log, &ending->interruption);
+            explain_early(log);
         explain_at = event == PROGRAM_INTERRUPTED ? after(quiet_seconds) : PROGRAM_NO_DEADLINE;
     }
 }
@@ -111,10 +113,10 @@ static void time_out(Ending *ending, double seconds)
 Ending supervise(const Arguments *arguments, FILE *log)
 {
     Ending ending = {0};
-    uint64_t limit = after(arguments->timeout_seconds);
     ending.started = program_start(arguments->command, &ending);
     if (!ending.started)
         return ending;
+    uint64_t limit = after(arguments->timeout_seconds);
     bool in_time = wait_for_program(&ending, limit, log);
     if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
         note_interruption(&ending, INTERRUPTED_BY_SIGNAL);

@@ -91,10 +91,10 @@ void waits_end(Waits *waits, const LogRecord *record, const Interruption *interr
 static void describe_wait(Text *text, const Wait *wait, const Interruption *interruption)
 {
     if (process_list_has(&interruption->running, wait->process_id))
-        text_add(text, "%s was waiting, for %.1f s so far, for\n", wait->thread,
-                 (double)(interruption->time - wait->since) / 1e9);
+        text_add(text, "%s was waiting for this fence, and had been for at least %.1f s:\n",
+                 wait->thread, (double)(interruption->time - wait->since) / 1e9);
     else
-        text_add(text, "%s was waiting, when that process ended, for\n", wait->thread);
+        text_add(text, "%s was waiting for this fence when that process ended:\n", wait->thread);
     for (const char *line = wait->text; *line;) {
         size_t size = strcspn(line, "\n");
         text_add(text, "  %.*s\n", (int)size, line);

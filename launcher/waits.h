@@ -1,12 +1,9 @@
 /* Which thread was waiting for which fence when a run was interrupted. */
 #pragma once
 
+#include "capacity.h"
 #include "ending.h"
 #include "log_reader.h"
-
-enum {
-    MOST_WAITS = 256
-};
 
 /* One thread's wait for one fence. */
 typedef struct Wait {

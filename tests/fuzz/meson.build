@@ -4,6 +4,7 @@ if windows
 endif
 
 fuzzed_sources = {
+  'log': launcher_log_sources,
   'settings': settings_sources,
   'names': [utf16_sources,
             files('../../layer/validation/origin/win32_name.c', '../../layer/validation/report/text.c',
@@ -13,6 +14,6 @@ fuzzed_sources = {
 }
 
 foreach name, sources : fuzzed_sources
-  executable(name + '_fuzz', name + '_fuzz.c', 'fuzz.c', sources, dependencies: layer_base,
-             link_args: '-fsanitize=fuzzer', build_by_default: false)
+  executable(name + '_fuzz', name + '_fuzz.c', 'fuzz.c', sources, dependencies: launcher_base,
+             c_args: '-DSMALL_CAPACITIES', link_args: '-fsanitize=fuzzer', build_by_default: false)
 endforeach

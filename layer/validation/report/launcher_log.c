@@ -3,6 +3,7 @@
 #include "os/clock.h"
 #include "os/environment.h"
 #include "os/process.h"
+#include "os/task.h"
 #include "report/launcher_format.h"
 
 #include <inttypes.h>
@@ -11,7 +12,7 @@
 
 /* What differs between one thread's records. NULL stands for an empty field. */
 typedef struct Content {
-    const char *kind, *subject, *severity, *text, *json;
+    const char *kind, *subject, *severity, *text, *json, *thread_name;
 } Content;
 
 void launcher_log_open(Log *log)
@@ -46,7 +47,7 @@ static void write_record(Log *log, Content content)
     os_process_name(name, sizeof name);
     add_field(&record, name);
     text_add(&record, "%" PRIu64 "%c", os_thread_id(), FIELD_END);
-    add_field(&record, NULL);
+    add_field(&record, content.thread_name);
     add_field(&record, content.subject);
     add_field(&record, content.severity);
     add_field(&record, content.text);
@@ -70,7 +71,7 @@ void launcher_log_report(Log *log, const Report *report, const char *message)
     text_init(&json);
     report_write_json(report, message, &json);
     write_record(log, (Content){KIND_REPORT, report->rule->id,
-                                severity_name(report->rule->severity), message, json.data});
+                                severity_name(report->rule->severity), message, json.data, NULL});
     text_free(&json);
 }
 
@@ -80,10 +81,14 @@ void launcher_log_waiting(Log *log, const Report *report)
         return;
     char fence[24];
     (void)snprintf(fence, sizeof fence, "0x%" PRIx64, report->objects[0].handle);
+    char thread[128];
+    os_thread_name(os_thread_id(), thread, sizeof thread);
     Text text;
     text_init(&text);
     report_write_wait(report, &text);
-    write_record(log, (Content){.kind = KIND_WAITING, .subject = fence, .text = text.data});
+    write_record(
+        log, (Content){
+                 .kind = KIND_WAITING, .subject = fence, .text = text.data, .thread_name = thread});
     text_free(&text);
 }
 
