@@ -1,4 +1,5 @@
-"""The layers export the loader's entry points alone, and need nothing but the system."""
+"""The layers export the loader's entry points alone, and they and the launcher need nothing but the
+system."""
 
 import os
 import re
@@ -30,7 +31,7 @@ class Binaries(unittest.TestCase):
             self.assertEqual(exports(library), ENTRY_POINTS, library)
 
     def test_only_system_libraries_are_needed(self):
-        for library in LIBRARIES:
+        for library in [*LIBRARIES, os.environ["LAUNCHER"]]:
             needed = find(r"(?:NEEDED|DLL Name:) +(\S+)", "--private-headers", library)
             self.assertTrue(needed, library)
             self.assertEqual([name for name in needed if not re.fullmatch(SYSTEM, name)], [])

@@ -1,18 +1,21 @@
 """An installation of the build, far from its configured prefix, and ways to run its launcher."""
 
 import atexit
+import fcntl
+import json
 import os
 import resource
 import shutil
 import subprocess
 import tempfile
+import termios
 import unittest
 from pathlib import Path
 
 SUBJECT = os.environ["SUBJECT"]
 MISUSE = "VUID-VkFenceCreateInfo-flags-parameter"
 EXPORT = "VUID-VkFenceGetFdInfoKHR-handleType-01454"
-PATIENCE = 120
+LONGEST_RUN = 120
 
 ROOT = Path(tempfile.mkdtemp()).resolve()
 atexit.register(shutil.rmtree, ROOT)
@@ -52,14 +55,35 @@ class LauncherTest(unittest.TestCase):
 
     def finish(self, status, process):
         """Checks the exit status; returns all the output."""
-        output = "".join(filter(None, process.communicate(timeout=PATIENCE)))
+        output = "".join(filter(None, process.communicate(timeout=LONGEST_RUN)))
         self.assertEqual(process.returncode, status, output)
         return output
 
     def exits(self, status, *words):
         return self.finish(status, self.start(*words))
 
+    def ready(self, *words, **options):
+        launcher = self.start(*words, **options)
+        self.assertEqual(launcher.stdout.readline(), "ready\n")
+        return launcher
+
+    def on_terminal(self, *words):
+        keyboard, terminal = os.openpty()
+        self.addCleanup(os.close, keyboard)
+        self.addCleanup(os.close, terminal)
+        return keyboard, self.ready(*words, stdin=terminal, start_new_session=True,
+                                    preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0))
+
 
 def shell(script):
     """The end of a command line that runs this script, which can use $SUBJECT."""
     return ["--", "sh", "-c", script]
+
+
+def record(kind="report", message="text", *, process=1, thread=1, time=0, subject=MISUSE,
+           severity="error"):
+    """A record of the launcher's log, as layer/validation/report/launcher_format.h has it."""
+    line = json.dumps({"id": subject, "message": message}) + "\n"
+    fields = [kind, time, process, "game", thread, "", subject, severity, message, line]
+    text = "".join(f"{field}\x1f" for field in fields)
+    return f"\x02{text}\x03".encode("utf-8", "surrogateescape")

@@ -1,19 +1,36 @@
+# Windows has no Python here, so its tests are a GoogleTest suite.
 if windows
+  launcher_subject = executable('subject', 'subject_win32.cpp', dependencies: harness,
+                                link_args: mingw ? ['-municode'] : [],
+                                override_options: test_options)
+  suites += {'launcher': {
+    'sources': files('installed_win32.cpp', 'launcher_win32_test.cpp'),
+    'cpp_args': ['-DMANIFESTS_FROM_BIN="@0@"'.format(manifests_from_bin),
+                 '-DLAUNCHER_CMD="@0@"'.format(
+                   fs.as_posix(meson.project_source_root() / 'launcher/fencewatch.cmd'))],
+    'depends': [launcher, launcher_subject],
+    'timeout': 600,
+  }}
   subdir_done()
 endif
 
 launcher_subject = executable('subject', 'subject.c',
                               dependencies: [vulkan_headers, dependency('vulkan')])
-meson_program = find_program('meson')
 
-foreach name : ['run', 'process', 'results', 'explain']
+# What a test needs to install the build in a folder of its own.
+installation_environment = {
+  'BUILD_ROOT': meson.project_build_root(), 'PREFIX': get_option('prefix'),
+  'BINDIR': get_option('bindir'), 'DATADIR': get_option('datadir'),
+  'MESON': find_program('meson').full_path(), 'LAVAPIPE': lavapipe_manifest,
+}
+installed_targets = [launcher, validation_layer, emulation_layer, rules_json]
+
+foreach name : ['run', 'process', 'results', 'explain', 'hang']
   test('launcher-' + name, python,
        args: ['-B', files(name + '_test.py')],
-       env: {'BUILD_ROOT': meson.project_build_root(), 'PREFIX': get_option('prefix'),
-             'BINDIR': get_option('bindir'), 'DATADIR': get_option('datadir'),
-             'MESON': meson_program.full_path(), 'VERSION': meson.project_version(),
-             'SUBJECT': launcher_subject.full_path(), 'LAVAPIPE': lavapipe_manifest},
-       depends: [launcher, validation_layer, emulation_layer, rules_json, launcher_subject],
+       env: installation_environment + {'VERSION': meson.project_version(),
+                                        'SUBJECT': launcher_subject.full_path()},
+       depends: [installed_targets, launcher_subject],
        suite: 'launcher',
        timeout: 300)
 endforeach

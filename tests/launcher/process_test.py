@@ -1,13 +1,11 @@
 """Child processes and signals."""
 
-import fcntl
 import os
 import signal
 import sys
-import termios
 import unittest
 
-from installed import MISUSE, PATIENCE, SUBJECT, LauncherTest, shell
+from installed import MISUSE, LONGEST_RUN, SUBJECT, LauncherTest, shell
 
 # Waits for SIGTERM, which is delivered after any SIGINT, and exits with the number of those.
 COUNT_INTERRUPTS = """
@@ -39,7 +37,7 @@ class Children(LauncherTest):
         """The daemon lives until its input ends, which is after the launcher does."""
         launcher = self.start("--wait", "0", *shell(
             f'"$SUBJECT"; mkfifo up; exec 3<&0; {daemon} <&3 >up & read line <up'))
-        launcher.wait(PATIENCE)
+        launcher.wait(LONGEST_RUN)
         return self.finish(status, launcher)
 
     def test_one_that_is_still_using_vulkan_cannot_pass(self):
@@ -47,6 +45,11 @@ class Children(LauncherTest):
 
     def test_a_daemon_without_vulkan_does_not_fail_the_run(self):
         self.assertIn("not followed further", self.left_running(0, "(echo; exec cat)"))
+
+    def test_a_child_that_the_launcher_inherited_is_not_waited_for(self):
+        launcher, self.launcher = self.launcher, "bash"
+        self.assertIn("passed", self.exits(0, "-c", 'exec "$0" --wait inf "$SUBJECT" 2> >(cat)',
+                                           launcher))
 
     def test_open_files_are_inherited(self):
         reading, writing = os.pipe()
@@ -59,36 +62,24 @@ class Children(LauncherTest):
 
 
 class Signals(LauncherTest):
-    def ready(self, *words, **options):
-        launcher = self.start(*words, **options)
-        self.assertEqual(launcher.stdout.readline(), "ready\n")
-        return launcher
-
-    def on_terminal(self, *words):
-        keyboard, terminal = os.openpty()
-        self.addCleanup(os.close, keyboard)
-        self.addCleanup(os.close, terminal)
-        return keyboard, self.ready(*words, stdin=terminal, start_new_session=True,
-                                    preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0))
-
     def test_each_is_passed_on_and_the_summary_still_comes(self):
         for number in (signal.SIGTERM, signal.SIGUSR1):
             launcher = self.ready("--", SUBJECT, "hold")
             launcher.send_signal(number)
-            launcher.wait(PATIENCE)
+            launcher.wait(LONGEST_RUN)
             self.assertIn(f"killed by signal {number:d}", self.finish(128 + number, launcher))
 
     def test_termination_reaches_the_children_of_a_shell(self):
         launcher = self.ready("--wait", "inf", *shell('"$SUBJECT" hold; true'))
         launcher.terminate()
-        launcher.wait(PATIENCE)
+        launcher.wait(LONGEST_RUN)
         self.assertNotIn("still running", self.finish(143, launcher))
 
     def test_termination_reaches_orphans_that_are_being_waited_for(self):
         launcher = self.ready("--wait", "inf", *shell('exec 3<&0; "$SUBJECT" hold <&3 &'))
         self.assertIn("waiting up to", launcher.stderr.readline())
         launcher.terminate()
-        launcher.wait(PATIENCE)
+        launcher.wait(LONGEST_RUN)
         self.assertIn("interrupted", self.finish(113, launcher))
 
     def test_ctrl_c_ends_the_launcher_too_after_its_summary(self):

@@ -1,17 +1,12 @@
 """The log that the launcher reads, and the files that it writes."""
 
 import json
+import os
 import resource
 import unittest
 from xml.etree import ElementTree
 
-from installed import EXPORT, MISUSE, SUBJECT, LauncherTest, shell
-
-
-def record(message="text", process="1"):
-    line = json.dumps({"id": MISUSE, "message": message}) + "\n"
-    fields = ["report", "0", process, "game", "1", "", MISUSE, "error", message, line]
-    return ("\x02" + "\x1f".join(fields) + "\x1f\x03").encode("utf-8", "surrogateescape")
+from installed import EXPORT, MISUSE, SUBJECT, LauncherTest, record, shell
 
 
 class Results(LauncherTest):
@@ -48,13 +43,20 @@ class Results(LauncherTest):
             self.assertEqual(set(self.junit()), failed)
 
     def test_text_that_is_illegal_in_xml_or_steers_a_terminal(self):
-        output = self.with_log(110, record(message="<&]]>\x1b[2J\x9b\uffff é"),
+        output = self.with_log(110, record(message="<&]]>\x1b[2J\x9b\uffff é\udcff"),
                                "--junit", "out.xml")
         for text in (output, self.junit()[MISUSE]):
-            self.assertIn(r"<&]]>\x1b[2J\x9b\uffff é", text)
+            self.assertIn(r"<&]]>\x1b[2J\x9b\uffff é\xff", text)
+
+    def test_information_is_shown_and_is_no_warning(self):
+        output = self.with_log(0, record(message="slow work", subject="INFO-x", severity="info"),
+                               "--junit", "out.xml")
+        self.assertIn("0 errors and 0 warnings", output)
+        self.assertIn("info: INFO-x, 1 time\n      slow work\n", output)
+        self.assertEqual(self.junit(), {})
 
     def test_an_unwritable_file_costs_no_run(self):
-        for option in ("--json", "--junit"):
+        for option in ("--json", "--junit", "--trace"):
             self.assertIn("cannot write no/such: No such file",
                           self.exits(125, option, "no/such", *shell("touch ran")))
         self.assertFalse((self.folder / "ran").exists())
@@ -69,9 +71,23 @@ class Results(LauncherTest):
         with open("/dev/full", "w") as full:
             self.finish(110, self.start("--", SUBJECT, "misuse", stderr=full))
 
+    def test_a_closed_stderr_does_not_put_the_summary_in_a_result_file(self):
+        self.finish(0, self.start("--json", "out.jsonl", "--", SUBJECT,
+                                  preexec_fn=lambda: os.close(2)))
+        self.assertEqual((self.folder / "out.jsonl").read_text(), "")
+
+    def test_a_stderr_that_nobody_reads_loses_no_result(self):
+        reading, writing = os.pipe()
+        os.close(reading)
+        self.finish(110, self.start("--junit", "out.xml", SUBJECT, "misuse", stderr=writing))
+        os.close(writing)
+        self.assertIn(MISUSE, self.junit())
+
     def test_a_damaged_record_may_have_been_an_error(self):
         for damage in (record()[:50], b"\xff\x00\n", b"[]\n", b"7\n", b"[" * 100_000,
-                       record(process="x"), record()[:-1], record(message="a\x1fb")):
+                       record(process="x"), record()[:-1], record(message="a\x1fb"),
+                       record(message="a\0b"), record("news"), record(severity="grave"),
+                       record(subject=""), record(message="x" * (1 << 20))):
             self.assertIn("1 damaged record", self.with_log(113, damage))
 
     def test_the_record_after_a_torn_one_still_counts(self):
@@ -88,12 +104,37 @@ class Results(LauncherTest):
         self.assertIn("deleted", output)
 
     def test_a_log_larger_than_the_memory_allowed(self):
-        (self.folder / "extra").write_bytes(record(message="x" * 1000) * 1000)
-        limit = (64 << 20, resource.RLIM_INFINITY)
+        (self.folder / "extra").write_bytes(record(message="x" * 250) * 1000)
+        limit = (16 << 20, resource.RLIM_INFINITY)
         launcher = self.start(
             *shell('for i in $(seq 100); do cat extra; done >>"$FENCEWATCH_LAUNCHER_LOG"'),
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, limit))
         self.assertIn("100000 times", self.finish(110, launcher))
+
+
+class Trace(LauncherTest):
+    SHOW = shell('cd /; echo "<$VK_FENCEWATCH_VALIDATION_TRACE_FILENAME>"')
+
+    def test_every_process_is_given_the_absolute_path_of_an_empty_file(self):
+        path = self.folder / "a trace.json"
+        path.write_text("of an earlier run")
+        self.assertIn(f"<{path}>", self.exits(112, "--trace", path.name, *self.SHOW))
+        self.assertEqual(path.read_text(), "")
+
+    def test_a_process_of_an_earlier_run_keeps_its_own_file_and_a_link_stays(self):
+        path, link = self.folder / "trace.json", self.folder / "link"
+        path.write_text("mapped")
+        link.symlink_to(path)
+        with path.open() as earlier:
+            self.exits(112, "--trace", link, "true")
+            self.assertEqual(earlier.read(), "mapped")
+        self.assertTrue(link.is_symlink())
+        self.assertEqual(path.read_text(), "")
+
+    def test_a_pipe_is_refused_and_left_alone(self):
+        os.mkfifo(self.folder / "pipe")
+        self.assertIn("needs a regular file", self.exits(125, "--trace", "pipe", "true"))
+        self.assertTrue((self.folder / "pipe").is_fifo())
 
 
 if __name__ == "__main__":

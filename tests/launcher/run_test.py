@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import unittest
+from pathlib import Path
 
 from installed import (DATA, EXPORT, LAUNCHER, MISUSE, STAGE, SUBJECT, LauncherTest, installed,
                        shell)
@@ -79,8 +81,23 @@ class CommandLine(LauncherTest):
 
     def test_mistakes(self):
         for words in ([], ["--"], ["--", ""], ["--emul", "true"], ["--wait", "nan", "true"],
-                      ["--json", "a", "--junit", "./a", "true"]):
+                      ["--json", "a", "--junit", "./a", "true"], ["--json"],
+                      ["--json", "--emulate", "true"], ["--trace", "a", "--json", "a", "true"],
+                      ["--timeout", "-1", "true"], ["--timeout", "5s", "true"],
+                      ["--wait=", "true"]):
             self.assertIn("usage:", self.exits(2, *words))
+
+    def test_a_value_may_follow_an_equals_sign(self):
+        self.exits(0, f"--expect={MISUSE}", "--wait=0.5", "--json=-a", SUBJECT, "misuse")
+        self.assertIn(MISUSE, (self.folder / "-a").read_text())
+
+    def test_the_manuals_have_every_option_and_status_of_the_help(self):
+        names = re.findall(r"^  (?:-h, )?(--\w+)|^ +(\d+)  ", self.exits(0, "--help"), re.MULTILINE)
+        self.assertGreater(len(names), 15)
+        for manual in (next(STAGE.rglob("man1/fencewatch.1")),
+                       Path(__file__).parents[2] / "docs/launcher.md"):
+            words = re.findall(r"[-\w]+", manual.read_text("utf-8").replace("\\-", "-"))
+            self.assertEqual({option or status for option, status in names} - set(words), set())
 
     def test_a_mistyped_expectation_costs_no_run(self):
         output = self.exits(2, "--expect", EXPORT.replace("Fd", "FD_"), *shell("touch ran"))
@@ -91,6 +108,30 @@ class CommandLine(LauncherTest):
     def test_the_programs_arguments_are_its_own(self):
         output = self.exits(112, "--", "printf", "<%s>", "--help", "--", "a b", "", "explain")
         self.assertIn("<--help><--><a b><><explain>", output)
+
+
+class Colour(LauncherTest):
+    def on_screen(self, status, *words):
+        screen, terminal = os.openpty()
+        self.finish(status, self.start(*words, stdout=terminal, stderr=terminal))
+        os.write(terminal, b"$")
+        with open(screen, "rb", buffering=0) as shown, open(terminal, "wb"):
+            return b"".join(iter(lambda: shown.read(1), b"$")).decode()
+
+    def setUp(self):
+        super().setUp()
+        self.variables.update(TERM="xterm", NO_COLOR="")
+
+    def test_on_a_terminal(self):
+        self.assertIn("\x1b[1;32mpassed\x1b[0m", self.on_screen(0, SUBJECT))
+        self.assertIn("\x1b[1;31mFAILED\x1b[0m", self.on_screen(112, "true"))
+        self.assertIn("\x1b[1mFix:\x1b[0m", self.on_screen(0, "explain", "01454"))
+
+    def test_nowhere_else(self):
+        self.assertNotIn("\x1b", self.exits(112, "true"))
+        for change in ({"NO_COLOR": "1"}, {"NO_COLOR": "", "TERM": "dumb"}):
+            self.variables.update(change)
+            self.assertIn("fencewatch: FAILED: 0 errors", self.on_screen(112, "true"))
 
 
 class Layers(LauncherTest):
@@ -165,6 +206,23 @@ class Location(LauncherTest):
         self.exits(110, "--emulate", "--", SUBJECT, "export")
         next(moved.rglob("*validation.so")).unlink()
         self.assertIn("installation is damaged", self.exits(125, "--", SUBJECT))
+
+    def test_an_edited_manifest(self):
+        moved = shutil.copytree(STAGE, self.folder / 'a "b\\c')
+        self.launcher = installed("BINDIR", moved) / "fencewatch"
+        path = next(moved.rglob("*validation.json"))
+        manifest = json.loads(path.read_text())
+        library = next(moved.rglob("*validation.so")).rename(self.folder / "é \U0001f600.so")
+        manifest["layer"]["library_path"] = str(library)
+        path.write_text(json.dumps(manifest))
+        self.exits(110, "--emulate", "--", SUBJECT, "export")
+        for text in ("", '{"library_path": 5}', '{"library_path": "a\\'):
+            path.write_text(text)
+            self.assertIn("has no library_path", self.exits(125, "--", SUBJECT))
+
+    def test_a_temporary_folder_that_does_not_exist(self):
+        self.variables.update(TMPDIR="/nowhere", TEMP=self.variables["TMPDIR"])
+        self.exits(0, "--", SUBJECT)
 
     def test_the_manifests_need_no_launcher(self):
         self.launcher = SUBJECT

@@ -2,12 +2,18 @@
  *
  *     misuse   create a fence with undefined flags, which no driver minds
  *     export   export a sync fd from a fence that has no signal pending
+ *     hang     print "ready", and wait for the fence "frame 7", which was reset and not submitted
+ *     stubborn ignore SIGINT and SIGTERM from here on
  *     layers   print the layers in use, the one nearest the application first
  *     hold     print "ready", and wait for the end of the standard input
  *     abort    crash */
+#define _GNU_SOURCE
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
+#include <unistd.h>
 #include <vulkan/vulkan.h>
 
 static void require(VkResult result)
@@ -68,10 +74,40 @@ static void print_layers(VkPhysicalDevice gpu)
         puts(layers[i].layerName);
 }
 
-static void hold(void)
+static void say_ready(void)
 {
     puts("ready");
     (void)fflush(stdout);
+}
+
+static void hang(VkPhysicalDevice gpu)
+{
+    VkDevice device = create_device(gpu, NULL);
+    const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO,
+                                    .flags = VK_FENCE_CREATE_SIGNALED_BIT};
+    VkFence fence;
+    require(vkCreateFence(device, &info, NULL, &fence));
+    const VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+                                                NULL, VK_OBJECT_TYPE_FENCE, (uint64_t)fence,
+                                                "frame 7"};
+    ((PFN_vkSetDebugUtilsObjectNameEXT)vkGetDeviceProcAddr(device, "vkSetDebugUtilsObjectNameEXT"))(
+        device, &name);
+    require(vkResetFences(device, 1, &fence));
+    (void)prctl(PR_SET_NAME, "render");
+    alarm(300); /* so that a test that fails leaves nothing behind */
+    say_ready();
+    require(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX));
+}
+
+static void ignore_signals(void)
+{
+    (void)signal(SIGINT, SIG_IGN);
+    (void)signal(SIGTERM, SIG_IGN);
+}
+
+static void hold(void)
+{
+    say_ready();
     while (getchar() != EOF)
         continue;
 }
@@ -80,8 +116,11 @@ int main(int argc, char **argv)
 {
     const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                            .apiVersion = VK_API_VERSION_1_1};
+    const char *debug_utils = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
     const VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                                       .pApplicationInfo = &application};
+                                       .pApplicationInfo = &application,
+                                       .enabledExtensionCount = 1,
+                                       .ppEnabledExtensionNames = &debug_utils};
     VkInstance instance;
     require(vkCreateInstance(&info, NULL, &instance));
     VkPhysicalDevice gpu;
@@ -97,6 +136,10 @@ int main(int argc, char **argv)
             print_layers(gpu);
         else if (strcmp(argv[i], "hold") == 0)
             hold();
+        else if (strcmp(argv[i], "hang") == 0)
+            hang(gpu);
+        else if (strcmp(argv[i], "stubborn") == 0)
+            ignore_signals();
         else
             abort();
     }

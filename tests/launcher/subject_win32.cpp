@@ -1,0 +1,180 @@
+/* A Windows program for the launcher to run. It does what each argument says, in turn:
+ *
+ *     load        create a device with the layers that the environment names
+ *     misuse      create a fence with undefined flags
+ *     hang        wait for the fence "frame 7", which was reset and not submitted
+ *     ready       print "ready"
+ *     hold        wait for the end of the standard input
+ *     stubborn    outlast Ctrl-C from here on
+ *     unlog       remove the launcher's log, as a layer does that cannot write to it
+ *     get NAME    print that variable
+ *     touch FILE  create it
+ *     await FILE  wait until it exists
+ *     exit CODE   end with that code, which may be in hex
+ *     run LINE    run this program with those arguments, and wait for it
+ *     start LINE  the same, without waiting
+ *     echo ...    print each remaining argument in angle brackets
+ *     line ...    print the whole command line */
+#include "harness/gpu.hpp"
+
+#include <windows.h>
+
+#include <filesystem>
+#include <sstream>
+
+using namespace harness;
+namespace fs = std::filesystem;
+
+static std::string utf8(const std::wstring &text)
+{
+    return fs::path(text).u8string();
+}
+
+static void print(const std::string &text)
+{
+    DWORD written = 0;
+    WriteFile(GetStdHandle(STD_OUTPUT_HANDLE), text.data(), static_cast<DWORD>(text.size()),
+              &written, nullptr);
+}
+
+static std::vector<std::string> list_in(const char *variable)
+{
+    std::vector<std::string> items;
+    std::istringstream list(get_variable(variable).value_or(""));
+    for (std::string item; std::getline(list, item, ';');)
+        items.push_back(item);
+    return items;
+}
+
+/* Under Wine no loader reads the variables, and the harness wants the manifests in one folder. */
+static void gather_manifests()
+{
+    const fs::path gathered = fs::absolute("manifests-" + std::to_string(process_id()));
+    fs::create_directory(gathered);
+    for (const std::string &folder : list_in("VK_ADD_LAYER_PATH")) {
+        for (const fs::path &manifest : fs::directory_iterator(fs::u8path(folder)))
+            fs::copy_file(manifest, gathered / manifest.filename());
+    }
+    set_variable("FENCEWATCH_TEST_MANIFESTS", gathered.u8string());
+}
+
+static Gpu &gpu()
+{
+    static const std::vector<std::string> names = list_in("VK_INSTANCE_LAYERS");
+    static Gpu *made;
+    if (made)
+        return *made;
+    gather_manifests();
+    std::vector<const char *> layers(names.size());
+    for (size_t i = 0; i < names.size(); i++)
+        layers[i] = names[i].c_str();
+    made =
+        new Gpu(Options().with_driver(scripted_driver()).with_layers(layers).without_messenger());
+    return *made;
+}
+
+static void misuse()
+{
+    gpu().create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, nullptr, 0x100});
+}
+
+/* What Windows does by default. Wine would end the process with 0. */
+static BOOL WINAPI exit_as_interrupted(DWORD /*event*/)
+{
+    ExitProcess(STATUS_CONTROL_C_EXIT);
+}
+
+static void hang()
+{
+    SetConsoleCtrlHandler(exit_as_interrupted, TRUE);
+    VkFence fence = gpu().signaled_fence();
+    gpu().name(fence, "frame 7");
+    gpu().reset(fence);
+    gpu().wait(fence, UINT64_MAX);
+}
+
+static void hold()
+{
+    char byte = 0;
+    DWORD count = 0;
+    while (ReadFile(GetStdHandle(STD_INPUT_HANDLE), &byte, 1, &count, nullptr) && count > 0)
+        continue;
+}
+
+static void await_file(const fs::path &path)
+{
+    while (!fs::exists(path))
+        Sleep(20);
+}
+
+static BOOL WINAPI note_interruption(DWORD /*event*/)
+{
+    print("interrupted\n");
+    return TRUE;
+}
+
+static void start_again(const std::wstring &arguments, DWORD wait_ms)
+{
+    std::wstring self(MAX_PATH, L'\0');
+    self.resize(GetModuleFileNameW(nullptr, self.data(), MAX_PATH));
+    std::wstring line = L"subject " + arguments;
+    STARTUPINFOW startup{};
+    GetStartupInfoW(&startup);
+    PROCESS_INFORMATION child{};
+    if (!CreateProcessW(self.c_str(), line.data(), nullptr, nullptr, TRUE, 0, nullptr, nullptr,
+                        &startup, &child))
+        ExitProcess(99);
+    WaitForSingleObject(child.hProcess, wait_ms);
+}
+
+/* False if there is no such action. */
+static bool act(const std::wstring &verb)
+{
+    if (verb == L"load")
+        gpu();
+    else if (verb == L"misuse")
+        misuse();
+    else if (verb == L"hang")
+        hang();
+    else if (verb == L"ready")
+        print("ready\n");
+    else if (verb == L"hold")
+        hold();
+    else if (verb == L"stubborn")
+        SetConsoleCtrlHandler(note_interruption, TRUE);
+    else if (verb == L"unlog")
+        DeleteFileW(_wgetenv(L"FENCEWATCH_LAUNCHER_LOG"));
+    else
+        return false;
+    return true;
+}
+
+static void act_on(const std::wstring &verb, const std::wstring &value)
+{
+    if (verb == L"get")
+        print(utf8(value) + "=" + get_variable(utf8(value)).value_or("unset") + "\n");
+    else if (verb == L"touch")
+        write_file(fs::absolute(value).u8string(), "");
+    else if (verb == L"await")
+        await_file(value);
+    else if (verb == L"run" || verb == L"start")
+        start_again(value, verb == L"run" ? INFINITE : 0);
+    else
+        ExitProcess(verb == L"exit" ? std::stoul(value, nullptr, 0) : 99);
+}
+
+int wmain(int /*count*/, wchar_t **words)
+{
+    while (*++words) {
+        const std::wstring verb = *words;
+        if (verb == L"line")
+            print(utf8(GetCommandLineW()) + "\n");
+        while (verb == L"echo" && *++words)
+            print("<" + utf8(*words) + ">");
+        if (verb == L"line" || verb == L"echo")
+            break;
+        if (!act(verb))
+            act_on(verb, *++words);
+    }
+    return 0;
+}
