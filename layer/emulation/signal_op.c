@@ -84,6 +84,7 @@ void signal_recycle(SignalPool *pool, Signal *signal)
     payload_release(signal->source.payload);
     payload_release(signal->target.payload);
     signal->source = signal->target = (SignalPoint){0};
+    signal->submitted_with = VK_NULL_HANDLE;
     if (signal->driver_semaphore) {
         signal->next = pool->with_semaphore;
         pool->with_semaphore = signal;
@@ -120,16 +121,24 @@ void signal_pool_destroy(SignalPool *pool)
         pool->device->next.DestroySemaphore(pool->device->handle, pool->at_zero, NULL);
 }
 
+VkResult signal_pool_wait(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
+                          uint64_t timeout)
+{
+    VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                .semaphoreCount = 1,
+                                .pSemaphores = &semaphore,
+                                .pValues = &value};
+    return device->next.WaitSemaphoresKHR(device->handle, &info, timeout);
+}
+
 VkResult signal_status(const ChainDevice *device, const Signal *signal)
 {
     if (signal->source.payload)
         return payload_finished(signal->source) ? VK_SUCCESS : VK_NOT_READY;
     if (signal->route == ROUTE_FROM_FENCE)
         return device->next.GetFenceStatus(device->handle, signal->driver_fence);
-    uint64_t value = 0;
-    VkResult result =
-        device->next.GetSemaphoreCounterValueKHR(device->handle, signal->driver_semaphore, &value);
-    return result == VK_SUCCESS && value < signal->driver_value ? VK_NOT_READY : result;
+    /* Not the counter's value, which lags on Mesa while another thread waits. */
+    return signal_pool_wait(device, signal->driver_semaphore, signal->driver_value, 0);
 }
 
 static VkResult wait_in_driver(const ChainDevice *device, const Signal *signal)
@@ -137,11 +146,8 @@ static VkResult wait_in_driver(const ChainDevice *device, const Signal *signal)
     if (signal->route == ROUTE_FROM_FENCE)
         return device->next.WaitForFences(device->handle, 1, &signal->driver_fence, VK_TRUE,
                                           LONGEST_SLEEP_NS);
-    VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
-                                .semaphoreCount = 1,
-                                .pSemaphores = &signal->driver_semaphore,
-                                .pValues = &signal->driver_value};
-    return device->next.WaitSemaphoresKHR(device->handle, &info, LONGEST_SLEEP_NS);
+    return signal_pool_wait(device, signal->driver_semaphore, signal->driver_value,
+                            LONGEST_SLEEP_NS);
 }
 
 void signal_sleep(const ChainDevice *device, const Signal *signal)

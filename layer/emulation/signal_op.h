@@ -26,6 +26,7 @@ typedef struct Signal {
     VkFence driver_fence;
     VkSemaphore driver_semaphore; /* a timeline */
     uint64_t driver_value;
+    VkFence submitted_with; /* the application's fence of the same command; only ever compared */
     /* Each of these may be empty. The signal has a reference to both payloads. */
     SignalPoint source, target;
     SyncFd trigger;
@@ -48,6 +49,10 @@ void signal_recycle(SignalPool *pool, Signal *signal);
  * VK_NULL_HANDLE when out of memory. */
 VkSemaphore signal_pool_at_zero(SignalPool *pool);
 void signal_pool_destroy(SignalPool *pool);
+
+/* Without the lock: vkWaitSemaphores for one of the pool's. */
+VkResult signal_pool_wait(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
+                          uint64_t timeout);
 
 /* VK_SUCCESS if what the signal waits for has happened. May be VK_ERROR_DEVICE_LOST. */
 VkResult signal_status(const ChainDevice *device, const Signal *signal);

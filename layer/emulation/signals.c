@@ -8,7 +8,8 @@
 #include <stdlib.h>
 
 enum {
-    MAX_EXIT_DELAY_MS = 500
+    MAX_EXIT_DELAY_MS = 500,
+    MAX_CATCH_UP_NS = 1000 * 1000 * 1000,
 };
 
 /* Signals that finish in order, and the thread that waits for the first. */
@@ -107,6 +108,37 @@ VkResult signals_observed(Signals *signals, VkResult result)
         emulation_unlock();
     }
     return result;
+}
+
+static const Signal *last_submitted_with(const Signals *signals, VkFence fence)
+{
+    const Signal *last = NULL;
+    for (const Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        for (const Signal *signal = watcher->unfinished; signal; signal = signal->next)
+            last = signal->submitted_with == fence ? signal : last;
+    }
+    return last;
+}
+
+/* Lavapipe can show a fence a moment before the timeline semaphores of the same submit. */
+static void catch_up_with(Signals *signals, VkFence fence)
+{
+    emulation_lock();
+    signals_settle(signals);
+    const Signal *signal = fence ? last_submitted_with(signals, fence) : NULL;
+    VkSemaphore semaphore = signal ? signal->driver_semaphore : VK_NULL_HANDLE;
+    uint64_t value = signal ? signal->driver_value : 0;
+    emulation_unlock();
+    if (semaphore)
+        (void)signal_pool_wait(signals->pool.device, semaphore, value, MAX_CATCH_UP_NS);
+}
+
+VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence *fences,
+                                 VkResult result)
+{
+    for (uint32_t i = 0; result == VK_SUCCESS && signals->pending && i < count; i++)
+        catch_up_with(signals, fences[i]);
+    return signals_observed(signals, result);
 }
 
 static void settle_without_threads(Signals *signals)

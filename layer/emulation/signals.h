@@ -54,5 +54,9 @@ uint64_t signals_before_wait(Signals *signals, uint64_t timeout);
  * device's progress, or its loss, and returns it. */
 VkResult signals_observed(Signals *signals, VkResult result);
 
+/* The same for a call that waited for all of these fences of the driver's. */
+VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence *fences,
+                                 VkResult result);
+
 /* Without the lock: ends the threads, publishes what is left and frees everything. */
 void signals_destroy(Signals *signals);

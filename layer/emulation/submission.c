@@ -215,6 +215,7 @@ static VkFence replace_fence(Submission *submission, VkFence fence)
 
 VkFence submission_fence(Submission *submission, VkFence fence)
 {
+    submission->fence = fence;
     if (!fence || !submission->device->fences.count || !submission_ready(submission))
         return fence;
     emulation_lock();
@@ -234,6 +235,8 @@ static void commit(const Submission *submission, const Operation *operation)
         if (object)
             object_unsignal(object);
     }
+    if (signal && signal->route == ROUTE_FROM_SEMAPHORE)
+        signal->submitted_with = submission->fence;
     if (signal)
         signals_commit(&submission->device->signals, signal);
 }

@@ -14,6 +14,7 @@ typedef struct Submission {
     VkQueue queue;
     bool unordered; /* its signals are not ordered against the queue's other work */
     Scratch scratch;
+    VkFence fence;
     struct Operation *first, *last;
 } Submission;
 

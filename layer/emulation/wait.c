@@ -75,8 +75,9 @@ static VkResult wait_in_driver(const Wait *wait, VkBool32 all, uint64_t timeout)
 {
     Signals *signals = &wait->device->signals;
     emulation_unlock();
-    VkResult result =
-        signals_observed(signals, call_driver(wait, all, signals_before_wait(signals, timeout)));
+    VkResult result = call_driver(wait, all, signals_before_wait(signals, timeout));
+    bool knows_which = wait->fences && (all || wait->plain_count == 1);
+    signals_observed_fences(signals, knows_which ? wait->plain_count : 0, wait->fences, result);
     emulation_lock();
     return result;
 }
@@ -165,8 +166,9 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitForFences(VkDevice handle, uint32_t c
     Device *device = device_of(handle);
     if (!count || !device->fences.count) {
         timeout = signals_before_wait(&device->signals, timeout);
-        return signals_observed(&device->signals, device->chain.next.WaitForFences(
-                                                      handle, count, fences, all, timeout));
+        VkResult result = device->chain.next.WaitForFences(handle, count, fences, all, timeout);
+        return signals_observed_fences(&device->signals, all || count == 1 ? count : 0, fences,
+                                       result);
     }
     Scratch scratch = {0};
     Wait wait = begin_wait(device, timeout);
@@ -197,7 +199,8 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceStatus(VkDevice handle, VkFence f
     }
     emulation_unlock();
     if (!payload)
-        return signals_observed(&device->signals, device->chain.next.GetFenceStatus(handle, fence));
+        return signals_observed_fences(&device->signals, 1, &fence,
+                                       device->chain.next.GetFenceStatus(handle, fence));
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 
