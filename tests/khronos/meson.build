@@ -10,7 +10,7 @@ khronos_subject = executable(
   override_options: test_options,
 )
 
-foreach name : ['order']
+foreach name : ['order', 'comparison']
   test('khronos-' + name, python,
        args: ['-B', files(name + '_test.py')],
        env: {'BUILD_ROOT': meson.project_build_root(), 'MESON': find_program('meson').full_path(),
