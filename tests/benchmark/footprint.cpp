@@ -109,7 +109,7 @@ void many_opaque_exports(benchmark::State &state)
 {
     Session session;
     VkFence fence = session.fence(opaque_fd);
-    measure_steps(state, 1'000'000, [&] { close(session.export_fd(fence, opaque_fd)); });
+    measure_steps(state, 100'000, [&] { close(session.export_fd(fence, opaque_fd)); });
 }
 
 } // namespace

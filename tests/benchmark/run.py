@@ -36,8 +36,11 @@ def measure_times(runner: Runner, all_of: Contenders, repetitions: int) -> None:
         runner.measure(contender, f"calls/({names})/", repetitions)
     for row, _ in tables.TRACING_ROWS:
         runner.measure(all_of.tracing, f"calls/{row.benchmark}/", repetitions)
-    for contender in compared:
+    # The Khronos layer takes seconds to make these fences, so only its cheaper settings run.
+    lean = [layer for layer in all_of.khronos if "BENCHMARK_LEAN" in layer.environment]
+    for contender in (all_of.bare, all_of.ours, *lean):
         runner.measure(contender, "crowd/", repetitions)
+    for contender in compared:
         runner.measure(contender, "lavapipe/", repetitions, seconds=0.03)
         for _ in range(repetitions):
             runner.measure(contender, "once/start_up/")

@@ -63,7 +63,7 @@ GROWTH_ROWS = (
     Row("10 million frames with no fence, never waited for", "many_frames_never_waited_for",
         "bytes"),
     Row("a million sync fd exports, never imported", "many_sync_exports", "bytes"),
-    Row("a million opaque fd exports, never imported", "many_opaque_exports", "bytes"),
+    Row("100,000 opaque fd exports, never imported", "many_opaque_exports", "bytes"),
 )
 TRACED_GROWTH = Row("10 million calls while tracing", "many_calls", "bytes")
 
@@ -126,7 +126,8 @@ def added(all_of: Contenders, contender: Contender, key: str) -> list[float]:
 
 
 def khronos_at_best(all_of: Contenders, key: str) -> list[float]:
-    return [min(run) for run in zip(*(added(all_of, layer, key) for layer in all_of.khronos))]
+    measured = [added(all_of, layer, key) for layer in all_of.khronos if layer.values(key)]
+    return [min(run) for run in zip(*measured)]
 
 
 def comparison(all_of: Contenders, subject: str, rows: tuple[Row, ...]) -> str:
