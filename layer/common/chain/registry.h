@@ -37,8 +37,8 @@ static inline void *registry_find(Registry *registry, const void *key)
     size_t slot = registry_slot(key);
     RegistryPage *page = &registry->first;
     do {
-        if (LOAD(page->slots[slot].key) == key)
-            return key ? LOAD(page->slots[slot].value) : NULL;
+        if (LIKELY(LOAD(page->slots[slot].key) == key))
+            return LIKELY(key) ? LOAD(page->slots[slot].value) : NULL;
         page = LOAD(page->next);
     } while (page);
     return NULL;
