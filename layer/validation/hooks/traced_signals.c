@@ -13,7 +13,7 @@ static Submission begin_submission(const JsonText *name, VkQueue handle, uint32_
     Queue *queue = queue_from(handle);
     const TracedCall call = traced_begin(name, queue ? queue->device : NULL, count, fences);
     for (uint32_t i = 0; i < call.fence_count; i++)
-        traced_fence_begin_signal(traced_fence(call.device, fences[i]), call.trace.start);
+        traced_fence_begin_signal(traced_fence(call.device, call.fences[i]), call.trace.start);
     trace_unlock();
     return (Submission){call, queue};
 }
