@@ -120,9 +120,18 @@ TEST_F(Posix, OldChunksAreUnmapped)
     {
         Gpu gpu(scripted_options());
         run_frames(gpu, gpu.fence(), 3000);
-        EXPECT_EQ(mappings(), 3U); /* the start of the file, and the latest two */
+        EXPECT_EQ(mappings(), 2U); /* the start of the file, and the latest chunk */
+
+        /* Each of these leaves a slice open, in all some 30 chunks. */
+        VkFence fence = gpu.fence();
+        for (int i = 0; i < 50; i++) {
+            gpu.signaled_fence();
+            run_frames(gpu, fence, 100);
+        }
+        EXPECT_LE(mappings(), 18U);
     }
     EXPECT_EQ(mappings(), 0U);
+    EXPECT_EQ(read_file(path).find("\"ph\":\"B\""), std::string::npos);
 }
 
 } // namespace

@@ -31,7 +31,5 @@ bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError 
 char *os_file_map(const OsLockedFile *file, uint64_t offset, size_t size, OsError *error);
 void os_view_unmap(char *view, size_t size);
 
-/* Advice, which changes no content: the view from `start` on is about to be written, or the view
- * will seldom be needed again. */
+/* Advice, which changes no content: the view from `start` on is about to be written. */
 void os_view_prepare(char *view, size_t start, size_t size);
-void os_view_evict(char *view, size_t size);

@@ -119,8 +119,3 @@ void os_view_prepare(char *view, size_t start, size_t size)
     start -= start % (size_t)sysconf(_SC_PAGESIZE);
     (void)madvise(view + start, size - start, MADV_POPULATE_WRITE);
 }
-
-void os_view_evict(char *view, size_t size)
-{
-    (void)madvise(view, size, MADV_DONTNEED);
-}

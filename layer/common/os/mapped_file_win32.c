@@ -105,9 +105,3 @@ void os_view_prepare(char *view, size_t start, size_t size)
 {
     (void)view, (void)start, (void)size;
 }
-
-/* Unlocking pages that are not locked takes them out of the working set. */
-void os_view_evict(char *view, size_t size)
-{
-    VirtualUnlock(view, size);
-}

@@ -120,32 +120,32 @@ void trace_slice_open(TraceSlice *slice, TracePoint start, JsonText name, JsonTe
     if (!make_room(name.size + suffix.size + detail_size(&detail)))
         return;
     slice->chunk = trace_chunk_hold();
-    slice->phase = put_phase(trace_file_cursor(), 'B');
-    char *at = put_place(put_name(slice->phase + 2, name, suffix), start.process, start.track);
-    slice->track = at - 8;
-    slice->duration = PUT_KEY(put_time(at, start.time), "dur");
-    trace_file_commit(put_detail(slice->duration + 8, &detail));
-}
-
-static bool can_change(const TraceSlice *slice)
-{
-    return slice->chunk && trace_chunk_is_ours(slice->chunk);
+    const char *view = trace_chunk_view(slice->chunk);
+    char *at = put_phase(trace_file_cursor(), 'B');
+    slice->phase = (uint32_t)(at - view);
+    at = put_place(put_name(at + 2, name, suffix), start.process, start.track);
+    slice->track = (uint32_t)(at - 8 - view);
+    at = PUT_KEY(put_time(at, start.time), "dur");
+    slice->duration = (uint32_t)(at - view);
+    trace_file_commit(put_detail(at + 8, &detail));
 }
 
 uint64_t trace_slice_set_end(const TraceSlice *slice, uint64_t end)
 {
-    if (!can_change(slice))
+    char *view = trace_chunk_view(slice->chunk);
+    if (!view)
         return end;
     uint64_t duration = end - slice->start;
-    json_store(slice->duration, json_duration(&duration));
-    *(volatile char *)slice->phase = 'X';
+    json_store(view + slice->duration, json_duration(&duration));
+    *(volatile char *)(view + slice->phase) = 'X';
     return slice->start + duration;
 }
 
 void trace_slice_move(const TraceSlice *slice, uint32_t track)
 {
-    if (can_change(slice))
-        json_store(slice->track, json_digits(track));
+    char *view = trace_chunk_view(slice->chunk);
+    if (view)
+        json_store(view + slice->track, json_digits(track));
 }
 
 void trace_slice_release(TraceSlice *slice)

@@ -30,7 +30,7 @@ typedef struct TraceDetail {
 /* A slice that can still be changed. Zeroed, it is closed. */
 typedef struct TraceSlice {
     TraceChunk *chunk;
-    char *phase, *track, *duration;
+    uint32_t phase, track, duration; /* their places in the chunk */
     uint64_t start;
 } TraceSlice;
 

@@ -23,10 +23,12 @@ enum {
     CHUNK_OVERHEAD = TAIL_SIZE + TRACE_LAST_EVENT_SIZE + 4 * JSON_PADDING,
     /* A process that is killed while it adds a chunk can leave spaces after the array's end. */
     END_SEARCH_SIZE = 4 * LARGEST_CHUNK_SIZE,
+    /* Any chunk may hold a slice that is still open, but address space is limited. */
+    MAX_OLD_VIEWS = 16,
 };
 
 struct TraceChunk {
-    char *view;
+    char *view; /* NULL while it is not mapped */
     size_t size;
     uint64_t offset; /* of the view in the file */
     size_t references;
@@ -40,8 +42,9 @@ static struct {
     char *spaces; /* LARGEST_CHUNK_SIZE of them */
     bool ended;
     size_t next_chunk_size;
-    /* The previous chunk is kept at hand, since slices that began in it are still ending. */
-    TraceChunk *current, *previous;
+    TraceChunk *current;
+    TraceChunk *old[MAX_OLD_VIEWS]; /* the other mapped ones, or NULL */
+    size_t next_old;
     char *cursor;
     size_t room; /* from the cursor on, besides that for the last event */
 } file;
@@ -134,8 +137,7 @@ bool trace_file_open(const char *path, uint64_t limit, OsError *error)
 void trace_file_disown_chunks(void)
 {
     trace_chunk_release(file.current);
-    trace_chunk_release(file.previous);
-    file.current = file.previous = NULL;
+    file.current = NULL;
     file.cursor = NULL;
     file.room = 0;
     file.next_chunk_size = FIRST_CHUNK_SIZE;
@@ -164,6 +166,25 @@ static char *find_end(char *view, size_t size)
     return memcmp(view + size - 2, "}]", 2) == 0 ? view + size - 2 : NULL;
 }
 
+static void unmap(TraceChunk *chunk)
+{
+    for (size_t i = 0; i < MAX_OLD_VIEWS; i++) {
+        if (file.old[i] == chunk)
+            file.old[i] = NULL;
+    }
+    if (chunk->view)
+        os_view_unmap(chunk->view, chunk->size);
+    chunk->view = NULL;
+}
+
+static void keep_mapped_for_a_while(TraceChunk *chunk)
+{
+    TraceChunk **place = &file.old[file.next_old++ % MAX_OLD_VIEWS];
+    if (*place)
+        unmap(*place);
+    *place = chunk;
+}
+
 /* Moves a `}]` over spaces, to at most 23 bytes beyond `target`. */
 static char *move_end(char *at, const char *target)
 {
@@ -180,10 +201,9 @@ static char *move_end(char *at, const char *target)
 /* Stretches the file's last event over the new spaces, then splits it where it used to end. */
 static void claim(TraceChunk *chunk, char *old_end)
 {
-    if (file.previous && file.previous->references > 1)
-        os_view_evict(file.previous->view, file.previous->size);
-    trace_chunk_release(file.previous);
-    file.previous = file.current;
+    if (file.current)
+        keep_mapped_for_a_while(file.current);
+    trace_chunk_release(file.current);
     file.current = chunk;
 
     char *tail = move_end(old_end, chunk->view + chunk->size - TAIL_SIZE);
@@ -295,11 +315,28 @@ void trace_chunk_release(TraceChunk *chunk)
 {
     if (!chunk || --chunk->references > 0)
         return;
-    os_view_unmap(chunk->view, chunk->size);
+    unmap(chunk);
     free(chunk);
 }
 
-bool trace_chunk_is_ours(const TraceChunk *chunk)
+static COLD void map_again(TraceChunk *chunk)
 {
-    return chunk->fork_count == os_fork_count();
+    OsLockedFile locked;
+    OsError error;
+    if (!os_file_lock(file.path, false, &locked, &error))
+        return;
+    if (locked.identity == file.identity && locked.size >= chunk->offset + chunk->size)
+        chunk->view = os_file_map(&locked, chunk->offset, chunk->size, &error);
+    os_file_unlock(&locked);
+    if (chunk->view)
+        keep_mapped_for_a_while(chunk);
+}
+
+char *trace_chunk_view(TraceChunk *chunk)
+{
+    if (!chunk || chunk->fork_count != os_fork_count())
+        return NULL;
+    if (!chunk->view)
+        map_again(chunk);
+    return chunk->view;
 }

@@ -51,9 +51,10 @@ uint64_t trace_file_offset(void);
 /* Shows readers the event whose last member ends at `end`. */
 void trace_file_commit(char *end);
 
-/* Keeps the latest event in memory, so that it can still be changed. */
+/* Holds the chunk that the cursor is in, so that its events can still be changed. */
 typedef struct TraceChunk TraceChunk;
 TraceChunk *trace_chunk_hold(void);
 void trace_chunk_release(TraceChunk *chunk);
-/* False for one that was inherited through fork(). */
-bool trace_chunk_is_ours(const TraceChunk *chunk);
+/* Where the chunk is until the next call to this module. NULL for NULL, for a chunk that was
+ * inherited through fork(), and if the file is out of reach. */
+char *trace_chunk_view(TraceChunk *chunk);

@@ -13,14 +13,16 @@
 
 enum {
     THREAD_COUNT = 251, /* a prime, since Windows numbers its threads in fours */
+    PLACES_PER_THREAD = 8,
     MAX_NAME_SIZE = 256,
     POLL_GAP_NS = 2000000,
     LONG_CALL_NS = 500000000,
 };
 
-/* A thread that pushes out another loses nothing but the other's run of polls. */
+/* Threads end unseen, so one that has been idle for long gives way to a new one. */
 typedef struct Thread {
     uint32_t id;
+    uint64_t last_seen;
     const JsonText *call_name;
     uint64_t call_start; /* 0 between calls */
     const JsonText *poll_name;
@@ -45,9 +47,23 @@ static void forget_threads_and_tracks(void)
     tracks_forget();
 }
 
+static uint64_t importance(const Thread *thread)
+{
+    return thread->call_start ? UINT64_MAX : thread->last_seen;
+}
+
+/* The thread's own record, or else the one that it should take. */
 static Thread *thread_at(TracePoint point)
 {
-    return &trace.threads[point.track % THREAD_COUNT];
+    Thread *least = NULL;
+    for (uint32_t i = 0; i < PLACES_PER_THREAD; i++) {
+        Thread *thread = &trace.threads[(point.track + i) % THREAD_COUNT];
+        if (thread->id == point.track)
+            return thread;
+        if (!least || importance(thread) < importance(least))
+            least = thread;
+    }
+    return least;
 }
 
 static COLD void meet_process(void)
@@ -113,6 +129,7 @@ static TracePoint present_moment(void)
     const TracePoint now = {trace.latest, trace.process, (uint32_t)os_thread_id()};
     if (thread_at(now)->id != now.track)
         meet_thread(now);
+    thread_at(now)->last_seen = now.time;
     if (!trace.times_explained)
         explain_times(now);
     return now;
