@@ -205,6 +205,21 @@ TEST_F(Drawing, ASubmitThatFailsShowsItsResultAndNoWork)
     EXPECT_EQ(trace.on_track("VkFence frame"), Strings{});
 }
 
+TEST_F(Drawing, SkippedCallsLeaveTheWorkPending)
+{
+    Gpu gpu(scripted_options());
+    VkFence fence = named_fence(gpu, "frame");
+    gpu.submit(fence);
+    EXPECT_VUID("VUID-vkQueueSubmit-fence-00064", gpu.submit(fence));
+    EXPECT_VUID("VUID-vkDestroyFence-fence-01120", gpu.vk.DestroyFence(gpu.device, fence, nullptr));
+    gpu.wait(fence);
+
+    const Timeline trace = read();
+    EXPECT_EQ(trace.on_track("VkFence frame"), (Strings{"pending", "signaled"}));
+    ASSERT_EQ(trace.arrows.size(), 1U);
+    EXPECT_EQ(trace.arrows[0].from.start, trace.all("vkQueueSubmit")[0].start);
+}
+
 TEST_F(Drawing, AcquiresAndPresentsSignalFencesToo)
 {
     Gpu gpu(scripted_options());

@@ -121,10 +121,12 @@ static VKAPI_ATTR void VKAPI_CALL traced_DestroyFence(VkDevice device, VkFence f
 {
     TRACED_NAME(DestroyFence);
     TracedCall call = traced_begin(&call_name, device_from(device), fence ? 1 : 0, &fence);
-    traced_fence_forget(traced_fence(call.device, fence), call.trace.start);
+    TracedFence *traced = traced_fence(call.device, fence);
+    traced_fence_begin_destroy(traced);
     trace_unlock();
     hook_DestroyFence(device, fence, allocator);
     traced_end(&call, VK_SUCCESS);
+    traced_fence_end_destroy(traced, fence, call.trace.start);
     trace_unlock();
 }
 

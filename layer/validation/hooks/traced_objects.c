@@ -35,6 +35,7 @@ struct TracedFence {
     unsigned state;
     TracedPayload payloads[2]; /* permanent, temporary */
     TracePoint submit;
+    TracePoint earlier_submit; /* which stands if the latest one fails */
     uint64_t reset_time;
 
     /* The submit that was last found to have finished, and when. */
@@ -135,19 +136,35 @@ static void leave_queue(TracedFence *fence, uint64_t time)
     }
 }
 
-void traced_fence_forget(TracedFence *fence, TracePoint now)
+static void forget(TracedFence *fence, TracePoint now)
+{
+    leave_queue(fence, now.time);
+    track_give_back(fence->track, now.time);
+    free(fence);
+}
+
+/* Once the driver has destroyed it, another thread may get the same record for a new fence. */
+void traced_fence_begin_destroy(TracedFence *fence)
+{
+    if (fence)
+        fence->fence->traced = NULL;
+}
+
+void traced_fence_end_destroy(TracedFence *fence, VkFence handle, TracePoint call)
 {
     if (!fence)
         return;
-    leave_queue(fence, now.time);
-    track_give_back(fence->track, now.time);
-    fence->fence->traced = NULL;
-    free(fence);
+    if (LOAD(fence->fence->handle) == HANDLE_BITS(handle) && !fence->fence->traced)
+        fence->fence->traced = fence;
+    else
+        forget(fence, call);
 }
 
 static void forget_leaked(Fence *fence, void *now)
 {
-    traced_fence_forget(fence->traced, *(const TracePoint *)now);
+    if (fence->traced)
+        forget(fence->traced, *(const TracePoint *)now);
+    fence->traced = NULL;
 }
 
 void traced_device_forget(Device *device, TracePoint now)
@@ -259,8 +276,10 @@ static void note_submit(TracedFence *fence, TracePoint call)
 
 void traced_fence_begin_signal(TracedFence *fence, TracePoint call)
 {
-    if (fence)
-        note_submit(fence, call);
+    if (!fence)
+        return;
+    fence->earlier_submit = traced_fence_source(fence);
+    note_submit(fence, call);
 }
 
 void traced_fence_end_signal(TracedFence *fence, Queue *queue, TracePoint call, bool succeeded)
@@ -271,7 +290,7 @@ void traced_fence_end_signal(TracedFence *fence, Queue *queue, TracePoint call, 
         leave_queue(fence, call.time);
         fence->payloads[current_slot(fence)].signals_later = false;
     } else {
-        note_submit(fence, nowhere);
+        note_submit(fence, fence->earlier_submit);
     }
     update(fence, call);
     TracedQueue *traced = succeeded && queue ? traced_queue(queue) : NULL;

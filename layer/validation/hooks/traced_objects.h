@@ -16,8 +16,10 @@ JsonText traced_fence_label(const TracedFence *fence);
 void traced_fence_rename(TracedFence *fence, TracePoint now);
 void traced_queue_rename(Queue *queue, TracePoint now);
 
-/* Before the fence, or the device with all that it has, is destroyed. */
-void traced_fence_forget(TracedFence *fence, TracePoint now);
+/* Around vkDestroyFence, which may be skipped. */
+void traced_fence_begin_destroy(TracedFence *fence);
+void traced_fence_end_destroy(TracedFence *fence, VkFence handle, TracePoint call);
+/* Before the device is destroyed. */
 void traced_device_forget(Device *device, TracePoint now);
 
 /* Where the signal that a fence is waiting for comes from, if not from its own submit. */

@@ -18,13 +18,21 @@ static Submission begin_submission(const JsonText *name, VkQueue handle, uint32_
     return (Submission){call, queue};
 }
 
+/* A present that the swapchain rejects is still queued. */
+static bool was_queued(VkResult result)
+{
+    return result >= VK_SUCCESS || result == VK_ERROR_OUT_OF_DATE_KHR ||
+           result == VK_ERROR_SURFACE_LOST_KHR ||
+           result == VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT;
+}
+
 static VkResult end_submission(Submission *submission, VkResult result)
 {
     TracedCall *call = &submission->call;
     traced_end(call, result);
     for (uint32_t i = 0; i < call->fence_count; i++)
         traced_fence_end_signal(traced_fence(call->device, call->fences[i]), submission->queue,
-                                call->trace.start, result >= VK_SUCCESS);
+                                call->trace.start, was_queued(result));
     trace_unlock();
     return result;
 }
