@@ -215,8 +215,10 @@ void check_import_refusal(Call *call, const Import *import, const ExternalHandle
         return;
     }
     const OsDescription found = os_describe(&external->object);
+    /* Where a sandbox hides what the fd is, it may be one of those. */
+    bool is_hidden = import->type & TYPES_FD && !found.text[0];
     if (is_above_suspicion(import, found.fence_kind, result) ||
-        (result == VK_ERROR_UNKNOWN && LOAD(call->device->lost)))
+        (result == VK_ERROR_UNKNOWN && (is_hidden || LOAD(call->device->lost))))
         return;
     Subject subject = subject_of(import);
     Text problem;

@@ -23,7 +23,7 @@ class Debugging(IsolatedTest):
             "gdb", "-nx", "-batch", "-ex", "run", "-ex", "backtrace", "--args", PROGRAM, "mistake",
             VK_FENCEWATCH_VALIDATION_DEBUG_ACTION="VK_DBG_LAYER_ACTION_BREAK", **LAYERS)
         self.assertIn("SIGTRAP", output)
-        self.assertRegex(output, r"in main \(.*handoff\.c:\d+")
+        self.assertRegex(output, r"\bmain \(.*handoff\.c:\d+")
 
     def test_addr2line_resolves_each_site_to_its_call(self):
         log = self.log.with_name("reports.json")

@@ -5,6 +5,7 @@
 #ifndef _WIN32
 #include <sys/eventfd.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <unistd.h>
 #endif
 
@@ -164,6 +165,22 @@ TEST_F(Leaks, EventfdsThatTakeTheNumbersOfSyncFdsAreNone)
         frame_as_sync_fd(fence);
         held.emplace_back(eventfd(0, 0));
     });
+}
+
+TEST_F(Leaks, EmulatedSyncFdsAreToldFromTheProgramsOwnSockets)
+{
+    Gpu emulated(Options().with_driver(scripted_driver()));
+    const auto export_one = [&] {
+        VkFence fence = emulated.signaled_fence(sync_fd);
+        Handle fd = emulated.export_fd(fence, sync_fd);
+        emulated.destroy(fence);
+        return fd;
+    };
+    EXPECT_NO_VUID(repeat(600, [&] {
+        export_one();
+        held.emplace_back(socket(AF_UNIX, SOCK_STREAM, 0));
+    }));
+    EXPECT_VUID(handle_leak, repeat(520, [&] { held.push_back(export_one()); }));
 }
 
 TEST_F(Leaks, FdsThatLeakWithTheirFencesAreReportedBeforeTheLimit)

@@ -16,6 +16,7 @@ typedef struct OsDescription {
     /* "a pipe", or "" if it cannot be told. It is the same for all objects that a driver makes in
      * one way, and may hold any bytes. */
     char text[200];
+    bool is_stream; /* a pipe or a socket */
 } OsDescription;
 
 OsDescription os_describe(const OsObject *object);

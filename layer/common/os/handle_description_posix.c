@@ -38,7 +38,7 @@ static Link read_link(int fd)
 
 static OsDescription described_as(const char *start, const char *rest)
 {
-    OsDescription description = {OS_FENCE_NEITHER, ""};
+    OsDescription description = {.fence_kind = OS_FENCE_NEITHER};
     (void)snprintf(description.text, sizeof description.text, "%s%s", start, rest);
     return description;
 }
@@ -66,9 +66,9 @@ OsDescription os_describe(const OsObject *object)
     if (fstat((int)object->handle, &status) != 0)
         return described_as("", "");
     if (S_ISFIFO(status.st_mode))
-        return described_as("a pipe", "");
+        return (OsDescription){.text = "a pipe", .is_stream = true};
     if (S_ISSOCK(status.st_mode))
-        return described_as("a socket", "");
+        return (OsDescription){.text = "a socket", .is_stream = true};
     if (S_ISDIR(status.st_mode))
         return described_as("a directory", "");
     return describe_by_link(object);

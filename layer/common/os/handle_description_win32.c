@@ -7,7 +7,7 @@
 
 OsDescription os_describe(const OsObject *object)
 {
-    OsDescription description = {OS_FENCE_NEITHER, ""};
+    OsDescription description = {.fence_kind = OS_FENCE_NEITHER};
     ObjectAnswer type;
     if (!os_is_open(object) ||
         !query_object((HANDLE)(intptr_t)object->handle, OBJECT_QUERY_TYPE, &type))

@@ -15,6 +15,7 @@ enum {
     FOLLOWED_NUMBERS = 65536,
     REMEMBERED_IMPORTS = 1024,
     TOP_CANDIDATES = 16,
+    NUMBERS_BEFORE_FIRST_LOOK = 32,
 #ifdef _WIN32
     NUMBER_STEP = 4,
 #else
@@ -24,6 +25,7 @@ enum {
 
 static struct {
     _Atomic uint64_t fence;
+    _Atomic uint64_t inode;     /* 0 unless the type has `own_inodes` */
     _Atomic uint8_t type;       /* 0: it is known to be closed */
     _Atomic uint8_t counted_as; /* the types whose `new_numbers` has it */
 } exports[FOLLOWED_NUMBERS];
@@ -32,6 +34,8 @@ static struct {
     _Atomic size_t new_numbers;
     _Atomic size_t next_count; /* 0 before the first, and SIZE_MAX during one */
     _Atomic size_t end;        /* past the highest index in use */
+    /* The driver hands out sockets or pipes, which only their inodes tell from the program's. */
+    _Atomic bool own_inodes;
 } types[TYPE_COUNT];
 
 typedef struct ImportEntry {
@@ -61,6 +65,10 @@ static COLD bool note_new_number(uint32_t type, size_t index)
     while (end <= index && !atomic_compare_exchange_weak(&types[t].end, &end, index + 1))
         continue;
     size_t count = atomic_fetch_add(&types[t].new_numbers, 1) + 1;
+    if (count == NUMBERS_BEFORE_FIRST_LOOK) {
+        const OsObject object = os_inspect((int64_t)index * NUMBER_STEP);
+        STORE(types[t].own_inodes, os_describe(&object).is_stream);
+    }
     size_t due = LOAD(types[t].next_count);
     return count >= (due ? due : HANDLES_BEFORE_FIRST_COUNT) &&
            atomic_compare_exchange_strong(&types[t].next_count, &due, SIZE_MAX);
@@ -74,6 +82,8 @@ bool handle_numbers_note_export(uint32_t type, int64_t value, uint64_t fence)
     if (LOAD(import_entry(value)->value) == value)
         STORE(import_entry(value)->fence, 0);
     STORE(exports[index].fence, fence);
+    STORE(exports[index].inode,
+          LOAD(types[type_index(type)].own_inodes) ? os_inspect(value).inode : 0);
     STORE(exports[index].type, (uint8_t)type);
     return !(LOAD(exports[index].counted_as) & type) && note_new_number(type, (size_t)index);
 }
@@ -92,6 +102,8 @@ static bool looks_like(const ExternalHandle *sample, const OsDescription *kind, 
                                   .object = os_inspect((int64_t)index * NUMBER_STEP)};
     if (!os_is_open(&found.object) || payload_is_own_duplicate(&found))
         return false;
+    if (kind->is_stream)
+        return found.object.inode == LOAD(exports[index].inode);
     if (!kind->text[0])
         return found.object.inode == sample->object.inode;
     return strcmp(os_describe(&found.object).text, kind->text) == 0;

@@ -1,7 +1,7 @@
 /* What exports and imports last did with each fd number or NT handle value of the process. A number
  * proves nothing by itself, so this only says where to look, and what to add to a report.
  *
- * Thread-safe. Noting takes no lock and makes no system call. */
+ * Thread-safe. Noting takes no lock, and makes no system call while few numbers are in use. */
 #pragma once
 
 #include <stdbool.h>
