@@ -11,6 +11,15 @@ bool findings_has_process(const Findings *findings, uint64_t id)
     return findings->processes[id % PROCESS_ID_BITS / 8] >> id % 8 & 1;
 }
 
+bool findings_has_any_process(const Findings *findings, const ProcessList *processes)
+{
+    for (size_t i = 0; i < processes->count; i++) {
+        if (findings_has_process(findings, processes->ids[i]))
+            return true;
+    }
+    return false;
+}
+
 static void add_process(Findings *findings, uint64_t id)
 {
     findings->process_count += !findings_has_process(findings, id);
@@ -96,6 +105,11 @@ Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile 
             findings->damaged++;
     }
     free(reader);
+    /* A process that ended in mid-wait, before the time ran out, did not hold up the run. But if no
+     * id is known, the log may have those of another pid namespace. */
+    if (interruption->cause == INTERRUPTED_BY_TIMEOUT &&
+        findings_has_any_process(findings, &interruption->running))
+        waits_keep_only(&findings->waits, &interruption->running);
     return findings;
 }
 

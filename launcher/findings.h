@@ -29,4 +29,5 @@ Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile 
 void findings_free(Findings *findings);
 
 bool findings_has_process(const Findings *findings, uint64_t id);
+bool findings_has_any_process(const Findings *findings, const ProcessList *processes);
 bool findings_has_rule(const Findings *findings, const char *id);

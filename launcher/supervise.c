@@ -67,8 +67,10 @@ static bool wait_for_program(Ending *ending, uint64_t limit, FILE *log)
             return true;
         if (os_nanoseconds() >= limit)
             return false;
-        if (event == PROGRAM_DEADLINE)
+        if (event == PROGRAM_DEADLINE) {
             explain_early(log);
+            ending->interruption.cause = INTERRUPTED_NEVER; /* it is not what ends the run */
+        }
         explain_at = event == PROGRAM_INTERRUPTED ? after(quiet_seconds) : PROGRAM_NO_DEADLINE;
     }
 }
@@ -96,6 +98,16 @@ static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds)
     }
 }
 
+static bool layer_is_running(FILE *log)
+{
+    Findings *findings = findings_read(log, &(Interruption){0}, &(ResultFile){0});
+    ProcessList running = program_processes();
+    bool found = findings_has_any_process(findings, &running);
+    process_list_free(&running);
+    findings_free(findings);
+    return found;
+}
+
 static void time_out(Ending *ending, double seconds)
 {
     note_interruption(ending, INTERRUPTED_BY_TIMEOUT);
@@ -118,9 +130,14 @@ Ending supervise(const Arguments *arguments, FILE *log)
         return ending;
     uint64_t limit = after(arguments->timeout_seconds);
     bool in_time = wait_for_program(&ending, limit, log);
-    if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
-        note_interruption(&ending, INTERRUPTED_BY_SIGNAL);
-    if (!in_time || !wait_for_the_rest(&ending, limit, arguments->wait_seconds))
+    if (in_time) {
+        if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
+            note_interruption(&ending, INTERRUPTED_BY_SIGNAL);
+        /* A daemon that has nothing to do with Vulkan does not fail a run. */
+        in_time =
+            wait_for_the_rest(&ending, limit, arguments->wait_seconds) || !layer_is_running(log);
+    }
+    if (!in_time)
         time_out(&ending, arguments->timeout_seconds);
     ending.still_running = program_processes();
     return ending;

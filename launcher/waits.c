@@ -13,11 +13,7 @@ enum {
 
 static bool is_relevant(const LogRecord *record, const Interruption *interruption)
 {
-    if (interruption->cause == INTERRUPTED_NEVER || record->time > interruption->time)
-        return false;
-    /* A process that ended in mid-wait, before the time ran out, did not hold up the run. */
-    return interruption->cause != INTERRUPTED_BY_TIMEOUT ||
-           process_list_has(&interruption->running, record->process_id);
+    return interruption->cause != INTERRUPTED_NEVER && record->time <= interruption->time;
 }
 
 static bool is_of_thread(const Wait *wait, const LogRecord *record)
@@ -84,6 +80,18 @@ void waits_end(Waits *waits, const LogRecord *record, const Interruption *interr
             free_wait(&waits->list[i]);
         else
             waits->list[kept++] = waits->list[i];
+    }
+    waits->count = kept;
+}
+
+void waits_keep_only(Waits *waits, const ProcessList *processes)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < waits->count; i++) {
+        if (process_list_has(processes, waits->list[i].process_id))
+            waits->list[kept++] = waits->list[i];
+        else
+            free_wait(&waits->list[i]);
     }
     waits->count = kept;
 }

@@ -26,6 +26,8 @@ typedef struct Waits {
 void waits_begin(Waits *waits, const LogRecord *record, const Interruption *interruption);
 void waits_end(Waits *waits, const LogRecord *record, const Interruption *interruption);
 
+void waits_keep_only(Waits *waits, const ProcessList *processes);
+
 /* Lines for the summary, which the caller frees. Empty if no thread was waiting. */
 char *waits_describe(const Waits *waits, const Interruption *interruption);
 

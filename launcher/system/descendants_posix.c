@@ -7,7 +7,16 @@
 #include <string.h>
 #include <unistd.h>
 
-/* 0 if the process has gone. */
+/* `fields` start with the state. A process whose first thread alone has ended is in state Z too. */
+static bool is_zombie(const char *fields)
+{
+    const char *threads = fields;
+    for (int i = 0; threads && i < 17; i++)
+        threads = strchr(threads + 1, ' ');
+    return fields[0] == 'Z' && threads && strtol(threads, NULL, 10) <= 1;
+}
+
+/* 0 if the process has ended. */
 static uint64_t parent_of(uint64_t id)
 {
     char path[48];
@@ -15,12 +24,14 @@ static uint64_t parent_of(uint64_t id)
     FILE *file = fopen(path, "re");
     if (!file)
         return 0;
-    char line[256] = "";
+    char line[512] = "";
     (void)!fread(line, 1, sizeof line - 1, file);
     (void)fclose(file);
     /* "ID (NAME) STATE PARENT ...", where the name can hold anything. */
     const char *name_end = strrchr(line, ')');
-    return name_end && strlen(name_end) > 4 ? strtoull(name_end + 4, NULL, 10) : 0;
+    return name_end && strlen(name_end) > 4 && !is_zombie(name_end + 2)
+               ? strtoull(name_end + 4, NULL, 10)
+               : 0;
 }
 
 static void list_all(ProcessList *ids, ProcessList *parents)

@@ -3,6 +3,7 @@
 #include "allocate.h"
 #include "os/clock.h"
 #include "os/utf16.h"
+#include "print.h"
 #include "status.h"
 #include "system/command_line_win32.h"
 
@@ -64,7 +65,10 @@ static void put_in_job(HANDLE process)
                                                        JOB_OBJECT_LIMIT_BREAKAWAY_OK};
     job = CreateJobObjectW(NULL, NULL);
     SetInformationJobObject(job, JobObjectExtendedLimitInformation, &limits, sizeof limits);
-    AssignProcessToJobObject(job, process);
+    if (!AssignProcessToJobObject(job, process))
+        say("cannot follow the processes that the program starts (error %lu), so their later "
+            "reports may be missed",
+            GetLastError());
 }
 
 bool program_start(char **command, Ending *ending)

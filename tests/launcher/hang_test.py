@@ -84,6 +84,21 @@ class Timeout(HangTest):
                                "echo ready; exec cat")
         self.assertEqual(re.findall(r"was waiting.*\n +(.*)", output), ["fresh", "second fence"])
 
+    def test_ids_from_another_pid_namespace_do_not_hide_a_wait(self):
+        (self.folder / "records").write_bytes(record("waiting", "far away", process=1 << 23))
+        self.assertIn("far away", self.time_out(
+            'cat records >>"$FENCEWATCH_LAUNCHER_LOG"; echo ready; exec cat'))
+
+    def test_a_daemon_without_vulkan_does_not_fail_the_run(self):
+        launcher = self.start_script('kill -STOP $PPID; "$SUBJECT"; exec 3<&0; '
+                                     "(until grep -q zombie /proc/$$/status; do sleep 0.05; done; "
+                                     "echo ready; exec cat <&3) &",
+                                     "--timeout", str(TIMEOUT), "--wait", "inf")
+        self.assertEqual(launcher.stdout.readline(), "ready\n")
+        launcher.send_signal(signal.SIGCONT)
+        launcher.wait(LONGEST_RUN)
+        self.assertIn("not followed further", self.finish(0, launcher))
+
     def test_a_run_that_ends_in_time_is_as_without_it(self):
         for seconds in ("1000", "0", "inf"):
             self.exits(7, "--timeout", seconds, *shell("exit 7"))
@@ -114,6 +129,15 @@ class Interruption(HangTest):
         self.assertIn("was waiting", launcher.stderr.readline())
         os.kill(program, signal.SIGKILL)
         self.assert_explained(self.finish(137, launcher))
+
+    def test_a_signal_that_the_program_outlasted_is_not_in_the_summary(self):
+        (self.folder / "records").write_bytes(record("waiting"))
+        launcher = self.start_script('trap "" HUP; cat records >>"$FENCEWATCH_LAUNCHER_LOG"; '
+                                     "echo ready; exec cat")
+        self.assertEqual(launcher.stdout.readline(), "ready\n")
+        launcher.send_signal(signal.SIGHUP)
+        self.assertIn("has not ended", launcher.stderr.readline())
+        self.assertNotIn("the run was interrupted", self.finish(0, launcher))
 
     def with_waits(self, status, count, ending):
         (self.folder / "records").write_bytes(b"".join(

@@ -46,6 +46,13 @@ class Children(LauncherTest):
     def test_a_daemon_without_vulkan_does_not_fail_the_run(self):
         self.assertIn("not followed further", self.left_running(0, "(echo; exec cat)"))
 
+    def test_one_that_has_ended_and_was_never_waited_for_is_not_running(self):
+        launcher = self.start("--wait", "0", *shell(
+            'exec 3<&0; ("$SUBJECT" & echo $! >pid; exec cat <&3) & '
+            'until grep -qs zombie "/proc/$(cat pid 2>&-)/status"; do sleep 0.05; done'))
+        launcher.wait(LONGEST_RUN)
+        self.assertIn("not followed further: 1 process", self.finish(0, launcher))
+
     def test_a_child_that_the_launcher_inherited_is_not_waited_for(self):
         launcher, self.launcher = self.launcher, "bash"
         self.assertIn("passed", self.exits(0, "-c", 'exec "$0" --wait inf "$SUBJECT" 2> >(cat)',
