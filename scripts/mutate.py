@@ -31,8 +31,9 @@ SUITES = ["validation", "progress", "advice", "model", "robustness"]
 CALL = r"(?!(?:if|for|while|switch|return)\b)[A-Za-z]\w*\([^;]*\)"
 STORE = r"(?:\*\w+|\w+(?:->|\[)[^;=\n]*?)(?: [-+|&]?= [^;]+|\+\+|--)"
 STATEMENT = re.compile(rf"^ +({CALL}|{STORE}); *$", re.MULTILINE)
-# Locks and memory are the sanitizers' to check, and the wording of a message is not a check.
-LEFT_ALONE = re.compile(r"(?:\w*(?:lock|free)|text_\w+|va_\w+|mem\w+|snprintf|assert)\(")
+# Locks and memory are the sanitizers' to check, and the wording of a message is not a check. A
+# macro that ends in _CASE holds a label.
+LEFT_ALONE = re.compile(r"(?:\w*(?:lock|free)|text_\w+|va_\w+|mem\w+|snprintf|assert|\w+_CASE)\(")
 
 SWITCH = """
 #pragma once
@@ -138,15 +139,15 @@ def instrument(tree: Path) -> list[Mutant]:
     return mutants
 
 
-def build_suites(folder: Path, *options: str) -> list[Path]:
+def build_suites(folder: Path, suites: list[str], *options: str) -> list[Path]:
     """Builds the suites and all that they load, in a new folder of the tree, and returns them."""
     subprocess.run(["meson", "setup", folder, folder.parent, "--werror", *options], check=True,
                    stdout=subprocess.DEVNULL)
     built = subprocess.run(["meson", "test", "-C", folder, "--test-args=--gtest_list_tests",
-                            *SUITES], check=False, capture_output=True, text=True)
+                            *suites], check=False, capture_output=True, text=True)
     if built.returncode != 0:
         sys.exit(f"The mutants do not build:\n{built.stdout[-4000:]}{built.stderr}")
-    return [folder / f"tests/{suite}_test" for suite in SUITES]
+    return [folder / f"tests/{suite}_test" for suite in suites]
 
 
 def passes(command: tuple[str, ...], variables: dict[str, str], timeout: float) -> bool:
@@ -205,8 +206,8 @@ class LinuxRun:
         return True
 
 
-def survivors_under_wine(tree: Path, mutants: list[Mutant]) -> list[Mutant]:
-    programs = build_suites(tree / "build-wine", f"--cross-file={tree}/scripts/mingw64.ini")
+def survivors_under_wine(tree: Path, suites: list[str], mutants: list[Mutant]) -> list[Mutant]:
+    programs = build_suites(tree / "build-wine", suites, f"--cross-file={tree}/scripts/mingw64.ini")
     commands = [(str(tree / "scripts/wine-run"), f"{program}.exe", "--gtest_fail_fast")
                 for program in programs]
 
@@ -222,6 +223,8 @@ def survivors_under_wine(tree: Path, mutants: list[Mutant]) -> list[Mutant]:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", help="FOLDER, FILE or FILE:LINE; by default, everything")
+    parser.add_argument("--suites", type=lambda text: text.split(","), default=SUITES,
+                        help=f"the suites to use (default: {','.join(SUITES)})")
     parser.add_argument("--wine", action="store_true", help="try the survivors under Wine too")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="tests to run at once")
     return parser.parse_args()
@@ -242,13 +245,13 @@ def main() -> None:
         chosen = [mutant for mutant in mutants if is_chosen(mutant, arguments.only)]
         if not chosen:
             sys.exit("No statement there can be left out.")
-        programs = build_suites(tree / "build")
+        programs = build_suites(tree / "build", arguments.suites)
         run = LinuxRun(len(mutants))
         list(pool.map(run.survey, [test for program in programs for test in list_tests(program)]))
         print(f"{len(chosen)} mutants, {len(run.tests)} tests", flush=True)
         alive = [mutant for mutant, lives in zip(chosen, pool.map(run.survives, chosen)) if lives]
         if alive and arguments.wine:
-            alive = survivors_under_wine(tree, alive)
+            alive = survivors_under_wine(tree, arguments.suites, alive)
 
     for mutant in alive:
         print(f"survived: {mutant}")
