@@ -169,7 +169,8 @@ static VkResult import_opaque(Device *device, const FdImport *import, Payload *p
 static VkResult import_sync(Device *device, const FdImport *import, Payload *payload)
 {
     int fd = import->fd;
-    if (fd != -1 && !sync_fd_is_emulated(fd) && !sync_fd_is_sync_file(fd))
+    bool from_kernel = fd != -1 && !sync_fd_is_emulated(fd);
+    if (from_kernel && !fd_is_sync_file(fd))
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     VkResult result = handles_attach(device, import->handle, payload, import->temporary);
     if (result != VK_SUCCESS)
@@ -180,6 +181,7 @@ static VkResult import_sync(Device *device, const FdImport *import, Payload *pay
         payload_finish(point);
     else
         payload->source = owned_fd_take(fd);
+    payload->source.sync_file = from_kernel;
     return VK_SUCCESS;
 }
 

@@ -90,7 +90,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreFdKHR(VkDevice handle,
     Device *device = device_of(handle);
     uint64_t semaphore = HANDLE_BITS(info->semaphore);
     emulation_lock();
-    const Object *object = object_find(&device->semaphores, semaphore);
+    const Object *object = object_find_settled(&device->semaphores, semaphore, NULL);
     VkResult result =
         !object_payload(object) && driver_has_type(device, object, info->handleType)
             ? export_from_driver(device, info, fd)
@@ -133,7 +133,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportSemaphoreFdKHR(VkDevice handle,
 {
     Device *device = device_of(handle);
     emulation_lock();
-    Object *object = object_find(&device->semaphores, HANDLE_BITS(info->semaphore));
+    Object *object = object_find_settled(&device->semaphores, HANDLE_BITS(info->semaphore), NULL);
     VkResult result =
         object ? import_semaphore(device, object, info) : VK_ERROR_INVALID_EXTERNAL_HANDLE;
     emulation_unlock();

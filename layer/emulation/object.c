@@ -1,9 +1,14 @@
 #include "emulation/object.h"
 
+#include "emulation/lock.h"
+#include "os/process.h"
+
 #include <stdlib.h>
 
 enum {
-    FIRST_BUCKET_COUNT = 16
+    FIRST_BUCKET_COUNT = 16,
+    /* A command that takes longer is blocked in the driver, perhaps on the caller. */
+    MAX_SETTLE_MS = 1000,
 };
 
 /* Where the table points to the object, or would. There must be buckets. */
@@ -58,6 +63,18 @@ Object *object_find(const ObjectTable *table, uint64_t handle)
     return table->buckets ? *link_to(table, handle) : NULL;
 }
 
+Object *object_find_settled(const ObjectTable *table, uint64_t handle, const struct Submission *own)
+{
+    for (int waited = 0;; waited++) {
+        Object *object = object_find(table, handle);
+        if (!object || !object->submission || object->submission == own || waited == MAX_SETTLE_MS)
+            return object;
+        emulation_unlock();
+        os_sleep_millisecond();
+        emulation_lock();
+    }
+}
+
 static void remove_at(ObjectTable *table, Object **link)
 {
     Object *object = *link;
@@ -93,6 +110,7 @@ Payload *object_payload(const Object *object)
 
 void object_attach(Object *object, Payload *payload, bool temporary)
 {
+    object->driver_stale = payload && (object->driver_stale || object->driver_temporary);
     object_drop_temporary(object);
     if (temporary) {
         object->temporary = payload_retain(payload);
@@ -100,6 +118,7 @@ void object_attach(Object *object, Payload *payload, bool temporary)
     } else {
         payload_release(object->permanent);
         object->permanent = payload_retain(payload);
+        object->taken_over = false;
     }
 }
 

@@ -13,6 +13,10 @@ typedef struct Object {
     Payload *temporary;
     bool driver_temporary; /* the driver holds a temporary payload, as after an acquire */
     bool driver_shares;    /* the driver's permanent payload is exportable, or was imported */
+    bool driver_stale;     /* it still holds a temporary payload that an import has replaced */
+    bool taken_over;       /* `permanent` stands in for the driver's, until it is unsignaled */
+    /* The queue command that has been given this semaphore and has yet to change its payload. */
+    const struct Submission *submission;
 } Object;
 
 /* Zeroed, it is empty. */
@@ -25,6 +29,11 @@ typedef struct ObjectTable {
 /* Finds the object, or adds it with no payload. NULL when out of memory. */
 Object *object_add(ObjectTable *table, uint64_t handle, PayloadKind kind);
 Object *object_find(const ObjectTable *table, uint64_t handle);
+/* The same, once no queue command but `own`, which may be NULL, is about to change the payload.
+ * Work can finish, and another thread learn of it from the driver, before the command that
+ * submitted it returns. May let go of the lock. */
+Object *object_find_settled(const ObjectTable *table, uint64_t handle,
+                            const struct Submission *own);
 void object_forget(ObjectTable *table, uint64_t handle);
 void object_forget_all(ObjectTable *table);
 

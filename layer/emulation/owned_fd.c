@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/sync_file.h>
+#include <sys/ioctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -34,10 +36,17 @@ OwnedFd owned_fd_take(int fd)
     return (OwnedFd){.held = true, .number = fd, .device = status.st_dev, .inode = status.st_ino};
 }
 
+bool fd_is_sync_file(int fd)
+{
+    struct sync_file_info info = {0};
+    return ioctl(fd, SYNC_IOC_FILE_INFO, &info) == 0;
+}
+
 int owned_fd_get(const OwnedFd *fd)
 {
     struct stat status;
-    if (!fd->held || fstat(fd->number, &status) != 0)
+    if (!fd->held || fstat(fd->number, &status) != 0 ||
+        (fd->sync_file && !fd_is_sync_file(fd->number)))
         return -1;
     return status.st_dev == fd->device && status.st_ino == fd->inode ? fd->number : -1;
 }

@@ -8,6 +8,7 @@
 
 typedef struct OwnedFd {
     bool held;
+    bool sync_file; /* the kernel's, which shares its inode with eventfds and the like */
     int number;
     uint64_t device, inode;
 } OwnedFd;
@@ -16,6 +17,8 @@ typedef struct OwnedFd {
  * number, out of the way of a program that wrongly goes on using the old one. If the process has
  * no fd to spare, the number stays. */
 OwnedFd owned_fd_take(int fd);
+
+bool fd_is_sync_file(int fd);
 
 /* -1 unless the fd is still the layer's. */
 int owned_fd_get(const OwnedFd *fd);

@@ -101,6 +101,7 @@ static VkResult read_value(Device *device, PFN_vkGetSemaphoreCounterValue next,
 {
     signals_before_wait(&device->signals, 0);
     emulation_lock();
+    object_find_settled(&device->semaphores, HANDLE_BITS(semaphore), NULL);
     Payload *payload = timeline_payload(device, semaphore);
     if (payload) {
         signals_settle(&device->signals);

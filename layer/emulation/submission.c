@@ -7,25 +7,40 @@ static const VkResult TIMING_QUEUE_FULL = (VkResult)-1000208000;
 
 typedef struct Operation {
     struct Operation *next;
-    VkSemaphore semaphore; /* only if it is binary */
+    PayloadKind kind;
+    uint64_t handle;
     bool is_wait;
-    bool took_over; /* the semaphore got its emulated payload for this operation */
     Signal *signal; /* NULL for a wait that is over, or is the driver's */
 } Operation;
 
 static Object *semaphore_object(const Submission *submission, VkSemaphore semaphore)
 {
-    return object_find(&submission->device->semaphores, HANDLE_BITS(semaphore));
+    const ObjectTable *table = &submission->device->semaphores;
+    Object *object = object_find(table, HANDLE_BITS(semaphore));
+    return object && object->kind == KIND_BINARY_SEMAPHORE
+               ? object_find_settled(table, object->handle, submission)
+               : object;
+}
+
+/* NULL for a fence, or if the semaphore has been destroyed since. */
+static Object *semaphore_of(const Submission *submission, const Operation *operation)
+{
+    if (operation->kind == KIND_FENCE)
+        return NULL;
+    Object *object = object_find(&submission->device->semaphores, operation->handle);
+    return object && object->submission == submission ? object : NULL;
 }
 
 /* NULL on failure. */
-static Operation *add_operation(Submission *submission, const Object *object, bool is_wait)
+static Operation *add_operation(Submission *submission, Object *object, bool is_wait)
 {
     Operation *operation = scratch_copy(&submission->scratch, NULL, sizeof *operation);
     if (!operation)
         return NULL;
-    if (object->kind == KIND_BINARY_SEMAPHORE)
-        operation->semaphore = HANDLE_FROM_BITS(VkSemaphore, object->handle);
+    if (object->kind == KIND_BINARY_SEMAPHORE || (object->kind != KIND_FENCE && !is_wait))
+        object->submission = submission;
+    operation->kind = object->kind;
+    operation->handle = object->handle;
     operation->is_wait = is_wait;
     *(submission->last ? &submission->last->next : &submission->first) = operation;
     submission->last = operation;
@@ -42,7 +57,7 @@ static bool out_of_memory(Submission *submission)
 static bool is_restored(const Submission *submission, const Object *object)
 {
     for (const Operation *earlier = submission->first; earlier; earlier = earlier->next) {
-        if (earlier->is_wait && HANDLE_BITS(earlier->semaphore) == object->handle)
+        if (earlier->is_wait && earlier->handle == object->handle)
             return true;
     }
     return false;
@@ -59,7 +74,7 @@ static Payload *payload_by_now(const Submission *submission, const Object *objec
 static bool has_signaled_a_binary_semaphore(const Submission *submission)
 {
     for (const Operation *earlier = submission->first; earlier; earlier = earlier->next) {
-        if (earlier->semaphore && !earlier->is_wait)
+        if (earlier->kind == KIND_BINARY_SEMAPHORE && !earlier->is_wait)
             return true;
     }
     return false;
@@ -96,7 +111,7 @@ static bool examine_wait(Submission *submission, SignalPoint *point, bool *is_ov
 static Operation *begin_wait(Submission *submission, VkSemaphore semaphore, SignalPoint *point,
                              bool *is_over)
 {
-    const Object *object = semaphore_object(submission, semaphore);
+    Object *object = semaphore_object(submission, semaphore);
     if (!object || !submission_ready(submission))
         return NULL;
     point->payload = payload_by_now(submission, object);
@@ -158,11 +173,13 @@ bool submission_wait_on_host(Submission *submission, VkSemaphore semaphore)
 
 /* A driver may be given a wait for its own binary semaphore only once all that the signal depends
  * on has been submitted, and Mesa blocks in the call until then. A wait that the layer has yet to
- * end counts as not submitted, so the layer takes over what is signaled meanwhile. */
+ * end counts as not submitted, so the layer takes over what is signaled meanwhile. It also
+ * keeps signals away from a stale payload. */
 static bool must_take_over(const Submission *submission, const Object *object)
 {
-    return submission->device->signals.queue_waits && object->kind == KIND_BINARY_SEMAPHORE &&
-           !object->driver_shares && (!object->driver_temporary || is_restored(submission, object));
+    return (submission->device->signals.queue_waits || object->driver_stale) &&
+           object->kind == KIND_BINARY_SEMAPHORE && !object->driver_shares &&
+           (!object->driver_temporary || is_restored(submission, object));
 }
 
 static Signal *prepare_signal(Submission *submission, SignalRoute route, SignalPoint target)
@@ -183,9 +200,10 @@ static bool replace_signal(Submission *submission, VkSemaphore *semaphore, uint6
     Operation *operation = add_operation(submission, object, false);
     if (!operation)
         return false;
-    operation->took_over = !point.payload;
-    if (operation->took_over)
+    if (!point.payload) {
         point.payload = object->permanent = payload_create(KIND_BINARY_SEMAPHORE, 0);
+        object->taken_over = point.payload != NULL;
+    }
     if (point.payload)
         operation->signal = prepare_signal(submission, ROUTE_FROM_SEMAPHORE, point);
     return give_driver_semaphore(submission, operation->signal, semaphore, value);
@@ -201,7 +219,7 @@ bool submission_signal(Submission *submission, VkSemaphore *semaphore, uint64_t 
 
 static VkFence replace_fence(Submission *submission, VkFence fence)
 {
-    const Object *object = object_find(&submission->device->fences, HANDLE_BITS(fence));
+    Object *object = object_find(&submission->device->fences, HANDLE_BITS(fence));
     SignalPoint point = {object_payload(object), 0};
     Operation *operation = point.payload ? add_operation(submission, object, false) : NULL;
     if (!operation)
@@ -227,11 +245,11 @@ VkFence submission_fence(Submission *submission, VkFence fence)
 static void commit(const Submission *submission, const Operation *operation)
 {
     Signal *signal = operation->signal;
-    if (operation->is_wait && operation->semaphore) {
+    if (operation->is_wait && operation->kind == KIND_BINARY_SEMAPHORE) {
         /* Only now do this command's earlier signals have their serials. */
         if (signal)
             signal->source.value = state_newest(signal->source.payload->state);
-        Object *object = semaphore_object(submission, operation->semaphore);
+        Object *object = semaphore_of(submission, operation);
         if (object)
             object_unsignal(object);
     }
@@ -245,11 +263,18 @@ static void cancel(const Submission *submission, const Operation *operation)
 {
     if (operation->signal)
         signals_cancel(&submission->device->signals, operation->signal);
-    Object *object =
-        operation->took_over ? semaphore_object(submission, operation->semaphore) : NULL;
-    if (object) {
+}
+
+static void let_go(Object *object)
+{
+    if (!object)
+        return;
+    object->submission = NULL;
+    Serial serial;
+    if (object->taken_over && payload_read(object->permanent, &serial) == PAYLOAD_UNSIGNALED) {
         payload_release(object->permanent);
         object->permanent = NULL;
+        object->taken_over = false;
     }
 }
 
@@ -271,6 +296,8 @@ VkResult submission_end(Submission *submission, VkResult result)
         emulation_lock();
         for (const Operation *each = submission->first; each; each = each->next)
             (was_queued(result) ? commit : cancel)(submission, each);
+        for (const Operation *each = submission->first; each; each = each->next)
+            let_go(semaphore_of(submission, each));
         emulation_unlock();
     }
     scratch_free(&submission->scratch);

@@ -1,11 +1,9 @@
 #include "emulation/sync_fd.h"
 
 #include <inttypes.h>
-#include <linux/sync_file.h>
 #include <poll.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -38,12 +36,6 @@ bool sync_fd_is_emulated(int fd)
     return getsockname(fd, (struct sockaddr *)&name, &size) == 0 && name.sun_family == AF_UNIX &&
            name.sun_path[0] == '\0' &&
            memcmp(name.sun_path + 1, NAME_PREFIX, sizeof NAME_PREFIX - 1) == 0;
-}
-
-bool sync_fd_is_sync_file(int fd)
-{
-    struct sync_file_info info = {0};
-    return ioctl(fd, SYNC_IOC_FILE_INFO, &info) == 0;
 }
 
 /* Closing the trigger would add POLLHUP to POLLIN, which a sync file never does. So it is sent

@@ -14,7 +14,6 @@ typedef OwnedFd SyncFd;
 /* `fd` is the caller's. */
 VkResult sync_fd_create(int *fd, SyncFd *trigger);
 bool sync_fd_is_emulated(int fd);
-bool sync_fd_is_sync_file(int fd);
 
 /* Both leave it empty, and do nothing to one that is. */
 void sync_fd_fire(SyncFd *trigger);

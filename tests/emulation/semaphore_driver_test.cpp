@@ -39,7 +39,7 @@ protected:
         EXPECT_EQ(gpu.wait(fence), VK_SUCCESS);
     }
 
-    SemaphoreGpu gpu{on_scripted_driver()};
+    SemaphoreGpu gpu{on_scripted_driver().with_queues(2)};
     PendingWork producer;
 };
 
@@ -170,8 +170,13 @@ TEST_F(OwnSemaphores, BindSparseWaits)
     batch.pWaitSemaphores = &wait;
     batch.pSignalSemaphores = &link;
     gpu.vk.QueueBindSparse(gpu.queues[0], 1, &batch, {});
-    driver().options.automatic = true;
-    expect_held_by_the_producer(gpu.after(link));
+    VkFence done = gpu.after(link);
+    driver().complete_all();
+    EXPECT_EQ(gpu.status(done), VK_NOT_READY);
+    producer.finish();
+    while (gpu.status(done) == VK_NOT_READY)
+        driver().complete_all();
+    EXPECT_EQ(driver().calls("vkSignalSemaphore"), 2U);
 }
 
 TEST_F(OwnSemaphores, ChainAheadOfTheValuesIsKept)
@@ -222,6 +227,55 @@ TEST_F(OwnSemaphores, FailedSubmitLeavesThePayloadsAsTheyWere)
     gpu.signal(link);
     gpu.wait(gpu.after(link));
     expect_held_by_the_producer(gpu.after(wait));
+}
+
+TEST_F(OwnSemaphores, PlainSemaphoreGoesBackToTheDriverAfterItsWait)
+{
+    VkSemaphore link = gpu.semaphore();
+    gpu.run({{{emulated()}, {link}}});
+    VkFence done = gpu.after(link);
+    producer.finish();
+    while (gpu.status(done) == VK_NOT_READY)
+        driver().complete_all();
+    const uint64_t host_signals = driver().calls("vkSignalSemaphore");
+    gpu.signal(link);
+    EXPECT_EQ(gpu.wait(gpu.after(link)), VK_SUCCESS);
+    EXPECT_EQ(driver().calls("vkSignalSemaphore"), host_signals);
+}
+
+TEST_F(OwnSemaphores, ReplacedTemporaryPayloadOfTheDriversIsNotWaitedFor)
+{
+    VkSemaphore semaphore = gpu.imported(semaphore_sync, Handle());
+    producer.finish();
+    gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary);
+    gpu.wait(gpu.after(semaphore));
+    Gate gate(gpu, 1);
+    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+    batch.signalSemaphoreCount = 1;
+    batch.pSignalSemaphores = &semaphore;
+    gpu.submit(batch, {}, 1);
+    VkFence done = gpu.after(semaphore);
+    driver().complete_all();
+    EXPECT_EQ(gpu.status(done), VK_NOT_READY);
+    gate.open();
+    driver().complete_all();
+    EXPECT_EQ(gpu.wait(done), VK_SUCCESS);
+}
+
+TEST_F(OwnSemaphores, ImportBeforeTheEarlierSubmitHasReturnedIsKept)
+{
+    VkSemaphore semaphore =
+        gpu.imported(semaphore_sync, gpu.export_fd(gpu.signaled_fence(sync_fd), sync_fd));
+    std::thread importer;
+    driver().after("vkQueueSubmit", [&] {
+        driver().complete_all();
+        importer = std::thread(
+            [&] { gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary); });
+        std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    });
+    gpu.run({{{semaphore}, {}}});
+    importer.join();
+    expect_held_by_the_producer(gpu.after(semaphore));
 }
 
 TEST(SemaphoreResources, NoneOfTheLayersIsLeftInTheDriver)
