@@ -197,7 +197,6 @@ static bool publish(Reporter *reporter, const Report *report, const Text *messag
     uint32_t actions = flagged ? reporter->settings.debug_action : 0;
     bool to_debugger = (actions & DEBUG_ACTION_DEBUG_OUTPUT) != 0;
     if (flagged) {
-        trace_report(severity_name(report->rule->severity), report->rule->id, message->data);
         write_json(&reporter->json_log, report, message);
         write_text(&reporter->text_log, to_debugger, report, message);
     }
@@ -220,13 +219,14 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
     uint64_t count = limit ? tally(reporter, rule) : 0;
     bool skip =
         rule->severity == REPORT_SEVERITY_ERROR && settings->debug_action & DEBUG_ACTION_FAIL;
-    if (count > limit && !reporter_has_launcher(reporter))
+    if (count > limit && !reporter_has_launcher(reporter) && !settings->trace_filename)
         return skip;
 
     Text message;
     text_init(&message);
     report_write_message(report, &message);
     launcher_log_report(&reporter->launcher_log, report, message.data);
+    trace_report(severity_name(rule->severity), rule->id, message.data);
     if (limit && count == limit)
         text_add(&message,
                  "\nThis rule has reached duplicate_message_limit (%" PRIu32
