@@ -172,6 +172,12 @@ inline std::vector<Report> expect(std::vector<std::string> ids, Verdict verdict,
     Capture capture(verdict);
     statement();
     std::vector<Report> reports = capture.take();
+    /* A driver may remark on a mistake that is expected, as Mesa does when it refuses an fd. */
+    const auto is_remark = [&](const Report &report) {
+        return !ids.empty() && !(report.types & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT) &&
+               std::find(ids.begin(), ids.end(), report.id) == ids.end();
+    };
+    reports.erase(std::remove_if(reports.begin(), reports.end(), is_remark), reports.end());
     for (const Report &report : reports) {
         const auto expected = std::find(ids.begin(), ids.end(), report.id);
         if (expected == ids.end()) {

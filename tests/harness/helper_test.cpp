@@ -53,6 +53,22 @@ TEST(Helper, FailsOnAMissingReport)
     EXPECT_NONFATAL_FAILURE(EXPECT_VUID(signaled, gpu.fence()), "Missing report");
 }
 
+TEST(Helper, PassesOverADriversRemarkOnlyBesideAnExpectedReport)
+{
+    Gpu gpu(forgiving());
+    const auto remark = [&] {
+        auto data = structure<VkDebugUtilsMessengerCallbackDataEXT>(
+            VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT);
+        data.pMessageIdName = "driver.c:343";
+        data.pMessage = "the import failed";
+        fencewatch::messenger_info().pfnUserCallback(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                                                     VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+                                                     &data, nullptr);
+    };
+    EXPECT_EQ(EXPECT_VUID(signaled, remark(), misuse(gpu)).id, signaled);
+    EXPECT_NONFATAL_FAILURE(EXPECT_NO_VUID(remark()), "driver.c:343");
+}
+
 TEST(Helper, FailsOnAnyOtherReport)
 {
     Gpu gpu(forgiving());
