@@ -1,26 +1,11 @@
 /* However an instance, a device or the program ends, nothing is left over and nothing is lost. */
+#include "heap.hpp"
 #include "support.hpp"
-
-#include <malloc.h>
 
 using namespace robustness;
 
 namespace
 {
-
-/* Zero under a sanitizer, whose own search for leaks takes this figure's place. */
-size_t heap_bytes()
-{
-#if defined(_WIN32)
-    size_t total = 0;
-    for (_HEAPINFO block{}; _heapwalk(&block) == _HEAPOK;)
-        total += block._useflag == _USEDENTRY ? block._size : 0;
-    return total;
-#else
-    const struct mallinfo2 heap = mallinfo2();
-    return heap.uordblks + heap.hblkhd;
-#endif
-}
 
 /* On Linux this also sees the emulation's pages and the record's file. */
 bool layers_are_mapped()
@@ -66,10 +51,15 @@ CHILD_PROCESS(instance_cycler)
     for (int i = 0; i < 10; i++) /* the C library and the loader fill their caches */
         cycle_an_instance();
     const std::set<RawHandle> handles = open_handles();
-    const size_t bytes = heap_bytes();
+    const int64_t bytes = heap_bytes();
     for (size_t i = 0; i < cycles && !testing::Test::HasFailure(); i++)
         cycle_an_instance();
-    EXPECT_LT(heap_bytes(), bytes + 8 * cycles) << "as much as one small block a cycle";
+    EXPECT_LT(heap_bytes() - bytes, 8 * int64_t{cycles}) << "as much as one small block a cycle";
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+    const int64_t before_leak = heap_bytes();
+    const std::vector<char> leak(cycles);
+    EXPECT_GE(heap_bytes() - before_leak, int64_t{cycles}) << "a leak would not be noticed";
+#endif
     EXPECT_LE(open_handles().size(), handles.size() + late_handles);
     EXPECT_TRUE(records.files().empty());
 }

@@ -1,5 +1,6 @@
 robustness_sources = files(
   'endings_test.cpp',
+    'heap' + os_suffix + 'pp',
   'frames_test.cpp',
   'logs_test.cpp',
   'record_test.cpp',
