@@ -1,8 +1,8 @@
 #include "harness/options.hpp"
 
 #include "harness/paths.h"
-#include "scripted_driver.h"
 #include "harness/window.hpp"
+#include "scripted_driver.h"
 
 namespace harness
 {
