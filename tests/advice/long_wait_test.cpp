@@ -257,9 +257,10 @@ TEST_F(Stall, FindsTheValueThatNobodyHasSubmittedThroughOtherQueues)
 TEST_F(Stall, DoesNotBlameAnybodyForASharedTimeline)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
-    gpu.export_semaphore(timeline);
+    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(timeline), "theirs");
+    gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore()), false);
     enqueue(gpu, {waits({{timeline, 1}})}, fence);
-    EXPECT_CONTAINS(expect_stall(fence), "which is shared");
+    EXPECT_CONTAINS(expect_stall(fence), "\"theirs\", which is shared");
     gpu.driver.peer_signal_semaphore(timeline, 1);
 }
 

@@ -46,6 +46,19 @@ std::vector<Use> uses()
              failing(gpu, "vkAcquireNextImageKHR");
              gpu.acquire(0, VK_NULL_HANDLE, fence);
          }},
+        {"vkAcquireNextImage2KHR", true,
+         [=](Program &gpu, VkFence fence) {
+             failing(gpu, "vkAcquireNextImage2KHR");
+             const VkAcquireNextImageInfoKHR info = {VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
+                                                     nullptr,
+                                                     gpu.swapchain,
+                                                     0,
+                                                     VK_NULL_HANDLE,
+                                                     fence,
+                                                     1};
+             uint32_t image = 0;
+             gpu.vk.AcquireNextImage2KHR(gpu.device, &info, &image);
+         }},
         {fd_or_win32("vkImportFenceFdKHR", "vkImportFenceWin32HandleKHR"), true,
          [=](Program &gpu, VkFence fence) {
              const MayFail may_fail;

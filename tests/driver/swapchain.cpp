@@ -1,5 +1,6 @@
 /* Swapchains: acquires, presents and present waits. A handle that the driver never made stands for
  * a swapchain of one image. */
+#include "present_wait2.h"
 #include "state.h"
 
 #include <utility>
@@ -117,6 +118,8 @@ void record_present(const VkPresentInfoKHR &info, uint32_t i, const SignalRef &s
         swapchain.images[info.pImageIndices[i]] = {false, signal};
     const auto *ids =
         icd::find_structure<VkPresentIdKHR>(info.pNext, VK_STRUCTURE_TYPE_PRESENT_ID_KHR);
+    if (!ids)
+        ids = icd::find_structure<VkPresentIdKHR>(info.pNext, present_id2_type);
     if (!ids || !ids->pPresentIds || !ids->pPresentIds[i])
         return;
     auto &by_id = swapchain.presents_by_id;
@@ -167,6 +170,12 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_present(VkDevice device, VkSwapchainKHR 
     });
 }
 
+VKAPI_ATTR VkResult VKAPI_CALL wait_for_present2(VkDevice device, VkSwapchainKHR handle,
+                                                 const PresentWait2Info *info)
+{
+    return wait_for_present(device, handle, info->id, info->timeout);
+}
+
 } // namespace
 
 icd::Commands swapchain_commands()
@@ -180,6 +189,7 @@ icd::Commands swapchain_commands()
         ICD_COMMAND(vkReleaseSwapchainImagesEXT, release_images),
         ICD_COMMAND(vkQueuePresentKHR, present),
         ICD_COMMAND(vkWaitForPresentKHR, wait_for_present),
+        {"vkWaitForPresent2KHR", reinterpret_cast<PFN_vkVoidFunction>(wait_for_present2)},
     };
 }
 

@@ -81,7 +81,7 @@ TEST_F(OutOfSight, ASignalThatSharedWorkWasAlreadyWaitingFor)
     VkFence shared = gpu.fence(reference_type);
     gpu.export_reference(shared);
     enqueue(gpu, {waits({{timeline, 2}})}, shared, 1);
-    gpu.submit(later, 2);
+    enqueue(gpu, {signals({{timeline, 1}})}, later, 2);
     expect_unseen(gpu, later);
     gpu.queue_idle(2);
     gpu.reset(later);
@@ -140,6 +140,9 @@ TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
     wait_all(gpu, {{timeline, 1}});
     EXPECT_NO_VUID(gpu.reset(fence), gpu.reset(waited_for));
     expect_unseen(gpu, later);
+    enqueue(gpu, {signals({binary})}, waited_for, 2);
+    enqueue(gpu, {waits({binary})}, VK_NULL_HANDLE, 0);
+    expect_unseen(gpu, waited_for);
 }
 
 TEST_F(OutOfSight, AFenceGetsAMomentToFollowItsSemaphore)
@@ -218,6 +221,15 @@ TEST_F(OutOfSight, ASignalThatLeftInASyncFdAndNotTheNext)
     enqueue(gpu, {signals({binary})}, later);
     expect_out_of_sight(gpu, fence);
     expect_unseen(gpu, later);
+}
+
+TEST_F(OutOfSight, ASyncFdExportBringsThePermanentSignalBack)
+{
+    enqueue(gpu, {signals({binary})}, fence, 0);
+    gpu.import_semaphore(binary, Handle(-1), true, true);
+    gpu.export_semaphore(binary, true);
+    gpu.finish(waits({binary}), 1);
+    expect_seen(gpu, fence);
 }
 
 TEST_F(OutOfSight, AnImportedSyncFdHidesThePermanentSignalForOneWait)

@@ -1,4 +1,5 @@
 /* What acquires and presents prove. */
+#include "present_wait2.h"
 #include "program.hpp"
 
 #include <thread>
@@ -72,6 +73,22 @@ TEST_F(Presented, IsSeenThroughItsId)
     EXPECT_EQ(wait_for_id(5), VK_SUCCESS);
     expect_both_seen();
     expect_unseen(gpu, next);
+}
+
+TEST_F(Presented, IsSeenThroughTheSecondKindOfId)
+{
+    const uint32_t image = 1;
+    scripted::PresentWait2Info wait;
+    wait.id = 6;
+    const VkPresentIdKHR ids = {scripted::present_id2_type, nullptr, 1, &wait.id};
+    const VkPresentInfoKHR info = {
+        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, &ids, 0, nullptr, 1, &gpu.swapchain, &image, nullptr};
+    gpu.vk.QueuePresentKHR(gpu.queues[0], &info);
+    expect_both_unseen();
+    const auto wait_for_present2 = reinterpret_cast<scripted::WaitForPresent2>(
+        gpu.vk.GetDeviceProcAddr(gpu.device, "vkWaitForPresent2KHR"));
+    EXPECT_EQ(wait_for_present2(gpu.device, gpu.swapchain, &wait), VK_SUCCESS);
+    expect_both_seen();
 }
 
 TEST_F(Presented, IsSeenThroughTheFenceOfTheSameImagesAcquire)

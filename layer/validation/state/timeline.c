@@ -70,30 +70,38 @@ static void see_value(Device *device, Timeline *timeline, uint64_t value)
     timeline->reached = larger(timeline->reached, value);
 }
 
-static bool is_needed_out_of_sight(const Timeline *timeline, const TimelineSignal *signal)
+/* Marks the signals up to the first that gives `value`, or all of them if none does. */
+static void lose_sight_up_to(Device *device, Timeline *timeline, uint64_t value)
 {
-    return signal->value <= timeline->signal_out_of_sight ||
-           timeline->out_of_sight > larger(timeline->signal_out_of_sight, timeline->reached);
+    for (uint32_t i = timeline_find(timeline, timeline->out_of_sight);
+         i < timeline->signals.count && timeline->out_of_sight < value; i++) {
+        const TimelineSignal *signal = timeline_signal_at(timeline, i);
+        operation_learn(device, signal->operation, KNOWLEDGE_OUT_OF_SIGHT);
+        timeline->out_of_sight = signal->value;
+    }
 }
 
-static void lose_sight_of(Device *device, Timeline *timeline, const TimelineSignal *signal)
+static bool is_awaited(const Timeline *timeline)
 {
-    operation_learn(device, signal->operation, KNOWLEDGE_OUT_OF_SIGHT);
-    timeline->signal_out_of_sight = larger(timeline->signal_out_of_sight, signal->value);
+    return timeline->highest_awaited > larger(timeline->out_of_sight, timeline->reached);
+}
+
+static void await(Timeline *timeline, uint64_t value)
+{
+    if (!is_awaited(timeline) || value < timeline->lowest_awaited)
+        timeline->lowest_awaited = value;
+    timeline->highest_awaited = larger(timeline->highest_awaited, value);
 }
 
 void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledge knowledge)
 {
-    if (knowledge == KNOWLEDGE_SEEN) {
+    const bool is_ahead = value > timeline->reached;
+    if (knowledge == KNOWLEDGE_SEEN)
         see_value(device, timeline, value);
-        return;
-    }
-    timeline->out_of_sight = larger(timeline->out_of_sight, value);
-    for (uint32_t i = timeline_find(timeline, timeline->signal_out_of_sight);
-         i < timeline->signals.count &&
-         is_needed_out_of_sight(timeline, timeline_signal_at(timeline, i));
-         i++)
-        lose_sight_of(device, timeline, timeline_signal_at(timeline, i));
+    else if (is_ahead && timeline_find(timeline, value) < timeline->signals.count)
+        lose_sight_up_to(device, timeline, value);
+    else if (is_ahead)
+        await(timeline, value);
 }
 
 static void drop_seen(Device *device, Timeline *timeline)
@@ -145,8 +153,10 @@ void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Ope
     for (; index > 0 && timeline_signal_at(timeline, index - 1)->value > value; index--)
         *timeline_signal_at(timeline, index) = *timeline_signal_at(timeline, index - 1);
     *timeline_signal_at(timeline, index) = signal;
-    if (is_needed_out_of_sight(timeline, &signal))
-        lose_sight_of(device, timeline, &signal);
+    if (timeline->shared || value <= timeline->out_of_sight)
+        operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+    else if (is_awaited(timeline) && value >= timeline->lowest_awaited)
+        lose_sight_up_to(device, timeline, value);
 }
 
 void timeline_undo_signals(Device *device, Timeline *timeline, Operation first)
@@ -158,9 +168,12 @@ void timeline_undo_signals(Device *device, Timeline *timeline, Operation first)
             *timeline_signal_at(timeline, kept++) = signal;
     }
     timeline->signals.count = kept;
-    /* Another signal may have to serve the waits that are out of sight. */
-    timeline->signal_out_of_sight = 0;
-    timeline_learn(device, timeline, timeline->out_of_sight, KNOWLEDGE_OUT_OF_SIGHT);
+    /* Other signals may have to serve the waits that are out of sight, whose values are forgotten.
+     */
+    timeline->lowest_awaited = 0;
+    timeline->highest_awaited = larger(timeline->highest_awaited, timeline->out_of_sight);
+    timeline->out_of_sight = 0;
+    lose_sight_up_to(device, timeline, timeline->highest_awaited);
 }
 
 void timeline_set(Device *device, Timeline *timeline, uint64_t value)
@@ -176,5 +189,5 @@ void timeline_set(Device *device, Timeline *timeline, uint64_t value)
 void timeline_share(Device *device, Timeline *timeline)
 {
     timeline->shared = true;
-    timeline_learn(device, timeline, UINT64_MAX, KNOWLEDGE_OUT_OF_SIGHT);
+    lose_sight_up_to(device, timeline, UINT64_MAX);
 }

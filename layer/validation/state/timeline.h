@@ -5,14 +5,14 @@
 #include "state/knowledge.h"
 
 typedef struct Timeline {
-    size_t references; /* its owner's, and one for each dependency on it */
-    Ring signals;      /* TimelineSignal, above `reached`, by rising value */
-    uint64_t reached;  /* a wait for up to this value proves nothing more */
-    /* Waits for up to this value are out of sight, and so are the signals that they need. */
-    uint64_t out_of_sight;
-    uint64_t signal_out_of_sight; /* every signal up to this one has been marked */
-    uint64_t host_signaling;      /* what a vkSignalSemaphore under way will give, or 0 */
-    bool shared;                  /* others can signal it unseen */
+    size_t references;     /* its owner's, and one for each dependency on it */
+    Ring signals;          /* TimelineSignal, above `reached`, by rising value */
+    uint64_t reached;      /* a wait for up to this value proves nothing more */
+    uint64_t out_of_sight; /* every signal up to this value has been marked as that */
+    /* Waits that are out of sight, for values that nobody has submitted, lie in this range. */
+    uint64_t lowest_awaited, highest_awaited;
+    uint64_t host_signaling; /* what a vkSignalSemaphore under way will give, or 0 */
+    bool shared;             /* others can signal it unseen */
 
     /* Only for reports. */
     uint64_t handle;
