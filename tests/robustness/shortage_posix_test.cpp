@@ -52,6 +52,7 @@ public:
             const auto foreign = foreign_gpu(options());
             once_started();
             share(gpu);
+            learn_through_semaphores(gpu);
             scenario.err(gpu);
             scenario.import_from_another_device(gpu, *foreign);
             grow(gpu);
@@ -68,6 +69,7 @@ private:
     {
         return emulated()
             .without_messenger()
+            .with_queues(2)
             .with_setting("backtraces", "true")
             .with_setting("json_filename", "scenario.json")
             .with_setting("message_id_filter", "0x1,0x2")
@@ -98,6 +100,40 @@ private:
         must(gpu.submit(fence));
         gate.open();
         must(gpu.wait_all({fence, importer}));
+        must(gpu.reset(fence));
+    }
+
+    /* The program sees its fence's work only through a chain, which the layer may fail to record.
+     */
+    static void learn_through_semaphores(Gpu &gpu)
+    {
+        const std::array timelines = {gpu.timeline_semaphore(), gpu.timeline_semaphore()};
+        VkFence fence = must(gpu.fence());
+        const uint64_t value = 1;
+        const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+        for (uint32_t queue = 0; queue < timelines.size(); queue++) {
+            const VkTimelineSemaphoreSubmitInfo values = {
+                VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                nullptr,
+                queue,
+                &value,
+                1,
+                &value};
+            const VkSubmitInfo batch = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                                        &values,
+                                        queue,
+                                        timelines.data(),
+                                        &stage,
+                                        0,
+                                        nullptr,
+                                        1,
+                                        &timelines[queue]};
+            must(gpu.submit(batch, queue == 0 ? fence : VK_NULL_HANDLE, queue));
+        }
+        const VkSemaphoreWaitInfo wait = {
+            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timelines[1], &value};
+        must(gpu.vk.WaitSemaphoresKHR(gpu.device, &wait, patience));
+        scripted::driver().complete_all();
         must(gpu.reset(fence));
     }
 
