@@ -8,13 +8,12 @@ using namespace robustness;
 namespace
 {
 
-/* Runs `use` on each of many new fences, while two threads wait for it and poll it. Vulkan lets
- * them, as long as nobody resets or destroys it. */
-void watch_while(const Options &options, VkFlags types,
-                 const std::function<void(Gpu &, VkFence)> &use)
+/* Runs `use` on each of many new fences, while two threads wait for it and poll it. Overlapping a
+ * submit earns a warning, but programs do it, and it must cause no error and no data race. */
+void watch_while(Options options, VkFlags types, const std::function<void(Gpu &, VkFence)> &use)
 {
     fresh_driver();
-    Gpu gpu(options);
+    Gpu gpu(options.with_setting("message_id_filter", "WARNING-Fencewatch-thread-race"));
     std::vector<VkFence> fences(300);
     for (VkFence &fence : fences)
         fence = gpu.fence(types);
