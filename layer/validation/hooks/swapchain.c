@@ -108,7 +108,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
     if (call.skip)
         return SKIPPED;
 
-    SignalUndo undo[MAX_UNDONE_FENCES];
+    SignalUndo undo[MAX_UNDONE_FENCES] = {{0}};
     Operation present = swapchains_present(call.queue, info);
     if (fences)
         begin_present_fences(call.device, info, fences, present, undo);
