@@ -1,4 +1,5 @@
-/* How checks report. A check only reads state: it says what is wrong, and the hook decides. */
+/* How checks report. A check of a rule only reads state: it says what is wrong, and the hook
+ * decides. Advice on waits, threads and leaks also keeps notes of its own. */
 #pragma once
 
 #include "report/reporter.h"
