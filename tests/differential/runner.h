@@ -74,7 +74,7 @@ private:
     void record_queued_work(const Call &);
     void record_fence(const Call &);
     void record_wait(const Call &);
-    void learn(size_t operation, const char *reason, std::set<size_t> &visited);
+    void learn(size_t index, const char *reason, std::set<size_t> &visited);
 
     void submit(const Call &);
     void acquire(const Call &);

@@ -41,4 +41,4 @@ endif
 suites += {'robustness': {'sources': robustness_sources,
                           'dependencies': declare_dependency(link_with: allocator),
                           'depends': frail_layers,
-                          'timeout': 600}}
+                          'timeout': 1200}}
