@@ -1,28 +1,25 @@
 #!/usr/bin/env python3
-"""Join a suite's *_test.cpp files into a few larger ones, and print the files to compile.
+"""Join a suite's C++ files into one, and print the files to compile.
 
 Most of a test file's compile time goes to GoogleTest's and the standard library's templates, which
-joined files instantiate once. Each file gets a namespace of its own, so that their private names
-cannot clash. A file that a namespace would change the meaning of is left as it is, and
-so is one with a comment among its code that starts "/* Compile alone".
+joined files instantiate once. Each *_test.cpp file gets a namespace of its own, so that their
+private names cannot clash. Helpers, and tests that a namespace would change the meaning of, follow
+them at global scope. A file with a comment that starts "/* Compile alone" is left as it is.
 """
 
 import argparse
-import math
 import re
 from pathlib import Path
-
-FILES_IN_ONE = 12
 
 # Comments, directives and blank lines, up to the first line of code.
 PREAMBLE = re.compile(r"(?:\s+|/\*.*?\*/|//[^\n]*|#(?!define)[^\n]*)*", re.DOTALL)
 NEEDS_GLOBAL_SCOPE = re.compile(
-    r"^\s*#\s*include|^extern\b|^namespace [\w:]+\s*\{|^template <>|^\S.*\boperator\b"
-    r"|/\* Compile alone\b", re.MULTILINE)
+    r"^\s*#\s*include|^extern\b|^namespace [\w:]+\s*\{|^template <>|^\S.*\boperator\b",
+    re.MULTILINE)
 
 
 def directives_to_repeat(source: Path) -> list[str] | None:
-    """The file's includes with their conditions, or None if it must be compiled alone."""
+    """The file's includes with their conditions, or None if it needs the global scope."""
     if not source.name.endswith("_test.cpp"):
         return None
     text = source.read_text(encoding="utf-8")
@@ -58,27 +55,23 @@ def write_if_changed(path: Path, lines: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("prefix", help="of the paths of the joined files")
+    parser.add_argument("joined", type=Path, help="the file to write")
     parser.add_argument("sources", type=Path, nargs="+")
     arguments = parser.parse_args()
 
-    parts: list[list[str]] = []
-    for source in (path.resolve() for path in arguments.sources):
-        directives = directives_to_repeat(source)
-        if directives is None:
+    # GCC takes any included file for a header, where an anonymous namespace would be a fault.
+    lines = ['#if defined(__GNUC__) && !defined(__clang__)',
+             '#pragma GCC diagnostic ignored "-Wsubobject-linkage"', "#endif"]
+    at_global_scope = []
+    for number, source in enumerate(path.resolve() for path in arguments.sources):
+        if "/* Compile alone" in source.read_text(encoding="utf-8"):
             print(source.as_posix())
+        elif (directives := directives_to_repeat(source)) is None:
+            at_global_scope.append(f'#include "{source.as_posix()}"')
         else:
-            parts.append(in_namespace(source, directives, len(parts)))
-
-    count = math.ceil(len(parts) / FILES_IN_ONE)
-    for index in range(count):
-        group = parts[index * len(parts) // count:(index + 1) * len(parts) // count]
-        joined = Path(f"{arguments.prefix}_{index}.cpp")
-        # GCC takes any included file for a header, where an anonymous namespace would be a fault.
-        write_if_changed(joined, ['#if defined(__GNUC__) && !defined(__clang__)',
-                                  '#pragma GCC diagnostic ignored "-Wsubobject-linkage"', "#endif",
-                                  *(line for part in group for line in part)])
-        print(joined.as_posix())
+            lines += in_namespace(source, directives, number)
+    write_if_changed(arguments.joined, lines + at_global_scope)
+    print(arguments.joined.as_posix())
 
 
 if __name__ == "__main__":

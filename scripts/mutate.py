@@ -26,7 +26,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.[ch]", "layer/validation/state/*.[ch]"]
 NOT_CHECKS = "traced*"  # the hooks that only write the trace
-SUITES = ["validation", "progress", "advice", "model", "robustness"]
+SUITES = ["validation", "progress", "advice", "model", "cost", "robustness"]
 
 CALL = r"(?!(?:if|for|while|switch|return)\b)[A-Za-z]\w*\([^;]*\)"
 STORE = r"(?:\*\w+|\w+(?:->|\[)[^;=\n]*?)(?: [-+|&]?= [^;]+|\+\+|--)"
@@ -141,8 +141,8 @@ def instrument(tree: Path) -> list[Mutant]:
 
 def build_suites(folder: Path, suites: list[str], *options: str) -> list[Path]:
     """Builds the suites and all that they load, in a new folder of the tree, and returns them."""
-    subprocess.run(["meson", "setup", folder, folder.parent, "--werror", *options], check=True,
-                   stdout=subprocess.DEVNULL)
+    subprocess.run(["meson", "setup", folder, folder.parent, "--werror", "-Djoin_tests=true",
+                    *options], check=True, stdout=subprocess.DEVNULL)
     built = subprocess.run(["meson", "test", "-C", folder, "--test-args=--gtest_list_tests",
                             *suites], check=False, capture_output=True, text=True)
     if built.returncode != 0:

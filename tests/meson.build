@@ -2,6 +2,8 @@ add_languages('cpp', native: false)
 
 # Optimising GoogleTest code triples its compile time, and a failure names its line by itself.
 test_options = ['optimization=0', 'debug=false']
+# For the tests' libraries. The suites are joined by scripts/join_tests.py.
+join_options = get_option('join_tests') ? ['unity=on', 'unity_size=32'] : []
 
 mingw = windows and cc.get_argument_syntax() != 'msvc'
 if mingw and meson.is_cross_build()
@@ -46,11 +48,10 @@ subdir('benchmark')
 subdir('khronos')
 subdir('kernel')
 subdir('advice')
-foreach folder : ['compatibility', 'differential', 'programs', 'trace']
-  if fs.is_file(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
+subdir('compatibility')
+subdir('differential')
+subdir('programs')
+subdir('trace')
 
 loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
 
@@ -58,7 +59,7 @@ foreach name, suite : suites
   sources = suite['sources']
   if get_option('join_tests')
     sources = run_command(python, files('../scripts/join_tests.py'),
-                          meson.current_build_dir() / 'joined' / name, sources,
+                          meson.current_build_dir() / 'joined' / name + '.cpp', sources,
                           check: true).stdout().strip().split('\n')
   endif
   program = executable(name + '_test', sources,

@@ -19,6 +19,7 @@ scripted_driver = shared_module(
   dependencies: icd_base,
   gnu_symbol_visibility: 'hidden',
   vs_module_defs: 'exports.def',
+  override_options: ['optimization=1', 'debug=false'] + join_options,
 )
 scripted_driver_library = scripted_driver.full_path().replace('\\', '/')
 scripted_driver_manifest = meson.current_build_dir() / 'scripted_driver.json'

@@ -49,7 +49,7 @@ harness = declare_dependency(
   link_with: static_library(
     'harness', harness_sources,
     dependencies: [harness_base, windows ? [] : [dependency('xcb'), dependency('dl')]],
-    override_options: test_options + (get_option('join_tests') ? ['unity=on', 'unity_size=32'] : [])),
+    override_options: test_options + join_options),
 )
 
 suites += {'harness': {'sources': files('harness_test.cpp', 'helper_test.cpp')}}

@@ -24,7 +24,8 @@ class Installation(IsolatedTest):
 
         # With no C++ compiler and no pkg-config file, no test dependency can be found.
         bare = {**os.environ, "CXX": "false", "PKG_CONFIG_LIBDIR": str(root)}
-        run("meson", "setup", build, SOURCE, "--prefix", cls.prefix, "-Dtests=false", env=bare)
+        run("meson", "setup", build, SOURCE, "--prefix", cls.prefix, "-Dtests=false",
+            "--buildtype=plain", env=bare)
         run("meson", "install", "-C", build, env=bare)
         run("meson", "configure", build, "--prefix", cls.odd_prefix, env=bare)
         run("meson", "install", "-C", build, env=bare)

@@ -7,7 +7,7 @@ khronos_subject = executable(
   'khronos_subject', 'scenarios.cpp', 'scene.cpp', 'subject.cpp',
   include_directories: layer_includes,
   dependencies: [vulkan_headers, dependency('vulkan'), dependency('dl'), dependency('threads')],
-  override_options: test_options,
+  override_options: test_options + join_options,
 )
 
 foreach name : ['order', 'comparison']

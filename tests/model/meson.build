@@ -4,6 +4,7 @@ reference_model = static_library(
   'effects.cpp', 'generator.cpp', 'graph.cpp', 'queues.cpp', 'rules.cpp', 'semaphores.cpp',
   'sequence.cpp', 'sharing.cpp', 'vuids.cpp',
   dependencies: vulkan_headers,
+  override_options: ['debug=false'] + join_options,
 )
 
 suites += {'model': {
