@@ -12,7 +12,7 @@
 #include <string.h>
 
 static const char usage[] =
-    "usage: fencewatch [--emulate] [--expect VUID]... [--json FILE] [--junit FILE]\n"
+    "usage: fencewatch [--emulate] [--expect RULE]... [--json FILE] [--junit FILE]\n"
     "                  [--trace FILE] [--timeout SECONDS] [--wait SECONDS]\n"
     "                  -- PROGRAM [ARGUMENT]...\n"
     "       fencewatch explain [RULE]...\n";
@@ -28,7 +28,7 @@ static const char help[] =
     "  -h, --help         show this help\n"
     "  --version          show the version\n"
     "  --emulate          add external fence handles to a driver that has none\n"
-    "  --expect VUID      a rule that must be reported; may be repeated\n"
+    "  --expect RULE      a rule that must be reported; may be repeated\n"
     "  --json FILE        write every report as JSON Lines\n"
     "  --junit FILE       write the result as JUnit XML\n"
     "  --trace FILE       write a timeline of the fences, for Perfetto or Chromium\n"

@@ -6,21 +6,20 @@
 
 #include "allocate.h"
 #include "manifest.h"
+#include "names.h"
 #include "os/environment.h"
 #include "os/output.h"
 #include "print.h"
 #include "result_file.h"
-#include "scratch.h"
 #include "settings/span.h"
 #include "status.h"
 #include "system/files.h"
 #include "system/variables.h"
+#include "temp_folder.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define VALIDATION "VK_LAYER_FENCEWATCH_validation"
-#define EMULATION "VK_LAYER_FENCEWATCH_emulation"
 #define MANIFEST_FOLDER "vulkan/explicit_layer.d"
 
 static void add_item(Text *list, char separator, Span item)
@@ -62,7 +61,7 @@ static void copy_manifest(Copies *copies, const char *end, const char *layer)
     char *name = string_format("VkLayer_fencewatch_%s.json", layer);
     char *manifest = manifest_read(name);
     char *relative = string_format("%s/%s/" MANIFEST_FOLDER "/%s", end, layer, name);
-    const char *path = scratch_file(relative);
+    const char *path = temp_folder_file(relative);
     ResultFile copy = result_file_open(path);
     result_file_write(&copy, manifest);
     if (!result_file_close(&copy))
@@ -92,10 +91,10 @@ static void copies_free(Copies *copies)
 
 static void add_search_paths(void)
 {
-    if (strchr(scratch_folder(), LIST_SEPARATOR))
+    if (strchr(temp_folder_path(), LIST_SEPARATOR))
         fail(STATUS_LAUNCHER_FAILED,
              "the loader cannot search %s, which has a \"%c\" in it. Set TMPDIR to another folder.",
-             scratch_folder(), LIST_SEPARATOR);
+             temp_folder_path(), LIST_SEPARATOR);
     Copies first;
     Copies last;
     copies_make(&first, "first");
@@ -118,16 +117,16 @@ static bool list_layers(bool emulate)
     char *theirs = os_getenv("VK_INSTANCE_LAYERS");
     Text list;
     text_init(&list);
-    text_add(&list, VALIDATION);
+    text_add(&list, VALIDATION_LAYER_NAME);
     for (Span rest = span_of(theirs ? theirs : ""); rest.size > 0;) {
         Span name = span_take_until(&rest, LIST_SEPARATOR);
         span_take_prefix(&rest, (const char[]){LIST_SEPARATOR, '\0'});
-        if (span_is(name, EMULATION))
+        if (span_is(name, EMULATION_LAYER_NAME))
             emulate = true;
-        else if (!span_is(name, VALIDATION))
+        else if (!span_is(name, VALIDATION_LAYER_NAME))
             add_item(&list, LIST_SEPARATOR, name);
     }
-    add_item(&list, LIST_SEPARATOR, span_of(emulate ? EMULATION : ""));
+    add_item(&list, LIST_SEPARATOR, span_of(emulate ? EMULATION_LAYER_NAME : ""));
     set_list("VK_INSTANCE_LAYERS", &list);
     free(theirs);
     return emulate;
@@ -136,7 +135,8 @@ static bool list_layers(bool emulate)
 void environment_add_layers(bool emulate)
 {
     add_search_paths();
-    const char *ours = list_layers(emulate) ? VALIDATION "," EMULATION : VALIDATION;
+    const char *ours = list_layers(emulate) ? VALIDATION_LAYER_NAME "," EMULATION_LAYER_NAME
+                                            : VALIDATION_LAYER_NAME;
     char *disabled = os_getenv("VK_LOADER_LAYERS_DISABLE");
     if (disabled)
         surround("VK_LOADER_LAYERS_ENABLE", ',', ours, "", "");

@@ -5,12 +5,12 @@
 #include "os/clock.h"
 #include "print.h"
 #include "rules.h"
-#include "scratch.h"
 #include "status.h"
 #include "supervise.h"
 #include "system/files.h"
 #include "system/program.h"
 #include "system/variables.h"
+#include "temp_folder.h"
 #include "verdict.h"
 
 #include <errno.h>
@@ -20,7 +20,7 @@ static Findings *watch(const Arguments *arguments, ResultFile *json, Ending *end
 {
     program_hold_interruptions();
     environment_add_layers(arguments->emulate);
-    const char *path = scratch_file("log");
+    const char *path = temp_folder_file("log");
     FILE *log = shared_file_create(path);
     if (!log)
         fail(STATUS_LAUNCHER_FAILED, "cannot create %s: %s", path, strerror(errno));
@@ -30,7 +30,7 @@ static Findings *watch(const Arguments *arguments, ResultFile *json, Ending *end
     Findings *findings = findings_read(log, &ending->interruption, json);
     /* A layer that cannot write a report removes the log, so that the run cannot pass. */
     findings->removed = !shared_file_close(log, path);
-    scratch_remove();
+    temp_folder_remove();
     return findings;
 }
 

@@ -39,14 +39,15 @@ launcher_sources = files(
   'main.c',
   'manifest.c',
   'rules.c',
-  'scratch.c',
+  'temp_folder.c',
   'supervise.c',
   'system/program' + os_suffix,
   'system/variables' + os_suffix,
   'verdict.c',
 )
 if windows
-  launcher_sources += files('../layer/common/os/wide_win32.c', 'system/command_line_win32.c')
+  launcher_sources += files('../layer/common/os/task_win32.c', '../layer/common/os/wide_win32.c',
+                            'system/command_line_win32.c')
 else
   launcher_sources += files('system/descendants_posix.c')
 endif

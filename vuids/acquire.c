@@ -1,6 +1,8 @@
 #include "vuids/acquire.h"
 
-void report_acquire_without_signal(Call *call)
+#include "vuids/lifetime.h"
+
+static COLD void report_acquire_without_signal(Call *call)
 {
     bool in_structure = call->command == COMMAND_ACQUIRE2;
     violation(call,
@@ -9,4 +11,20 @@ void report_acquire_without_signal(Call *call)
               "%ssemaphore and fence are both VK_NULL_HANDLE, so nothing can tell when the image "
               "is ready.",
               in_structure ? "pAcquireInfo->" : "");
+}
+
+bool check_acquire(Call *call, VkSemaphore semaphore, VkFence fence)
+{
+    if (!semaphore && !fence)
+        report_acquire_without_signal(call);
+    if (fence && check_fence(call, fence, 0))
+        check_ready_to_signal(call);
+    return !call->skip;
+}
+
+bool check_acquire2(Call *call, const VkAcquireNextImageInfoKHR *info)
+{
+    return check_pointer(call, "VUID-vkAcquireNextImage2KHR-pAcquireInfo-parameter", "pAcquireInfo",
+                         info) &&
+           check_acquire(call, info->semaphore, info->fence);
 }

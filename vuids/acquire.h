@@ -1,13 +1,7 @@
-/* vkAcquireNextImageKHR and VkAcquireNextImageInfoKHR. */
+/* vkAcquireNextImageKHR and VkAcquireNextImageInfoKHR. Both return whether the call may go down. */
 #pragma once
 
 #include "vuids/parameters.h"
 
-COLD void report_acquire_without_signal(Call *call);
-
-/* An acquire must signal something. */
-static inline void check_acquire_signals(Call *call, VkSemaphore semaphore, VkFence fence)
-{
-    if (!semaphore && !fence)
-        report_acquire_without_signal(call);
-}
+bool check_acquire(Call *call, VkSemaphore semaphore, VkFence fence);
+bool check_acquire2(Call *call, const VkAcquireNextImageInfoKHR *info);

@@ -121,10 +121,6 @@ static void check_extensions(Call *call, const void *next, FenceCreation *creati
     }
     if (extensions.win32_info)
         creation->name = check_win32_info(call, extensions);
-    if (creation->name) {
-        payload_give_up_name(win32_name_key(creation->name));
-        creation->name_was_taken = os_name_is_taken(creation->name);
-    }
 }
 
 void check_create_fence(Call *call, const VkFenceCreateInfo *info,
@@ -143,7 +139,8 @@ void check_create_fence(Call *call, const VkFenceCreateInfo *info,
         return;
     check_flags(call, "VUID-VkFenceCreateInfo-flags-parameter", "pCreateInfo->flags", info->flags,
                 VK_FENCE_CREATE_SIGNALED_BIT);
-    creation->signal = info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? SIGNAL_GIVEN : SIGNAL_NONE;
+    creation->signal =
+        info->flags & VK_FENCE_CREATE_SIGNALED_BIT ? SIGNAL_PENDING_OR_DONE : SIGNAL_NONE;
     if (info->pNext)
         check_extensions(call, info->pNext, creation);
 }

@@ -70,7 +70,7 @@ const char *describe_result(VkResult result)
     }
 }
 
-static void tell_creation(Text *text, Event event)
+static void add_creation(Text *text, Event event)
 {
     text_add(text, event.flags & EVENT_SIGNALED ? "signaled, " : "unsignaled, ");
     if (event.types)
@@ -79,7 +79,7 @@ static void tell_creation(Text *text, Event event)
         text_add(text, "not exportable");
 }
 
-static void tell_queue(Text *text, Device *device, uint32_t index)
+static void add_queue(Text *text, Device *device, uint32_t index)
 {
     ReportObject queue;
 
@@ -87,7 +87,7 @@ static void tell_queue(Text *text, Device *device, uint32_t index)
     text_add(text, "on %s", report_object_text(&queue).text);
 }
 
-static void tell_handle(Text *text, Event event)
+static void add_handle(Text *text, Event event)
 {
     if (event.flags & EVENT_BY_NAME)
         text_add(text, "a name");
@@ -97,22 +97,22 @@ static void tell_handle(Text *text, Event event)
         text_add(text, "handle 0x%" PRIx32, event.detail);
 }
 
-static void tell_export(Text *text, Event event)
+static void add_export(Text *text, Event event)
 {
     text_add(text, "%s -> ", type_names(event.types).text);
-    tell_handle(text, event);
+    add_handle(text, event);
     text_add(text, event.types & TYPES_BY_COPY ? ", which reset the fence"
                                                : ", which shares the payload");
 }
 
-static void tell_import(Text *text, Event event)
+static void add_import(Text *text, Event event)
 {
     text_add(text, "%s <- ", type_names(event.types).text);
-    tell_handle(text, event);
+    add_handle(text, event);
     text_add(text, event.flags & EVENT_TEMPORARY ? ", temporarily" : ", permanently");
 }
 
-static void tell(Text *text, Device *device, Event event)
+static void add_event(Text *text, Device *device, Event event)
 {
     if (event.flags & EVENT_FAILED) {
         text_add(text, "returned %s, so it will not signal the fence",
@@ -121,7 +121,7 @@ static void tell(Text *text, Device *device, Event event)
     }
     switch (event.command) {
     case COMMAND_CREATE_FENCE:
-        tell_creation(text, event);
+        add_creation(text, event);
         break;
     case COMMAND_REGISTER_DEVICE_EVENT:
     case COMMAND_REGISTER_DISPLAY_EVENT:
@@ -143,14 +143,14 @@ static void tell(Text *text, Device *device, Event event)
         break;
     case COMMAND_GET_FD:
     case COMMAND_GET_WIN32:
-        tell_export(text, event);
+        add_export(text, event);
         break;
     case COMMAND_IMPORT_FD:
     case COMMAND_IMPORT_WIN32:
-        tell_import(text, event);
+        add_import(text, event);
         break;
     default:
-        tell_queue(text, device, event.detail);
+        add_queue(text, device, event.detail);
     }
     if (event.flags & EVENT_DROPPED_TEMPORARY)
         text_add(text, "; the permanent payload is back");
@@ -168,7 +168,7 @@ void describe_history(Report *report, Device *device, Fence *fence)
 
         Text text;
         text_init(&text);
-        tell(&text, device, events[i].event);
+        add_event(&text, device, events[i].event);
         (void)snprintf(told->detail, sizeof told->detail, "%s", text.data);
         text_free(&text);
     }

@@ -56,10 +56,10 @@ static const ExportRules win32_rules = {
 
 /* The checks of the fence return whether it passed: after one report, the rest would be noise. */
 
-static bool check_route(Call *call, const ExportRules *rules, uint32_t type)
+static bool check_imported_type(Call *call, const ExportRules *rules, uint32_t type)
 {
-    uint32_t route = LOAD(fence_slot(call->fence)->route);
-    if (route == ROUTE_ACQUIRED) {
+    uint32_t imported_as = LOAD(fence_active_payload(call->fence)->imported_as);
+    if (imported_as == IMPORTED_BY_ACQUIRE) {
         fence_violation(call, rules->exportable_import,
                         "holds the temporary payload of a swapchain acquire, which cannot be "
                         "exported.\nWait for the fence and reset it, or acquire with a semaphore "
@@ -68,26 +68,26 @@ static bool check_route(Call *call, const ExportRules *rules, uint32_t type)
     }
     const Capabilities *capabilities = &call->device->capabilities;
     uint32_t allowed = capabilities->types[type_index(type)].exportFromImportedHandleTypes;
-    if (route == ROUTE_CREATED || !capabilities->known || route & allowed)
+    if (imported_as == NOT_IMPORTED || !capabilities->known || imported_as & allowed)
         return true;
     fence_violation(call, rules->exportable_import,
                     "holds a payload that was imported as %s, but this device's "
                     "exportFromImportedHandleTypes for %s is %s.",
-                    type_names(route).text, type_names(type).text, type_names(allowed).text);
+                    type_names(imported_as).text, type_names(type).text, type_names(allowed).text);
     return false;
 }
 
 static COLD void report_export_types(Call *call, const ExportRules *rules, uint32_t type)
 {
-    Slot *slot = fence_slot(call->fence);
-    uint32_t types = LOAD(slot->export_types);
+    HeldPayload *held = fence_active_payload(call->fence);
+    uint32_t types = LOAD(held->export_types);
     Exporter exporter;
     Text payload;
     text_init(&payload);
-    text_add(&payload, LOAD(slot->route) == ROUTE_CREATED
+    text_add(&payload, LOAD(held->imported_as) == NOT_IMPORTED
                            ? "it"
                            : "export types follow the payload, and the one that it imported");
-    if (payload_exporter(&slot->payload, &exporter))
+    if (payload_exporter(&held->payload, &exporter))
         text_add(&payload, " from process %" PRIu64 " (%s)", exporter.id,
                  printable(exporter.name).text);
     fence_violation(call, rules->created_exportable,
@@ -100,7 +100,7 @@ static COLD void report_export_types(Call *call, const ExportRules *rules, uint3
 
 static bool check_export_types(Call *call, const ExportRules *rules, uint32_t type)
 {
-    if (LOAD(fence_slot(call->fence)->export_types) & type)
+    if (LOAD(fence_active_payload(call->fence)->export_types) & type)
         return true;
     report_export_types(call, rules, type);
     return false;
@@ -108,9 +108,7 @@ static bool check_export_types(Call *call, const ExportRules *rules, uint32_t ty
 
 static bool has_no_signal(const Call *call)
 {
-    Slot *slot = fence_slot(call->fence);
-    /* Anyone who shares the payload may have a signal pending on it. */
-    return LOAD(slot->signal) == SIGNAL_NONE && !LOAD(slot->shared) &&
+    return fence_cannot_signal(call->fence) &&
            progress_status_is(call->device, call->fence, VK_NOT_READY);
 }
 
@@ -150,7 +148,8 @@ static bool check_type(Call *call, const ExportRules *rules, uint32_t type)
 
 static void check_payload(Call *call, const ExportRules *rules, uint32_t type)
 {
-    bool exportable = check_route(call, rules, type) && check_export_types(call, rules, type);
+    bool exportable =
+        check_imported_type(call, rules, type) && check_export_types(call, rules, type);
     if (!exportable && device_lacks(call->device, type, VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT))
         call->skip = true;
     if (type & TYPES_BY_COPY && has_no_signal(call)) {

@@ -6,7 +6,8 @@
 #include "vuids/violation.h"
 
 enum {
-    LEAKED_FENCES = 10000
+    LEAKED_FENCES = 10000,
+    LEAK_GROWTH = 10,
 };
 
 COLD void look_for_leaked_handles(const Call *call, uint32_t type, int64_t newest);

@@ -91,7 +91,7 @@ bool report_if_unfinished(Call *call)
 void report_if_signaled(Call *call)
 {
     Fence *fence = call->fence;
-    if (LOAD(fence_slot(fence)->signal) == SIGNAL_UNKNOWN ||
+    if (LOAD(fence_active_payload(fence)->signal) == SIGNAL_UNKNOWN ||
         !progress_is_signaled(call->device, fence))
         return;
     Event last = history_last(&fence->history);
@@ -115,7 +115,7 @@ void check_destroy(Call *call, const VkAllocationCallbacks *allocator)
                         "was created without allocation callbacks, but pAllocator is not NULL.");
 }
 
-void report_leak(Call *call)
+void report_undestroyed_fence(Call *call)
 {
     fence_violation(call, "VUID-vkDestroyDevice-device-05137", "has not been destroyed.");
 }

@@ -18,14 +18,14 @@ static inline bool check_finished(Call *call)
 /* The fence is about to be given a signal operation. */
 static inline void check_ready_to_signal(Call *call)
 {
-    if (check_finished(call) && LOAD(fence_slot(call->fence)->signal) != SIGNAL_NONE)
+    if (check_finished(call) && LOAD(fence_active_payload(call->fence)->signal) != SIGNAL_NONE)
         report_if_signaled(call);
 }
 
 void check_destroy(Call *call, const VkAllocationCallbacks *allocator);
 
 /* The fence is still alive at vkDestroyDevice. */
-void report_leak(Call *call);
+void report_undestroyed_fence(Call *call);
 
 /* After an array's checks the call still holds its last fence, which is often its only one. */
 static inline Fence *array_fence(const Call *call, const VkFence *fences, uint32_t index)

@@ -25,8 +25,8 @@ static Limits limits_of(const Instance *instance)
 {
     const uint32_t hang = instance->settings->hang_warning_ms;
     const uint32_t stall = instance->settings->stall_notice_ms;
-    const bool tells_launcher = (hang || stall) && reporter_has_launcher(instance->reporter);
-    return (Limits){limit(tells_launcher ? LAUNCHER_NOTE_MS : 0), limit(hang), limit(stall)};
+    const bool has_launcher = (hang || stall) && reporter_has_launcher(instance->reporter);
+    return (Limits){limit(has_launcher ? LAUNCHER_NOTE_MS : 0), limit(hang), limit(stall)};
 }
 
 static uint64_t next_limit(Limits limits, uint64_t elapsed)
@@ -70,7 +70,7 @@ void long_wait_begin(LongWait *wait)
         if (LOAD(waits->history_count) != LOAD(fence->history.count)) {
             STORE(waits->history_count, LOAD(fence->history.count));
             STORE(waits->nanoseconds, 0);
-            atomic_fetch_and(&waits->told, TOLD_LAUNCHER);
+            atomic_fetch_and(&waits->reported, REPORTED_TO_LAUNCHER);
         }
         /* So that every fence of the call has been waited for at least as long as a report says. */
         if (LOAD(waits->nanoseconds) < wait->earlier)
@@ -81,23 +81,23 @@ void long_wait_begin(LongWait *wait)
 }
 
 /* Marks every fence, and returns whether any had not been marked. */
-static bool is_first_time(const LongWait *wait, uint8_t told)
+static bool is_first_time(const LongWait *wait, uint8_t kind)
 {
     bool first = false;
     for (uint32_t i = 0; i < wait->count; i++) {
         Fence *fence = fence_at(wait, i);
-        first |= fence && !(atomic_fetch_or(&fence->waits.told, told) & told);
+        first |= fence && !(atomic_fetch_or(&fence->waits.reported, kind) & kind);
     }
     return first;
 }
 
 /* The index of a fence that nothing can signal and that the wait cannot do without, or `count`. */
-static uint32_t find_hopeless(const LongWait *wait)
+static uint32_t find_endless(const LongWait *wait)
 {
     uint32_t found = wait->count;
     for (uint32_t i = wait->count; i-- > 0;) {
         Fence *fence = fence_at(wait, i);
-        if (fence && wait_is_hopeless(fence))
+        if (fence && fence_cannot_signal(fence))
             found = i;
         else if (!wait->needs_all)
             return wait->count;
@@ -131,27 +131,27 @@ static void advise_on_fence(const LongWait *wait, const char *id, uint32_t index
 
 static void check_hang(const LongWait *wait, uint64_t elapsed)
 {
-    uint32_t index = find_hopeless(wait);
-    if (index < wait->count && is_first_time(wait, TOLD_OF_HANG))
+    uint32_t index = find_endless(wait);
+    if (index < wait->count && is_first_time(wait, REPORTED_HANG))
         advise_on_fence(wait, "WARNING-Fencewatch-wait-never-ends", index, elapsed);
 }
 
 static void check_stall(const LongWait *wait, uint64_t waited)
 {
-    if (find_hopeless(wait) < wait->count || !is_first_time(wait, TOLD_OF_STALL))
+    if (find_endless(wait) < wait->count || !is_first_time(wait, REPORTED_STALL))
         return;
     for (uint32_t i = 0; i < wait->count; i++) {
         Fence *fence = fence_at(wait, i);
-        if (holds_up(wait, fence) && !wait_is_hopeless(fence)) {
+        if (holds_up(wait, fence) && !fence_cannot_signal(fence)) {
             advise_on_fence(wait, "INFO-Fencewatch-wait-stalled", i, waited);
             return;
         }
     }
 }
 
-static void tell_launcher(LongWait *wait, const char *preface)
+static void notify_launcher(LongWait *wait, const char *preface)
 {
-    wait->told_launcher = true;
+    wait->launcher_notified = true;
     for (uint32_t i = 0, noted = 0; i < wait->count && noted < MAX_NOTED_FENCES; i++) {
         Fence *fence = fence_at(wait, i);
         if (!holds_up(wait, fence))
@@ -173,7 +173,7 @@ uint64_t long_wait_continue(LongWait *wait, uint64_t elapsed)
     if (limits.stall != UINT64_MAX)
         limits.stall -= limits.stall < wait->earlier ? limits.stall : wait->earlier;
     if (elapsed >= limits.launcher)
-        tell_launcher(wait, "");
+        notify_launcher(wait, "");
     if (elapsed >= limits.hang)
         check_hang(wait, elapsed);
     if (elapsed >= limits.stall)
@@ -193,9 +193,10 @@ static void timed_out(LongWait *wait, uint64_t elapsed)
     }
     if (waited >= limits.stall)
         check_stall(wait, waited);
-    if (waited >= limits.launcher && (is_first_time(wait, TOLD_LAUNCHER) || wait->told_launcher))
-        tell_launcher(wait,
-                      "The thread's last wait for it timed out, and none has succeeded since. ");
+    if (waited >= limits.launcher &&
+        (is_first_time(wait, REPORTED_TO_LAUNCHER) || wait->launcher_notified))
+        notify_launcher(wait,
+                        "The thread's last wait for it timed out, and none has succeeded since. ");
 }
 
 void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result)
@@ -204,7 +205,7 @@ void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result)
         timed_out(wait, elapsed);
         return;
     }
-    if (wait->told_launcher)
+    if (wait->launcher_notified)
         reporter_wait_ended(device_instance(wait->call->device)->reporter);
     for (uint32_t i = 0; i < wait->count; i++) {
         Fence *fence = fence_at(wait, i);
@@ -216,6 +217,6 @@ void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result)
 void long_wait_forget(Device *device, Fence *fence)
 {
     STORE(fence->waits.nanoseconds, 0);
-    if (atomic_exchange(&fence->waits.told, 0) & TOLD_LAUNCHER)
+    if (atomic_exchange(&fence->waits.reported, 0) & REPORTED_TO_LAUNCHER)
         reporter_wait_ended(device_instance(device)->reporter);
 }

@@ -11,7 +11,7 @@ typedef struct LongWait {
     bool needs_all;
 
     uint64_t earlier; /* how long the calls before this one waited in vain */
-    bool told_launcher;
+    bool launcher_notified;
 } LongWait;
 
 /* UINT64_MAX if nothing wants to know of long waits. */

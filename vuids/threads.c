@@ -25,9 +25,9 @@ static ThreadText describe_thread(uint64_t id)
 void advise_on_overlap(const Call *call, Fence *fence, uint32_t index, uint64_t other)
 {
     /* A thread meets its own mark if it lists a fence twice, or calls from a callback. */
-    if (other >> 8 == os_thread_id() || atomic_exchange(&fence->told_of_race, true))
+    if (other >> 8 == os_thread_id() || atomic_exchange(&fence->reported_race, true))
         return;
-    const Command command = fence_user_command(other);
+    const Command command = fence_caller_command(other);
     const Call about = call_about(call, fence, index);
     fence_advice(
         &about, "WARNING-Fencewatch-thread-race",

@@ -15,49 +15,50 @@ static inline bool needs_fence_to_itself(Command command)
 }
 
 /* This thread in `command`, which is the call's, as a constant that the compiler can fold. */
-static ALWAYS_INLINE uint64_t fence_user(Command command)
+static ALWAYS_INLINE uint64_t fence_caller(Command command)
 {
     return os_thread_id() << 8 | (uint64_t)command;
 }
 
-static inline Command fence_user_command(uint64_t user)
+static inline Command fence_caller_command(uint64_t caller)
 {
-    return (Command)(user & 0xff);
+    return (Command)(caller & 0xff);
 }
 
 /* `other` is not 0. `index` is that of `fence` in the call's array. */
 COLD void advise_on_overlap(const Call *call, Fence *fence, uint32_t index, uint64_t other);
 
-static ALWAYS_INLINE _Atomic uint64_t *fence_mark(Fence *fence, uint64_t user)
+static ALWAYS_INLINE _Atomic uint64_t *fence_mark(Fence *fence, uint64_t caller)
 {
-    return needs_fence_to_itself(fence_user_command(user)) ? &fence->exclusive_user
-                                                           : &fence->shared_user;
+    return needs_fence_to_itself(fence_caller_command(caller)) ? &fence->exclusive_caller
+                                                               : &fence->concurrent_caller;
 }
 
 /* For a fence that was found to have no marks. */
-static ALWAYS_INLINE void fence_enter_alone(Fence *fence, uint64_t user)
+static ALWAYS_INLINE void fence_enter_alone(Fence *fence, uint64_t caller)
 {
-    STORE(*fence_mark(fence, user), user);
+    STORE(*fence_mark(fence, caller), caller);
 }
 
 /* In these two `fence` may be NULL. */
-static ALWAYS_INLINE void fence_enter(const Call *call, Fence *fence, uint32_t index, uint64_t user)
+static ALWAYS_INLINE void fence_enter(const Call *call, Fence *fence, uint32_t index,
+                                      uint64_t caller)
 {
     if (!fence)
         return;
-    bool exclusive = needs_fence_to_itself(fence_user_command(user));
-    uint64_t other = LOAD(fence->exclusive_user);
-    uint64_t sharer = LOAD(fence->shared_user);
-    if (other || (exclusive && sharer))
-        advise_on_overlap(call, fence, index, other ? other : sharer);
+    bool exclusive = needs_fence_to_itself(fence_caller_command(caller));
+    uint64_t other = LOAD(fence->exclusive_caller);
+    uint64_t concurrent = LOAD(fence->concurrent_caller);
+    if (other || (exclusive && concurrent))
+        advise_on_overlap(call, fence, index, other ? other : concurrent);
     if (exclusive)
-        STORE(fence->exclusive_user, user);
-    else if (!sharer)
-        STORE(fence->shared_user, user);
+        STORE(fence->exclusive_caller, caller);
+    else if (!concurrent)
+        STORE(fence->concurrent_caller, caller);
 }
 
-static ALWAYS_INLINE void fence_leave(Fence *fence, uint64_t user)
+static ALWAYS_INLINE void fence_leave(Fence *fence, uint64_t caller)
 {
-    if (fence && LOAD(*fence_mark(fence, user)) == user)
-        STORE(*fence_mark(fence, user), 0);
+    if (fence && LOAD(*fence_mark(fence, caller)) == caller)
+        STORE(*fence_mark(fence, caller), 0);
 }

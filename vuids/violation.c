@@ -50,7 +50,7 @@ static void send_report(Call *call, const char *id, Text *problem)
         .rule = id ? find_rule(id) : NULL,
         .call = command_name(call->command),
         .problem = problem->data,
-        .advice = newline ? newline + 1 : NULL,
+        .fix = newline ? newline + 1 : NULL,
         .site = reporter_settings(reporter)->backtraces ? os_call_site() : NULL,
     };
     Queue *queue = queue_concerned(call);
@@ -145,18 +145,4 @@ void note_waiting(const Call *call, Text *state)
 {
     Call unaffected = *call;
     send_report(&unaffected, NULL, state);
-}
-
-static void report_settings_fault(void *call, const char *text)
-{
-    violation(call, "WARNING-Fencewatch-settings", "%s", text);
-}
-
-/* The settings say where their own warnings go, so these come from a second reading. */
-void report_settings_faults(Reporter *reporter, const VkInstanceCreateInfo *info)
-{
-    Call call = {.command = COMMAND_CREATE_INSTANCE, .reporter = reporter};
-    ValidationSettings again;
-    validation_settings_load(&again, info, report_settings_fault, &call);
-    validation_settings_free(&again);
 }

@@ -50,6 +50,3 @@ COLD void fence_advice(const Call *call, const char *id, const char *predicate, 
 
 /* Tells the launcher that this thread is waiting for the call's fence, and why. It is no report. */
 COLD void note_waiting(const Call *call, Text *state);
-
-/* Warns of each fault in the instance's settings. */
-void report_settings_faults(Reporter *reporter, const VkInstanceCreateInfo *info);

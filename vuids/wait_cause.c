@@ -7,13 +7,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-bool wait_is_hopeless(Fence *fence)
-{
-    const Slot *slot = fence_slot(fence);
-    return LOAD(slot->signal) == SIGNAL_NONE && !LOAD(slot->shared);
-}
-
-static void explain_hopeless(Text *text, const Fence *fence)
+static void explain_endless(Text *text, const Fence *fence)
 {
     const Event last = history_last(&fence->history);
     text_add(
@@ -64,13 +58,13 @@ static void explain_work(Text *text, Device *device, Operation operation)
                                  : "nobody has submitted or signaled.");
 }
 
-static void explain_sharing(Text *text, Slot *slot)
+static void explain_sharing(Text *text, HeldPayload *held)
 {
     static const char *const states[] = {[OS_PROCESS_UNKNOWN] = "",
                                          [OS_PROCESS_ALIVE] = ", which is still alive",
                                          [OS_PROCESS_ENDED] = ", which has ended"};
     Exporter exporter;
-    if (payload_exporter(&slot->payload, &exporter))
+    if (payload_exporter(&held->payload, &exporter))
         text_add(text, "Its payload was exported by process %" PRIu64 " (%s)%s.", exporter.id,
                  printable(exporter.name).text, states[os_process_state(exporter.id)]);
     else
@@ -81,17 +75,17 @@ static void explain_sharing(Text *text, Slot *slot)
 
 void wait_explain(Text *text, Device *device, Fence *fence)
 {
-    Slot *slot = fence_slot(fence);
+    HeldPayload *held = fence_active_payload(fence);
     const Operation operation = LOAD(fence->operation);
     const bool pending = operation && !progress_was_seen(device, fence);
     if (pending)
         explain_work(text, device, operation);
-    if (LOAD(slot->shared)) {
+    if (LOAD(held->shared)) {
         text_add(text, pending ? " " : "It has no work of its own pending. ");
-        explain_sharing(text, slot);
-    } else if (wait_is_hopeless(fence)) {
-        explain_hopeless(text, fence);
-    } else if (!pending && LOAD(slot->route) == TYPE_SYNC_FD) {
+        explain_sharing(text, held);
+    } else if (fence_cannot_signal(fence)) {
+        explain_endless(text, fence);
+    } else if (!pending && LOAD(held->imported_as) == TYPE_SYNC_FD) {
         text_add(text,
                  "It is waiting on an imported sync fd, which whoever made it has yet to signal.");
     } else if (!pending) {

@@ -4,8 +4,5 @@
 #include "report/text.h"
 #include "state/device.h"
 
-/* It is private and unsignaled, and has no signal pending. */
-bool wait_is_hopeless(Fence *fence);
-
 /* Adds a sentence or two, and perhaps, after a newline, what to do. */
 void wait_explain(Text *text, Device *device, Fence *fence);

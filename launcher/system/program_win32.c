@@ -2,7 +2,8 @@
 
 #include "allocate.h"
 #include "os/clock.h"
-#include "os/utf16.h"
+#include "os/output.h"
+#include "os/task.h"
 #include "print.h"
 #include "status.h"
 #include "system/command_line_win32.h"
@@ -46,16 +47,12 @@ void program_pass_on_interruption(void) {}
 
 static void describe_failure(const char *name, DWORD error, Ending *ending)
 {
-    wchar_t wide[256];
-    DWORD length = FormatMessageW(FORMAT_MESSAGE_FROM_SYSTEM | FORMAT_MESSAGE_IGNORE_INSERTS, NULL,
-                                  error, 0, wide, ARRAYSIZE(wide), NULL);
-    while (length > 0 && wcschr(L". \r\n", wide[length - 1]))
-        length--;
-    char reason[3 * ARRAYSIZE(wide) + 1];
-    utf16_to_utf8((const uint16_t *)wide, length, reason, sizeof reason);
+    OsError reason;
+    SetLastError(error);
+    os_fail(&reason);
     bool missing = error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND;
     ending->status = missing ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN;
-    ending->description = string_format("cannot run %s: %s (error %lu)", name, reason, error);
+    ending->description = string_format("cannot run %s: %s (error %lu)", name, reason.text, error);
 }
 
 static void put_in_job(HANDLE process)
@@ -102,12 +99,7 @@ bool program_start(char **command, Ending *ending)
 /* A job goes on listing a process for a moment after it has ended. */
 static bool has_ended(DWORD id)
 {
-    HANDLE process = OpenProcess(SYNCHRONIZE, FALSE, id);
-    if (!process)
-        return GetLastError() == ERROR_INVALID_PARAMETER;
-    bool ended = WaitForSingleObject(process, 0) == WAIT_OBJECT_0;
-    CloseHandle(process);
-    return ended;
+    return os_process_state(id) == OS_PROCESS_ENDED;
 }
 
 ProcessList program_processes(void)

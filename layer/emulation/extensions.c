@@ -1,6 +1,7 @@
 #include "emulation/extensions.h"
 
 #include "emulation/hooks.h"
+#include "names.h"
 
 #include <string.h>
 
@@ -92,7 +93,7 @@ VKAPI_ATTR VkResult VKAPI_CALL
 emulate_EnumerateDeviceExtensionProperties(VkPhysicalDevice physical_device, const char *layer,
                                            uint32_t *count, VkExtensionProperties *properties)
 {
-    bool own_only = layer && strcmp(layer, LAYER_NAME) == 0;
+    bool own_only = layer && strcmp(layer, EMULATION_LAYER_NAME) == 0;
     if (layer && layer[0] && !own_only)
         return instance_of(physical_device)
             ->chain.next.EnumerateDeviceExtensionProperties(physical_device, layer, count,

@@ -35,7 +35,7 @@ static VkResult export_relayed(Device *device, Object *object, Payload *imported
     if (!payload)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     payload->imported_as = imported->imported_as;
-    Signal *relay = signals_prepare(&device->signals, ROUTE_RELAY, NULL,
+    Signal *relay = signals_prepare(&device->signals, SIGNAL_RELAY, NULL,
                                     (SignalPoint){imported, imported->source_serial},
                                     (SignalPoint){payload, 0});
     VkResult result = relay ? export_page(device, payload, fd) : VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -64,7 +64,7 @@ static VkResult fire_later(Device *device, SignalPoint point, SyncFd trigger)
 {
     Signal *signal = point.payload->signal;
     if (!signal || signal->target.value != point.value || signal->trigger.held) {
-        signal = signals_prepare(&device->signals, ROUTE_RELAY, NULL, point, (SignalPoint){0});
+        signal = signals_prepare(&device->signals, SIGNAL_RELAY, NULL, point, (SignalPoint){0});
         if (!signal)
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         signals_commit(&device->signals, signal);

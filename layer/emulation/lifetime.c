@@ -129,6 +129,10 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateDevice(VkPhysicalDevice physical_de
     device->settings = &instance->settings;
     device->emulates_fences = chain_has_extension(
         info->enabledExtensionCount, info->ppEnabledExtensionNames, EMULATED_EXTENSION);
+    device->chain.hides_timeline_commands =
+        device->emulates_semaphores &&
+        !chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
+                             VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME);
     if (device->emulates_fences || device->emulates_semaphores)
         device->uuids = capabilities_uuids(instance, physical_device);
     signals_init(&device->signals, &device->chain);

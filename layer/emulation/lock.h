@@ -1,5 +1,5 @@
-/* One lock guards all that the layer knows of fences. It is process-wide so that fork() takes it.
- * It is never held while the layer blocks, submits or presents. */
+/* One lock guards all that the layer knows of fences and semaphores. It is process-wide so that
+ * fork() takes it. It is never held while the layer blocks, submits or presents. */
 #pragma once
 
 #include "os/mutex.h"

@@ -25,7 +25,9 @@ emulation_sources = files(
   'wait.c',
   'warning.c',
 )
-if not windows
+if windows
+  emulation_sources += files('../common/os/task_win32.c')
+else
   emulation_sources += files('fd.c', 'owned_fd.c', 'sync_fd.c')
 endif
 

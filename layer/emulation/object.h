@@ -31,7 +31,7 @@ Object *object_add(ObjectTable *table, uint64_t handle, PayloadKind kind);
 Object *object_find(const ObjectTable *table, uint64_t handle);
 /* The same, once no queue command but `own`, which may be NULL, is about to change the payload.
  * Work can finish, and another thread learn of it from the driver, before the command that
- * submitted it returns. May let go of the lock. */
+ * submitted it returns. May let go of the lock. After about a second it gives up waiting. */
 Object *object_find_settled(const ObjectTable *table, uint64_t handle,
                             const struct Submission *own);
 void object_forget(ObjectTable *table, uint64_t handle);

@@ -99,7 +99,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_SignalSemaphoreKHR(VkDevice handle,
 static VkResult read_value(Device *device, PFN_vkGetSemaphoreCounterValue next,
                            VkSemaphore semaphore, uint64_t *value)
 {
-    signals_before_wait(&device->signals, 0);
+    signals_poll_during_exit(&device->signals);
     emulation_lock();
     object_find_settled(&device->semaphores, HANDLE_BITS(semaphore), NULL);
     Payload *payload = timeline_payload(device, semaphore);

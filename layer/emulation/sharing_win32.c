@@ -1,6 +1,7 @@
 #include "emulation/sharing.h"
 
 #include "os/clock.h"
+#include "os/task.h"
 
 #include <limits.h>
 #include <string.h>
@@ -236,12 +237,5 @@ uint64_t sharing_process(void)
 
 bool sharing_process_ended(uint64_t process)
 {
-    if (process == sharing_process())
-        return false;
-    HANDLE handle = OpenProcess(SYNCHRONIZE, FALSE, (DWORD)process);
-    if (!handle)
-        return GetLastError() == ERROR_INVALID_PARAMETER;
-    bool ended = WaitForSingleObject(handle, 0) == WAIT_OBJECT_0;
-    CloseHandle(handle);
-    return ended;
+    return process != sharing_process() && os_process_state(process) == OS_PROCESS_ENDED;
 }

@@ -58,15 +58,15 @@ static Signal *signal_with_semaphore(SignalPool *pool)
     return NULL;
 }
 
-Signal *signal_create(SignalPool *pool, SignalRoute route)
+Signal *signal_create(SignalPool *pool, SignalKind kind)
 {
     Signal *signal;
-    if (route == ROUTE_RELAY)
+    if (kind == SIGNAL_RELAY)
         signal = calloc(1, sizeof *signal);
     else
-        signal = route == ROUTE_FROM_FENCE ? signal_with_fence(pool) : signal_with_semaphore(pool);
+        signal = kind == SIGNAL_FROM_FENCE ? signal_with_fence(pool) : signal_with_semaphore(pool);
     if (signal)
-        signal->route = route;
+        signal->kind = kind;
     return signal;
 }
 
@@ -121,8 +121,8 @@ void signal_pool_destroy(SignalPool *pool)
         pool->device->next.DestroySemaphore(pool->device->handle, pool->at_zero, NULL);
 }
 
-VkResult signal_pool_wait(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
-                          uint64_t timeout)
+VkResult wait_for_driver_timeline(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
+                                  uint64_t timeout)
 {
     VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                 .semaphoreCount = 1,
@@ -135,19 +135,19 @@ VkResult signal_status(const ChainDevice *device, const Signal *signal)
 {
     if (signal->source.payload)
         return payload_finished(signal->source) ? VK_SUCCESS : VK_NOT_READY;
-    if (signal->route == ROUTE_FROM_FENCE)
+    if (signal->kind == SIGNAL_FROM_FENCE)
         return device->next.GetFenceStatus(device->handle, signal->driver_fence);
     /* Not the counter's value, which lags on Mesa while another thread waits. */
-    return signal_pool_wait(device, signal->driver_semaphore, signal->driver_value, 0);
+    return wait_for_driver_timeline(device, signal->driver_semaphore, signal->driver_value, 0);
 }
 
 static VkResult wait_in_driver(const ChainDevice *device, const Signal *signal)
 {
-    if (signal->route == ROUTE_FROM_FENCE)
+    if (signal->kind == SIGNAL_FROM_FENCE)
         return device->next.WaitForFences(device->handle, 1, &signal->driver_fence, VK_TRUE,
                                           LONGEST_SLEEP_NS);
-    return signal_pool_wait(device, signal->driver_semaphore, signal->driver_value,
-                            LONGEST_SLEEP_NS);
+    return wait_for_driver_timeline(device, signal->driver_semaphore, signal->driver_value,
+                                    LONGEST_SLEEP_NS);
 }
 
 void signal_sleep(const ChainDevice *device, const Signal *signal)
@@ -168,7 +168,7 @@ void signal_deliver(const ChainDevice *device, Signal *signal)
     if (signal->target.payload)
         payload_finish(signal->target);
     sync_fd_fire(&signal->trigger);
-    if (signal->route != ROUTE_TO_SEMAPHORE)
+    if (signal->kind != SIGNAL_TO_SEMAPHORE)
         return;
     VkSemaphoreSignalInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO,
                                   .semaphore = signal->driver_semaphore,

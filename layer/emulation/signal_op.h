@@ -11,18 +11,18 @@ enum {
     LONGEST_SLEEP_NS = 50 * 1000 * 1000
 };
 
-typedef enum SignalRoute {
-    ROUTE_FROM_FENCE,     /* the driver signals `driver_fence` */
-    ROUTE_FROM_SEMAPHORE, /* the driver raises `driver_semaphore` to `driver_value` */
-    ROUTE_TO_SEMAPHORE,   /* `source` finishes, and the layer does that: queue work waits for it */
-    ROUTE_RELAY,          /* `source` finishes, and the driver has no part */
-} SignalRoute;
+typedef enum SignalKind {
+    SIGNAL_FROM_FENCE,     /* the driver signals `driver_fence` */
+    SIGNAL_FROM_SEMAPHORE, /* the driver raises `driver_semaphore` to `driver_value` */
+    SIGNAL_TO_SEMAPHORE,   /* `source` finishes, and the layer does that: queue work waits for it */
+    SIGNAL_RELAY,          /* `source` finishes, and the driver has no part */
+} SignalKind;
 
 typedef struct Signal {
     struct Signal *next;
     struct Watcher *watcher;
     uint64_t sequence;
-    SignalRoute route;
+    SignalKind kind;
     VkFence driver_fence;
     VkSemaphore driver_semaphore; /* a timeline */
     uint64_t driver_value;
@@ -41,8 +41,8 @@ typedef struct SignalPool {
     VkSemaphore at_zero;
 } SignalPool;
 
-/* With the unsignaled driver object that the route needs. NULL when out of memory. */
-Signal *signal_create(SignalPool *pool, SignalRoute route);
+/* With the unsignaled driver object that the kind needs. NULL when out of memory. */
+Signal *signal_create(SignalPool *pool, SignalKind kind);
 void signal_recycle(SignalPool *pool, Signal *signal);
 
 /* A timeline semaphore of the driver's that stays at 0, to stand in a wait that is already over.
@@ -51,8 +51,8 @@ VkSemaphore signal_pool_at_zero(SignalPool *pool);
 void signal_pool_destroy(SignalPool *pool);
 
 /* Without the lock: vkWaitSemaphores for one of the pool's. */
-VkResult signal_pool_wait(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
-                          uint64_t timeout);
+VkResult wait_for_driver_timeline(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
+                                  uint64_t timeout);
 
 /* VK_SUCCESS if what the signal waits for has happened. May be VK_ERROR_DEVICE_LOST. */
 VkResult signal_status(const ChainDevice *device, const Signal *signal);

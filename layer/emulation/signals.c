@@ -1,7 +1,6 @@
 #include "emulation/signals.h"
 
 #include "emulation/lock.h"
-#include "os/clock.h"
 #include "os/process.h"
 #include "os/worker.h"
 
@@ -62,7 +61,7 @@ static Watcher *watcher_with_oldest_finished(const Signals *signals)
 static void leave_watcher(Signals *signals, Signal *signal)
 {
     signal->watcher->users--;
-    if (signal->route == ROUTE_TO_SEMAPHORE)
+    if (signal->kind == SIGNAL_TO_SEMAPHORE)
         signals->queue_waits--;
     if (signal != signal->watcher->watched)
         signal_recycle(&signals->pool, signal);
@@ -86,8 +85,19 @@ static void publish_first(Signals *signals, Watcher *watcher)
     signals->pending--;
 }
 
+/* A watcher's thread does this in signal_sleep(), until exit() stops it. */
+static void finish_abandoned_sources(const Signals *signals)
+{
+    for (const Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        if (watcher->first && watcher->first->source.payload)
+            payload_finish_abandoned(watcher->first->source);
+    }
+}
+
 void signals_settle(Signals *signals)
 {
+    if (exiting)
+        finish_abandoned_sources(signals);
     /* Publishing can finish another signal's source, hence the outer loop. */
     while (find_finished(signals)) {
         /* What one queue waited for may have finished on another just after that was looked at. */
@@ -130,7 +140,7 @@ static void catch_up_with(Signals *signals, VkFence fence)
     uint64_t value = signal ? signal->driver_value : 0;
     emulation_unlock();
     if (semaphore)
-        (void)signal_pool_wait(signals->pool.device, semaphore, value, MAX_CATCH_UP_NS);
+        (void)wait_for_driver_timeline(signals->pool.device, semaphore, value, MAX_CATCH_UP_NS);
 }
 
 VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence *fences,
@@ -141,30 +151,14 @@ VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence
     return signals_observed(signals, result);
 }
 
-static void settle_without_threads(Signals *signals)
-{
-    emulation_lock();
-    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
-        if (watcher->first && watcher->first->source.payload)
-            payload_finish_abandoned(watcher->first->source);
-    }
-    signals_settle(signals);
-    emulation_unlock();
-}
-
-uint64_t signals_before_wait(Signals *signals, uint64_t timeout)
+bool signals_poll_during_exit(Signals *signals)
 {
     if (!exiting || !signals->queue_waits)
-        return timeout;
-    uint64_t start = os_nanoseconds();
-    for (;; os_sleep_millisecond()) {
-        settle_without_threads(signals);
-        uint64_t spent = os_nanoseconds() - start;
-        if (spent >= timeout)
-            return 0;
-        if (!signals->queue_waits || signals->lost)
-            return timeout - spent;
-    }
+        return false;
+    emulation_lock();
+    signals_settle(signals);
+    emulation_unlock();
+    return signals->queue_waits && !signals->lost;
 }
 
 /* Returns whether the watcher's first signal was published. */
@@ -266,16 +260,16 @@ static Watcher *watcher_for(Signals *signals, VkQueue queue, bool for_queue_wait
     return unused;
 }
 
-Signal *signals_prepare(Signals *signals, SignalRoute route, VkQueue queue, SignalPoint source,
+Signal *signals_prepare(Signals *signals, SignalKind kind, VkQueue queue, SignalPoint source,
                         SignalPoint target)
 {
-    Watcher *watcher = watcher_for(signals, queue, route == ROUTE_TO_SEMAPHORE);
-    Signal *signal = watcher ? signal_create(&signals->pool, route) : NULL;
+    Watcher *watcher = watcher_for(signals, queue, kind == SIGNAL_TO_SEMAPHORE);
+    Signal *signal = watcher ? signal_create(&signals->pool, kind) : NULL;
     if (!signal)
         return NULL;
     signal->watcher = watcher;
     watcher->users++;
-    if (route == ROUTE_TO_SEMAPHORE)
+    if (kind == SIGNAL_TO_SEMAPHORE)
         signals->queue_waits++;
     signal->source = (SignalPoint){payload_retain(source.payload), source.value};
     signal->target = (SignalPoint){payload_retain(target.payload), target.value};

@@ -19,7 +19,7 @@ typedef struct Signals {
     bool stopping;
     /* These may be used without the lock. */
     _Atomic(size_t) pending;
-    _Atomic(size_t) queue_waits; /* ROUTE_TO_SEMAPHORE signals, prepared or pending */
+    _Atomic(size_t) queue_waits; /* SIGNAL_TO_SEMAPHORE signals, prepared or pending */
     _Atomic(bool) lost;
 } Signals;
 
@@ -35,7 +35,7 @@ void signals_disown(Signals *signals);
  *
  * Signals with the same `queue` are published in the order of their commits, with those that its
  * work waits for apart from those that it makes. Pass NULL for one that may finish at any time. */
-Signal *signals_prepare(Signals *signals, SignalRoute route, VkQueue queue, SignalPoint source,
+Signal *signals_prepare(Signals *signals, SignalKind kind, VkQueue queue, SignalPoint source,
                         SignalPoint target);
 
 /* Makes the target pending. From here on the signal lives until it is published. */
@@ -46,9 +46,9 @@ void signals_cancel(Signals *signals, Signal *signal);
 void signals_settle(Signals *signals);
 
 /* Without the lock, before a call that asks the driver for progress or blocks in it. Once exit()
- * has stopped the threads, this does their part in the queues' waits, for at most `timeout`.
- * Returns the time that is left. */
-uint64_t signals_before_wait(Signals *signals, uint64_t timeout);
+ * has stopped the threads, this does their part in the queues' waits. While it returns true, some
+ * are left, and the caller must come back soon instead of blocking. */
+bool signals_poll_during_exit(Signals *signals);
 
 /* Without the lock: takes note of the `result` of a call that may have shown the application the
  * device's progress, or its loss, and returns it. */

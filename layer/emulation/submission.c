@@ -147,7 +147,7 @@ static bool replace_wait(Submission *submission, VkSemaphore *semaphore, uint64_
         return *semaphore || out_of_memory(submission);
     }
     operation->signal =
-        signals_prepare(signals, ROUTE_TO_SEMAPHORE, submission->queue, point, (SignalPoint){0});
+        signals_prepare(signals, SIGNAL_TO_SEMAPHORE, submission->queue, point, (SignalPoint){0});
     return give_driver_semaphore(submission, operation->signal, semaphore, value);
 }
 
@@ -182,9 +182,9 @@ static bool must_take_over(const Submission *submission, const Object *object)
            (!object->driver_temporary || is_restored(submission, object));
 }
 
-static Signal *prepare_signal(Submission *submission, SignalRoute route, SignalPoint target)
+static Signal *prepare_signal(Submission *submission, SignalKind kind, SignalPoint target)
 {
-    return signals_prepare(&submission->device->signals, route,
+    return signals_prepare(&submission->device->signals, kind,
                            submission->unordered ? NULL : submission->queue, (SignalPoint){0},
                            target);
 }
@@ -205,7 +205,7 @@ static bool replace_signal(Submission *submission, VkSemaphore *semaphore, uint6
         object->taken_over = point.payload != NULL;
     }
     if (point.payload)
-        operation->signal = prepare_signal(submission, ROUTE_FROM_SEMAPHORE, point);
+        operation->signal = prepare_signal(submission, SIGNAL_FROM_SEMAPHORE, point);
     return give_driver_semaphore(submission, operation->signal, semaphore, value);
 }
 
@@ -224,7 +224,7 @@ static VkFence replace_fence(Submission *submission, VkFence fence)
     Operation *operation = point.payload ? add_operation(submission, object, false) : NULL;
     if (!operation)
         return fence;
-    operation->signal = prepare_signal(submission, ROUTE_FROM_FENCE, point);
+    operation->signal = prepare_signal(submission, SIGNAL_FROM_FENCE, point);
     if (operation->signal)
         return operation->signal->driver_fence;
     out_of_memory(submission);
@@ -253,7 +253,7 @@ static void commit(const Submission *submission, const Operation *operation)
         if (object)
             object_unsignal(object);
     }
-    if (signal && signal->route == ROUTE_FROM_SEMAPHORE)
+    if (signal && signal->kind == SIGNAL_FROM_SEMAPHORE)
         signal->submitted_with = submission->fence;
     if (signal)
         signals_commit(&submission->device->signals, signal);
@@ -265,7 +265,7 @@ static void cancel(const Submission *submission, const Operation *operation)
         signals_cancel(&submission->device->signals, operation->signal);
 }
 
-static void let_go(Object *object)
+static void release_semaphore(Object *object)
 {
     if (!object)
         return;
@@ -297,7 +297,7 @@ VkResult submission_end(Submission *submission, VkResult result)
         for (const Operation *each = submission->first; each; each = each->next)
             (was_queued(result) ? commit : cancel)(submission, each);
         for (const Operation *each = submission->first; each; each = each->next)
-            let_go(semaphore_of(submission, each));
+            release_semaphore(semaphore_of(submission, each));
         emulation_unlock();
     }
     scratch_free(&submission->scratch);

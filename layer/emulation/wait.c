@@ -4,6 +4,7 @@
 #include "emulation/hooks.h"
 #include "emulation/scratch.h"
 #include "os/clock.h"
+#include "os/process.h"
 
 /* A thread can sleep on only one payload, so a wait for any of several looks at the others in
  * between, after pauses that double from the first to the last of these. */
@@ -26,11 +27,6 @@ typedef struct Wait {
     uint64_t *values;
     PFN_vkWaitSemaphores wait_semaphores;
 } Wait;
-
-static uint64_t smaller(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
 
 static Wait begin_wait(Device *device, uint64_t timeout)
 {
@@ -70,19 +66,33 @@ static VkResult call_driver(const Wait *wait, VkBool32 all, uint64_t timeout)
     return wait->wait_semaphores(device->handle, &info, timeout);
 }
 
+/* Blocks in the driver only when no queue needs this thread to end its wait. */
+static VkResult poll_or_block(const Wait *wait, VkBool32 all, uint64_t timeout)
+{
+    while (signals_poll_during_exit(&wait->device->signals)) {
+        VkResult result = call_driver(wait, all, 0);
+        if (result != VK_TIMEOUT || timeout == 0)
+            return result;
+        os_sleep_millisecond();
+        timeout = time_left(wait);
+    }
+    return call_driver(wait, all, timeout);
+}
+
 /* With the lock held, which it lets go of for the call. */
 static VkResult wait_in_driver(const Wait *wait, VkBool32 all, uint64_t timeout)
 {
     Signals *signals = &wait->device->signals;
     emulation_unlock();
-    VkResult result = call_driver(wait, all, signals_before_wait(signals, timeout));
+    VkResult result = poll_or_block(wait, all, timeout);
     bool knows_which = wait->fences && (all || wait->plain_count == 1);
     signals_observed_fences(signals, knows_which ? wait->plain_count : 0, wait->fences, result);
     emulation_lock();
     return result;
 }
 
-static VkResult look(Signals *signals, const SignalPoint *points, uint32_t count, bool suspect_peer)
+static VkResult poll_points(Signals *signals, const SignalPoint *points, uint32_t count,
+                            bool suspect_peer)
 {
     signals_settle(signals);
     if (signals->lost)
@@ -101,7 +111,7 @@ static VkResult wait_any(const Wait *wait, const SignalPoint *points, uint32_t c
     uint64_t pause = several ? FIRST_PAUSE_NS : LONGEST_SLEEP_NS;
     for (bool slept = false;; slept = true) {
         uint64_t left = time_left(wait);
-        VkResult result = look(&wait->device->signals, points, count, slept || left == 0);
+        VkResult result = poll_points(&wait->device->signals, points, count, slept || left == 0);
         if (result == VK_TIMEOUT && or_plain)
             result = wait_in_driver(wait, VK_FALSE, 0);
         if (result != VK_TIMEOUT || left == 0)
@@ -164,8 +174,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitForFences(VkDevice handle, uint32_t c
                                                      uint64_t timeout)
 {
     Device *device = device_of(handle);
-    if (!count || !device->fences.count) {
-        timeout = signals_before_wait(&device->signals, timeout);
+    if (!count || (!device->fences.count && !signals_poll_during_exit(&device->signals))) {
         VkResult result = device->chain.next.WaitForFences(handle, count, fences, all, timeout);
         return signals_observed_fences(&device->signals, all || count == 1 ? count : 0, fences,
                                        result);
@@ -190,12 +199,12 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceStatus(VkDevice handle, VkFence f
 {
     Device *device = device_of(handle);
     VkResult result = VK_TIMEOUT;
-    signals_before_wait(&device->signals, 0);
+    signals_poll_during_exit(&device->signals);
     emulation_lock();
     Payload *payload = fence_payload(device, fence);
     if (payload) {
         SignalPoint point = awaited_point(payload);
-        result = look(&device->signals, &point, 1, true);
+        result = poll_points(&device->signals, &point, 1, true);
     }
     emulation_unlock();
     if (!payload)
@@ -255,16 +264,36 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitSemaphoresKHR(VkDevice handle,
     return wait_for_semaphores(device, device->chain.next.WaitSemaphoresKHR, info, timeout);
 }
 
+/* A wait for idle has no timeout to poll with, but is the same as a wait for one more fence. */
+static VkResult poll_until_idle(Device *device, VkQueue queue)
+{
+    static const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    const ChainDevice *chain = &device->chain;
+    VkFence fence = VK_NULL_HANDLE;
+    VkResult result = chain->next.CreateFence(chain->handle, &info, NULL, &fence);
+    if (result != VK_SUCCESS)
+        return result;
+    const Wait wait = {
+        .device = device, .deadline = UINT64_MAX, .plain_count = 1, .fences = &fence};
+    result = chain->next.QueueSubmit(queue, 0, NULL, fence);
+    if (result == VK_SUCCESS)
+        result = poll_or_block(&wait, VK_TRUE, UINT64_MAX);
+    chain->next.DestroyFence(chain->handle, fence, NULL);
+    return result;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueWaitIdle(VkQueue queue)
 {
     Device *device = device_of_queue(queue);
-    signals_before_wait(&device->signals, UINT64_MAX);
-    return signals_observed(&device->signals, device->chain.next.QueueWaitIdle(queue));
+    return signals_observed(&device->signals, signals_poll_during_exit(&device->signals)
+                                                  ? poll_until_idle(device, queue)
+                                                  : device->chain.next.QueueWaitIdle(queue));
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_DeviceWaitIdle(VkDevice handle)
 {
     Device *device = device_of(handle);
-    signals_before_wait(&device->signals, UINT64_MAX);
+    while (signals_poll_during_exit(&device->signals))
+        os_sleep_millisecond();
     return signals_observed(&device->signals, device->chain.next.DeviceWaitIdle(handle));
 }

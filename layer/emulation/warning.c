@@ -1,5 +1,6 @@
 #include "emulation/warning.h"
 
+#include "names.h"
 #include "os/mutex.h"
 #include "os/output.h"
 
@@ -15,7 +16,7 @@ void print_warning(void *context, const char *text)
 {
     (void)context;
     char line[LINE_CAPACITY];
-    (void)snprintf(line, sizeof line, LAYER_NAME ": %s\n", text);
+    (void)snprintf(line, sizeof line, EMULATION_LAYER_NAME ": %s\n", text);
     os_global_lock(OS_LOCK_LOG);
     os_write_stderr(line, strlen(line));
     os_global_unlock(OS_LOCK_LOG);

@@ -1,7 +1,5 @@
 /* The layer has no messenger: what it has to say goes to stderr. */
 #pragma once
 
-#define LAYER_NAME "VK_LAYER_FENCEWATCH_emulation"
-
 /* Thread-safe. It is a SettingsWarning, and ignores `context`. */
 void print_warning(void *context, const char *text);

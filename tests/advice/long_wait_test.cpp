@@ -16,10 +16,10 @@ constexpr uint64_t millisecond = 1'000'000;
 constexpr uint64_t second = 1000 * millisecond;
 
 /* Every wait with a limit runs out at once, so the default times are tested in no time. */
-class Impatient : public Program
+class InstantTimeouts : public Program
 {
 public:
-    explicit Impatient(const Options &options = program_options()) : Program(options, false)
+    explicit InstantTimeouts(const Options &options = program_options()) : Program(options, false)
     {
         driver.options.shortest_blocking_timeout = UINT64_MAX;
     }
@@ -64,7 +64,7 @@ protected:
             .message;
     }
 
-    Impatient gpu;
+    InstantTimeouts gpu;
     Notices notices{gpu};
     VkFence fence = gpu.fence();
 };
@@ -73,7 +73,7 @@ protected:
 
 TEST(Hang, OnAFenceThatWasNeverSubmitted)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     const Report report = gpu.expect_hang(gpu.fence());
     EXPECT_EQ(report.severity, VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT);
     EXPECT_CONTAINS(report.message, "has been waited for 2.0 s");
@@ -82,7 +82,7 @@ TEST(Hang, OnAFenceThatWasNeverSubmitted)
 
 TEST(Hang, AfterAResetAndAnEarlyReturn)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence fence = gpu.signaled_fence();
     gpu.wait(fence);
     gpu.reset(fence);
@@ -95,7 +95,7 @@ TEST(Hang, AfterAResetAndAnEarlyReturn)
 
 TEST(Hang, AfterASubmitOrAnAcquireThatFailed)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence fence = gpu.fence();
     gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_DEVICE_MEMORY);
     EXPECT_RESULT(VK_ERROR_OUT_OF_DEVICE_MEMORY, gpu.submit(fence));
@@ -113,7 +113,7 @@ TEST(Hang, AfterASubmitOrAnAcquireThatFailed)
 #ifndef _WIN32
 TEST(Hang, AfterASyncFdExport)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence fence = gpu.fence(sync_fd);
     gpu.submit(fence);
     gpu.export_fd(fence, sync_fd);
@@ -123,7 +123,7 @@ TEST(Hang, AfterASyncFdExport)
 
 TEST(Hang, OnAFenceThatWasResetBesideAMisusedOne)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     const VkFence fences[] = {gpu.fence(), gpu.signaled_fence()};
     gpu.submit(fences[0]);
     EXPECT_VUID_UNBLOCKED(in_use, gpu.vk.ResetFences(gpu.device, 2, fences));
@@ -133,7 +133,7 @@ TEST(Hang, OnAFenceThatWasResetBesideAMisusedOne)
 
 TEST(Hang, IsToldOnceUntilSomethingHappensToTheFence)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence fence = gpu.fence();
     gpu.expect_hang(fence);
     EXPECT_NO_VUID(gpu.wait(fence, 60 * second));
@@ -143,7 +143,7 @@ TEST(Hang, IsToldOnceUntilSomethingHappensToTheFence)
 
 TEST(Hang, IsNeverToldOfPollsAndShortTimeouts)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     const Notices notices(gpu);
     VkFence fence = gpu.fence();
     for (int i = 0; i < 20; i++)
@@ -154,7 +154,7 @@ TEST(Hang, IsNeverToldOfPollsAndShortTimeouts)
 
 TEST(Hang, NeedsAPrivateFenceWithNothingPending)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence pending = gpu.fence();
     VkFence shared = gpu.fence(reference_type);
     gpu.submit(pending);
@@ -164,7 +164,7 @@ TEST(Hang, NeedsAPrivateFenceWithNothingPending)
 
 TEST(Hang, NeedsOneHopelessFenceOfAllAndEveryFenceOfAny)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence pending = gpu.fence();
     gpu.submit(pending);
     EXPECT_NO_VUID(gpu.wait_any({gpu.fence(), pending}, 9 * second));
@@ -177,12 +177,12 @@ TEST(Hang, NeedsOneHopelessFenceOfAllAndEveryFenceOfAny)
 TEST(Hang, CanBeSilencedOrTurnedOffAndThenAWaitIsOneCall)
 {
     {
-        Impatient gpu(program_options().with_setting("message_id_filter", never_ends));
+        InstantTimeouts gpu(program_options().with_setting("message_id_filter", never_ends));
         EXPECT_NO_VUID(gpu.wait(gpu.fence(), 60 * second));
     }
-    Impatient gpu(program_options()
-                      .with_setting("hang_warning_ms", "0")
-                      .with_setting("stall_notice_ms", "0"));
+    InstantTimeouts gpu(program_options()
+                            .with_setting("hang_warning_ms", "0")
+                            .with_setting("stall_notice_ms", "0"));
     const Notices notices(gpu);
     VkFence pending = gpu.fence();
     gpu.submit(pending);
@@ -193,7 +193,7 @@ TEST(Hang, CanBeSilencedOrTurnedOffAndThenAWaitIsOneCall)
 
 TEST(Hang, LeavesTheResultOfALaterSliceAsItIs)
 {
-    Impatient gpu;
+    InstantTimeouts gpu;
     VkFence fence = gpu.fence();
     gpu.driver.fail("vkWaitForFences", VK_ERROR_DEVICE_LOST, 2);
     EXPECT_VUID(never_ends, EXPECT_EQ(gpu.wait(fence, UINT64_MAX), VK_ERROR_DEVICE_LOST));
@@ -350,7 +350,7 @@ TEST(StallByDefault, IsPrintedAndFailsNoTest)
 {
     for (const bool wanted : {true, false}) {
         Options options = program_options();
-        Impatient gpu(wanted ? options : options.with_setting("report_flags", "error,warn"));
+        InstantTimeouts gpu(wanted ? options : options.with_setting("report_flags", "error,warn"));
         VkFence fence = gpu.fence();
         gpu.submit(fence);
         testing::internal::CaptureStderr();

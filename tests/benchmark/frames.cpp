@@ -1,9 +1,6 @@
 /* A frame loop on lavapipe: two frames in flight, each recorded anew. */
 #include "session.h"
 
-#include <dlfcn.h>
-#include <string_view>
-
 namespace
 {
 
@@ -70,20 +67,6 @@ private:
     VkCommandBuffer commands = VK_NULL_HANDLE;
 };
 
-/* How many of the frame's calls that are not about fences lead into a layer. */
-int intercepted_calls(VkDevice device)
-{
-    int count = 0;
-    for (const char *name :
-         {"vkResetCommandPool", "vkBeginCommandBuffer", "vkCmdFillBuffer", "vkEndCommandBuffer"}) {
-        Dl_info place;
-        if (!dladdr(reinterpret_cast<void *>(vkGetDeviceProcAddr(device, name)), &place))
-            give_up("A device function is in no library");
-        count += std::string_view(place.dli_fname).find("VkLayer") != std::string_view::npos;
-    }
-    return count;
-}
-
 void frame(benchmark::State &state)
 {
     static auto *const session = new Session(Session::lavapipe);
@@ -91,7 +74,6 @@ void frame(benchmark::State &state)
     size_t number = 0;
     for ([[maybe_unused]] auto iteration : state)
         frames[number++ % 2].draw();
-    state.counters["intercepted"] = intercepted_calls(session->device);
 }
 
 } // namespace

@@ -144,8 +144,8 @@ class Runner:
                             if part != "real_time" and ":" not in part)
             # Google Benchmark divides the time by the iterations of all threads together.
             contender.keep(self.run, f"{name}:time", result["real_time"] * result["threads"])
-            for counter in result.keys() & {"bytes", "intercepted"}:
-                contender.keep(self.run, f"{name}:{counter}", result[counter])
+            if "bytes" in result:
+                contender.keep(self.run, f"{name}:bytes", result["bytes"])
 
     def count_instructions(self, contender: Contender, pattern: str) -> float:
         """For one iteration: the difference between a long loop and a short one."""

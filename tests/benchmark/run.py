@@ -19,7 +19,7 @@ SECONDS_ALLOWED = 330
 
 def measure_memory(runner: Runner, all_of: Contenders) -> None:
     """Memory does not vary as time does, so once is enough."""
-    for contender in (all_of.bare, all_of.floor, all_of.ours, *all_of.khronos):
+    for contender in (all_of.bare, all_of.ours, *all_of.khronos):
         runner.measure(contender, "once/per_fence/")
     for row in tables.GROWTH_ROWS:
         runner.measure(all_of.ours, f"once/{row.benchmark}/")
@@ -28,7 +28,7 @@ def measure_memory(runner: Runner, all_of: Contenders) -> None:
 
 def measure_times(runner: Runner, all_of: Contenders, repetitions: int) -> None:
     """The layers take turns, so that a busy spell of the machine hits them all."""
-    compared = (all_of.bare, all_of.floor, all_of.ours, *all_of.khronos)
+    compared = (all_of.bare, all_of.ours, *all_of.khronos)
     for contender in (all_of.bare, all_of.floor, all_of.ours):
         runner.measure(contender, "calls/", repetitions)
     names = "|".join(row.benchmark for row in tables.TIME_ROWS)

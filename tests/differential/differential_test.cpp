@@ -167,6 +167,5 @@ TEST_P(Differential, RandomCallsWithEmulatedSyncFds)
 
 INSTANTIATE_TEST_SUITE_P(Drivers, Differential,
                          testing::Values(Driver{"lavapipe", harness::lavapipe(), false},
-                                         Driver{"SwiftShader",
-                                                "/usr/lib/chromium/vk_swiftshader_icd.json", true}),
+                                         Driver{"SwiftShader", harness::swiftshader(), true}),
                          testing::PrintToStringParamName());

@@ -10,10 +10,10 @@ namespace differential
 namespace
 {
 
+using harness::long_timeout;
 using harness::require;
 using harness::structure;
 
-constexpr uint64_t long_timeout = 30'000'000'000;
 constexpr size_t most_images_held = 2;
 constexpr const char *in_use_rules[] = {"00064", "01120", "01123", "01463",
                                         "04895", "07759", "10066"};

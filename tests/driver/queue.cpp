@@ -93,7 +93,6 @@ Submission summary_of(const std::vector<Batch> &batches, VkFence fence)
         summary.batches++;
         summary.signals_of_last_batch = static_cast<uint32_t>(batch.signals.size());
         summary.signals += summary.signals_of_last_batch;
-        summary.waits += static_cast<uint32_t>(batch.waits.size());
     }
     return summary;
 }

@@ -1,7 +1,7 @@
 /* The scripted driver: a Vulkan driver for tests, for what a software rasterizer cannot do, or
  * cannot do deterministically. This header is its control panel.
  *
- * Select it by setting VK_ICD_FILENAMES to manifest_path().
+ * Select it by setting VK_DRIVER_FILES to manifest_path().
  *
  * It has two physical devices with different UUIDs, each with one family of four queues. It offers
  * Vulkan 1.3, the platform's external fence and semaphore handle types, sparse binding, swapchains
@@ -106,7 +106,7 @@ struct Options {
 /* What a vkQueueSubmit, vkQueueSubmit2 or vkQueueBindSparse held when it reached the driver. */
 struct Submission {
     uint32_t batches = 0;
-    uint32_t waits = 0, signals = 0; /* semaphores, in all batches */
+    uint32_t signals = 0; /* semaphores, in all batches */
     uint32_t signals_of_last_batch = 0;
     VkFence fence = VK_NULL_HANDLE;
 };

@@ -64,7 +64,7 @@ void expect_a_payload_to_be_shared(const Options &options)
 
 TEST(Extensions, ThoseThatTheDriverLacksAreAdded)
 {
-    std::vector<std::string> expected = extensions(Instance(alone().with_layers({})));
+    std::vector<std::string> expected = extensions(Instance(emulation_only().with_layers({})));
     std::vector<std::string> own = {VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, extension};
     if (fd_or_win32(true, false))
         own.insert(own.end(), {"VK_KHR_external_semaphore", "VK_KHR_external_semaphore_fd"});
@@ -72,7 +72,7 @@ TEST(Extensions, ThoseThatTheDriverLacksAreAdded)
         if (std::count(expected.begin(), expected.end(), name) == 0)
             expected.push_back(name);
     }
-    const Instance instance(alone());
+    const Instance instance(emulation_only());
     EXPECT_EQ(extensions(instance), expected);
     EXPECT_EQ(extensions(instance, emulation), own);
     uint32_t count = 0;
@@ -83,7 +83,7 @@ TEST(Extensions, ThoseThatTheDriverLacksAreAdded)
 
 TEST(Extensions, ShortArrayIsIncomplete)
 {
-    const Instance instance(alone());
+    const Instance instance(emulation_only());
     std::vector<VkExtensionProperties> found(extensions(instance).size());
     auto count = static_cast<uint32_t>(found.size() - 1);
     EXPECT_EQ(instance.vk.EnumerateDeviceExtensionProperties(instance.physical_device, nullptr,
@@ -103,7 +103,7 @@ TEST(Extensions, DriversOwnIsReplaced)
 
 TEST(Extensions, FunctionsComeOnlyWithTheExtension)
 {
-    const Gpu gpu(alone().without_usual_extensions());
+    const Gpu gpu(emulation_only().without_usual_extensions());
     EXPECT_EQ(gpu.vk.GetDeviceProcAddr(gpu.device, export_function), nullptr);
 }
 
@@ -128,13 +128,13 @@ TEST(Versions, Vulkan11AndOnlyTheOneExtension)
 #ifndef _WIN32
 TEST(Versions, UnderTheKhronosLayer)
 {
-    expect_a_payload_to_be_shared(alone().with_layers({khronos, emulation}));
+    expect_a_payload_to_be_shared(emulation_only().with_layers({khronos, emulation}));
 }
 #endif
 
 TEST(Properties, ByDefaultThePlatformsTypesDoEverything)
 {
-    const Instance instance(alone());
+    const Instance instance(emulation_only());
     for (const HandleType type : {reference_type, second_type}) {
         const auto answer = properties(instance, type);
         EXPECT_EQ(answer.compatibleHandleTypes, both_types);
@@ -148,8 +148,8 @@ TEST(Properties, ByDefaultThePlatformsTypesDoEverything)
 
 TEST(Settings, HandleTypes)
 {
-    Gpu able(alone());
-    Gpu gpu(alone().with_emulation_setting("handle_types", "sync_fd,opaque_win32_kmt"));
+    Gpu able(emulation_only());
+    Gpu gpu(emulation_only().with_emulation_setting("handle_types", "sync_fd,opaque_win32_kmt"));
     EXPECT_EQ(properties(*gpu.instance, reference_type).externalFenceFeatures, 0U);
     EXPECT_EQ(properties(*gpu.instance, second_type).compatibleHandleTypes, second_type);
     EXPECT_FALSE(can_export(gpu, gpu.fence(both_types)));
@@ -160,21 +160,21 @@ TEST(Settings, HandleTypes)
 TEST(Settings, CompatibleTypes)
 {
     const Instance instance(
-        alone().with_emulation_setting("compatible_handle_types", reference_keyword));
+        emulation_only().with_emulation_setting("compatible_handle_types", reference_keyword));
     EXPECT_EQ(properties(instance, reference_type).compatibleHandleTypes, reference_type);
     EXPECT_EQ(properties(instance, second_type).compatibleHandleTypes, second_type);
 }
 
 TEST(Settings, ExportFromImportedTypes)
 {
-    Gpu gpu(alone().with_emulation_setting("export_from_imported_handle_types", "none"));
+    Gpu gpu(emulation_only().with_emulation_setting("export_from_imported_handle_types", "none"));
     EXPECT_EQ(properties(*gpu.instance, reference_type).exportFromImportedHandleTypes, 0U);
     EXPECT_FALSE(can_export(gpu, SharedPair(gpu).importer));
 }
 
 TEST(Settings, UuidsAreReportedInBothStructures)
 {
-    const Instance instance(alone()
+    const Instance instance(emulation_only()
                                 .with_api_version(VK_API_VERSION_1_2)
                                 .with_emulation_setting("device_uuid", some_uuid)
                                 .with_emulation_setting("driver_uuid", std::string(32, '7')));
@@ -196,10 +196,10 @@ TEST(Settings, UuidsAreReportedInBothStructures)
 
 TEST(Settings, ImportNeedsBothUuidsToMatch)
 {
-    Gpu exporter(alone());
+    Gpu exporter(emulation_only());
     const Handle handle = exporter.export_reference(exporter.signaled_fence(reference_type));
     for (const char *key : {"device_uuid", "driver_uuid"}) {
-        Gpu gpu(alone().with_emulation_setting(key, some_uuid));
+        Gpu gpu(emulation_only().with_emulation_setting(key, some_uuid));
         VkFence fence = gpu.fence();
         EXPECT_RESULT(invalid_handle, gpu.import_reference(fence, handle));
         EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
@@ -218,14 +218,14 @@ TEST(Settings, WithoutThemTheDriversUuidsCount)
 TEST(Settings, WarningGoesToStandardError)
 {
     const StderrCapture errors;
-    const Instance instance(alone().with_emulation_setting("handle_types", "teapot"));
+    const Instance instance(emulation_only().with_emulation_setting("handle_types", "teapot"));
     EXPECT_CONTAINS(errors.text(), "teapot");
     EXPECT_EQ(properties(instance, reference_type).compatibleHandleTypes, both_types);
 }
 
 TEST(ExportTypes, FollowThePayload)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     EXPECT_FALSE(can_export(gpu, gpu.fence()));
     EXPECT_FALSE(can_export(gpu, gpu.fence(second_type)));
     EXPECT_FALSE(can_export(gpu, gpu.fence(0x7ffffff0)));

@@ -158,7 +158,7 @@ TEST_F(Fd, SyncFdBecomesReadableForGood)
     EXPECT_TRUE(S_ISSOCK(status.st_mode));
     EXPECT_EQ(events(fd), 0);
     gate.open();
-    EXPECT_EQ(events(fd, patience), POLLIN);
+    EXPECT_EQ(events(fd, long_timeout), POLLIN);
     char bytes[8];
     EXPECT_GE(read(fd.duplicate().get(), bytes, sizeof bytes), 0);
     EXPECT_TRUE(events(fd) & POLLIN);
@@ -169,7 +169,7 @@ TEST_F(Fd, ReadThatRacesWithTheSignalLeavesItReadable)
     std::array<char, BUFSIZ> bytes = {};
     for (int i = 0; i < 500; i++) {
         const Handle fd = submit_and_export();
-        ASSERT_EQ(events(fd, patience), POLLIN);
+        ASSERT_EQ(events(fd, long_timeout), POLLIN);
         ASSERT_GE(read(fd.get(), bytes.data(), bytes.size()), 0);
         ASSERT_TRUE(events(fd) & POLLIN);
     }
@@ -208,7 +208,7 @@ TEST_F(Fd, FenceIsFreeAtOnceAfterASyncFdExport)
     gpu.destroy(fence);
     EXPECT_EQ(events(first) | events(second) | events(third), 0);
     gate.open();
-    EXPECT_EQ(events(third, patience), POLLIN);
+    EXPECT_EQ(events(third, long_timeout), POLLIN);
     EXPECT_EQ(events(first) & events(second), POLLIN);
 }
 
@@ -240,7 +240,7 @@ TEST_F(Fd, SyncFdExportLeavesATemporaryPayloadToItsOtherHolders)
 {
     const SharedPair pair(gpu, temporary);
     gpu.submit(pair.importer);
-    EXPECT_EQ(events(gpu.export_fd(pair.importer, sync_fd), patience), POLLIN);
+    EXPECT_EQ(events(gpu.export_fd(pair.importer, sync_fd), long_timeout), POLLIN);
     EXPECT_EQ(gpu.status(pair.exporter), VK_SUCCESS);
     EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
 }
@@ -258,7 +258,7 @@ TEST_F(Fd, ImportedSyncFdCanBeSharedAsAnOpaqueFd)
 
 TEST_F(Fd, SyncFdNeedsNoMatchingUuid)
 {
-    Gpu other(alone().with_emulation_setting("device_uuid", std::string(32, '1')));
+    Gpu other(emulation_only().with_emulation_setting("device_uuid", std::string(32, '1')));
     VkFence importer = other.fence();
     other.import_fd(importer, sync_fd, submit_and_export(), temporary);
     EXPECT_EQ(other.wait(importer), VK_SUCCESS);

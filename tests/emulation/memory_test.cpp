@@ -52,7 +52,8 @@ static Handle starved_export(Gpu &gpu, VkFence fence, HandleType type)
 
 static void starve_start_up(const Options &options)
 {
-    for (int granted = 0; allowance < 0; granted++) {
+    int granted = 0;
+    for (; allowance < 0; granted++) {
         allowance = granted;
         try {
             Gpu gpu(options);
@@ -62,6 +63,7 @@ static void starve_start_up(const Options &options)
         }
     }
     allowance = -1;
+    EXPECT_GT(granted, 1) << "no allocation was made to fail";
 }
 
 TEST(Memory, InstanceAndDevice)
@@ -106,7 +108,7 @@ TEST(Memory, FailedCallCanBeTriedAgain)
 TEST(Memory, FailedSemaphoreCallCanBeTriedAgain)
 {
     starve_start_up(on_scripted_driver().with_device_extension(semaphore_extension));
-    SemaphoreGpu gpu(alone());
+    SemaphoreGpu gpu(emulation_only());
     const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
                                                nullptr, semaphore_sync};
     const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};

@@ -27,7 +27,7 @@ struct Exchange {
 
 CHILD_PROCESS(consumer)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const Exchange fences(gpu, parent);
     for (int frame = 0; frame < frame_count; frame++) {
         ASSERT_EQ(gpu.wait(fences.theirs), VK_SUCCESS);
@@ -38,7 +38,7 @@ CHILD_PROCESS(consumer)
 
 TEST(Processes, ExchangeTenThousandFrames)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     Child child("consumer");
     const Exchange fences(gpu, child);
     for (int frame = 0; frame < frame_count; frame++) {
@@ -51,7 +51,7 @@ TEST(Processes, ExchangeTenThousandFrames)
 /* Submits behind a gate, opens it when told to, and makes no other call until told again. */
 CHILD_PROCESS(producer)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const Exchange fences(gpu, parent);
     Gate gate(gpu);
     gpu.submit(fences.ours);
@@ -63,7 +63,7 @@ CHILD_PROCESS(producer)
 
 TEST(Processes, PeerWakesWhileTheSubmitterIsIdle)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     Child child("producer");
     const Exchange fences(gpu, child);
     child.receive();
@@ -75,7 +75,7 @@ TEST(Processes, PeerWakesWhileTheSubmitterIsIdle)
 
 TEST(Processes, KilledPeersWorkCountsAsFinishedAndThePayloadStaysUsable)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     Child child("producer");
     const Exchange fences(gpu, child);
     child.receive();
@@ -89,7 +89,7 @@ TEST(Processes, KilledPeersWorkCountsAsFinishedAndThePayloadStaysUsable)
 
 CHILD_PROCESS(churner)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const Exchange fences(gpu, parent);
     for (;;) {
         gpu.submit(fences.theirs);
@@ -100,7 +100,7 @@ CHILD_PROCESS(churner)
 
 TEST(Processes, PeerKilledAtAnyPoint)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     for (int round = 1; round <= 8; round++) {
         Child child("churner");
         const Exchange fences(gpu, child);
@@ -124,7 +124,7 @@ CHILD_PROCESS(quitter)
 
 TEST(Processes, ExitWithWorkPendingAndNothingDestroyed)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const ScopedVariable leaks_expected("ASAN_OPTIONS", "detect_leaks=0");
     Child child("quitter");
     const Exchange fences(gpu, child);
@@ -135,19 +135,19 @@ TEST(Processes, ExitWithWorkPendingAndNothingDestroyed)
 #ifndef _WIN32
 TEST(Processes, SyncFdOfAKilledPeersWork)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     Child child("producer");
     const Exchange fences(gpu, child);
     child.receive();
     const Handle fd = gpu.export_fd(fences.theirs, sync_fd);
     EXPECT_EQ(events(fd), 0);
     child.kill();
-    EXPECT_EQ(events(fd, patience), POLLIN);
+    EXPECT_EQ(events(fd, long_timeout), POLLIN);
 }
 
 CHILD_PROCESS(sync_fd_producer)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     VkFence fence = gpu.fence(sync_fd);
     Gate gate(gpu);
     gpu.submit(fence);
@@ -159,14 +159,14 @@ CHILD_PROCESS(sync_fd_producer)
 
 CHILD_PROCESS(forking_producer)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     VkFence fence = gpu.fence(sync_fd);
     const Gate gate(gpu);
     gpu.submit(fence);
     const Handle fd = gpu.export_fd(fence, sync_fd);
     const Handle until_the_test_ends = parent.receive_handle();
     if (fork() == 0)
-        _exit(events(until_the_test_ends, 2 * patience));
+        _exit(events(until_the_test_ends, 2 * long_timeout));
     parent.send_handle(fd);
     parent.receive();
 }
@@ -182,18 +182,18 @@ TEST(Processes, SyncFdEndsWithItsProcessThoughAForkOfThatLivesOn)
     const Handle fd = child.receive_handle();
     EXPECT_EQ(events(fd), 0);
     child.kill();
-    EXPECT_TRUE(events(fd, patience) & POLLIN);
+    EXPECT_TRUE(events(fd, long_timeout) & POLLIN);
 }
 
 /* As the destructor of a static renderer would, an exit handler waits for the last frame. */
 CHILD_PROCESS(late_poller)
 {
-    static Gpu *const gpu = new Gpu(alone());
+    static Gpu *const gpu = new Gpu(emulation_only());
     static Gate *const gate = new Gate(*gpu);
     static Handle fd;
     const auto poll_last_frame = [] {
         gate->open();
-        _exit(events(fd, patience) == POLLIN ? 0 : 1);
+        _exit(events(fd, long_timeout) == POLLIN ? 0 : 1);
     };
     ASSERT_EQ(std::atexit(poll_last_frame), 0);
     VkFence fence = gpu->fence(sync_fd);
@@ -209,7 +209,7 @@ TEST(Processes, SyncFdBecomesReadableDuringAnExitHandler)
 
 TEST(Processes, SyncFdSentOverASocketEndsWithTheWorkOrTheProcess)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     for (const bool killed : {false, true}) {
         Child child("sync_fd_producer");
         VkFence fence = gpu.fence();

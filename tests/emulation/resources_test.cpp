@@ -84,7 +84,7 @@ TEST(Resources, NothingIsLeftAfterTheInstance)
 
 TEST(Resources, FenceCostsNoFdUntilItIsExported)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const auto fds = entries("/proc/self/fd");
     gpu.submit(gpu.fence(both_types));
     EXPECT_EQ(entries("/proc/self/fd"), fds);
@@ -121,7 +121,7 @@ TEST(Resources, ImportNeedsNoSpareFd)
 
 TEST(Resources, FdThatTheProgramReusedIsLeftAlone)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     VkFence fence = gpu.fence();
     VkFence exporter = gpu.signaled_fence(opaque_fd);
     gpu.import_fd(fence, opaque_fd, gpu.export_fd(exporter, opaque_fd), permanent);
@@ -137,14 +137,14 @@ TEST(Resources, FdThatTheProgramReusedIsLeftAlone)
 
 TEST(Resources, ForkedChildNeitherSignalsNorHoldsUpItsParentsSyncFd)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     VkFence fence = gpu.fence(sync_fd);
     Gate gate(gpu);
     gpu.submit(fence);
     const Handle fd = gpu.export_fd(fence, sync_fd);
     const pid_t child = fork();
     if (child == 0)
-        _exit(events(fd, patience) == POLLIN ? 0 : 1);
+        _exit(events(fd, long_timeout) == POLLIN ? 0 : 1);
     EXPECT_EQ(events(fd), 0);
     gate.open();
     int status = -1;

@@ -47,9 +47,10 @@ protected:
 
 TEST(SemaphoreSupport, BinaryHasBothTypesAndTimelineOnlyOpaque)
 {
-    const Instance instance(alone());
+    const Instance instance(emulation_only());
     /* Newer lavapipe has sync fds itself, where it can open /dev/udmabuf. */
-    const VkFlags drivers = is_advertised(alone().with_layers({})) ? VkFlags(semaphore_sync) : 0;
+    const VkFlags drivers =
+        is_advertised(emulation_only().with_layers({})) ? VkFlags(semaphore_sync) : 0;
     const auto answer = semaphore_properties(instance, semaphore_opaque);
     EXPECT_EQ(answer.compatibleHandleTypes, (semaphore_opaque | semaphore_sync) & ~drivers);
     EXPECT_EQ(answer.exportFromImportedHandleTypes, answer.compatibleHandleTypes);
@@ -64,9 +65,9 @@ TEST(SemaphoreSupport, BinaryHasBothTypesAndTimelineOnlyOpaque)
 
 TEST(SemaphoreSupport, SettingLeavesTheDriverAsItIs)
 {
-    const Options off = alone().with_emulation_setting("external_semaphores", "false");
-    const bool driver_has_it = is_advertised(alone().with_layers({}));
-    EXPECT_TRUE(is_advertised(alone()));
+    const Options off = emulation_only().with_emulation_setting("external_semaphores", "false");
+    const bool driver_has_it = is_advertised(emulation_only().with_layers({}));
+    EXPECT_TRUE(is_advertised(emulation_only()));
     EXPECT_EQ(is_advertised(off), driver_has_it);
     EXPECT_EQ(semaphore_properties(Instance(off), semaphore_opaque).externalSemaphoreFeatures, 0U);
     if (!driver_has_it) {
@@ -99,6 +100,7 @@ TEST(SemaphoreSupport, Vulkan10ProgramThatKnowsNothingOfTimelines)
     gpu.signal(semaphore);
     Handle fd = gpu.export_semaphore(semaphore, semaphore_sync);
     EXPECT_EQ(gpu.wait(gpu.after(gpu.imported(semaphore_sync, std::move(fd)))), VK_SUCCESS);
+    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR, nullptr) << "the program did not enable the extension";
 }
 
 TEST(SemaphoreSupport, TimelineFeatureIsTurnedOnInACopyOfTheChain)
@@ -120,13 +122,12 @@ TEST(SemaphoreSupport, TimelineFeatureIsTurnedOnInACopyOfTheChain)
 
 TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
 {
-    SemaphoreGpu gpu(alone().with_driver("/usr/lib/chromium/vk_swiftshader_icd.json"));
+    SemaphoreGpu gpu(emulation_only().with_driver(swiftshader()));
     EXPECT_EQ(semaphore_properties(*gpu.instance, semaphore_sync).compatibleHandleTypes,
               semaphore_sync);
     VkSemaphore own = gpu.binary(semaphore_opaque);
     const Handle opaque = gpu.export_semaphore(own, semaphore_opaque);
-    SemaphoreGpu without_layer(
-        alone().with_layers({}).with_driver("/usr/lib/chromium/vk_swiftshader_icd.json"));
+    SemaphoreGpu without_layer(emulation_only().with_layers({}).with_driver(swiftshader()));
     VkSemaphore theirs = without_layer.imported(semaphore_opaque, opaque.duplicate());
 
     PendingWork producer;
@@ -135,7 +136,7 @@ TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
     const Handle sync = gpu.export_semaphore(added, semaphore_sync);
     EXPECT_EQ(events(sync, 5 * millisecond), 0);
     producer.finish();
-    EXPECT_EQ(events(sync, patience), POLLIN);
+    EXPECT_EQ(events(sync, long_timeout), POLLIN);
     EXPECT_EQ(without_layer.wait(without_layer.after(theirs)), VK_SUCCESS);
 }
 

@@ -10,7 +10,7 @@ constexpr uint64_t frame_count = 1000;
 /* Answers each odd value with the next, all of it submitted before the waits can end. */
 CHILD_PROCESS(timeline_echo)
 {
-    SemaphoreGpu gpu(alone());
+    SemaphoreGpu gpu(emulation_only());
     VkSemaphore timeline = gpu.imported_timeline(parent.receive_handle());
     for (uint64_t value = 1; value < 2 * frame_count; value += 2)
         gpu.run({{{{timeline, value}}, {{timeline, value + 1}}}});
@@ -18,7 +18,7 @@ CHILD_PROCESS(timeline_echo)
 
 TEST(SemaphoreProcesses, TimelineGoesBackAndForth)
 {
-    SemaphoreGpu gpu(alone());
+    SemaphoreGpu gpu(emulation_only());
     VkSemaphore timeline = gpu.timeline();
     Child child("timeline_echo");
     child.send_handle(gpu.export_semaphore(timeline, semaphore_opaque));
@@ -32,7 +32,7 @@ TEST(SemaphoreProcesses, TimelineGoesBackAndForth)
 /* Sends one pending signal by each kind of handle, and lets them go when told to. */
 CHILD_PROCESS(semaphore_producer)
 {
-    SemaphoreGpu gpu(alone());
+    SemaphoreGpu gpu(emulation_only());
     const std::vector<Point> signals = {gpu.binary(), gpu.binary(), {gpu.timeline(), 2}};
     Gate gate(gpu);
     gpu.run({{{}, {{signals[2].semaphore, 1}}}, {{}, signals}});
@@ -63,23 +63,36 @@ TEST(SemaphoreProcesses, WaitsEndWithThePeersWorkOrItsDeath)
     }
 }
 
-/* As a static renderer's destructor would, it waits for idle after the layer's threads stopped. */
+/* As a static renderer's destructor would, `last_words` runs after the layer's threads stopped. */
+[[noreturn]] static void exit_through(Options driver, const std::function<void()> &prepare,
+                                      std::function<void()> last_words)
+{
+    static std::function<void()> *const handler = new std::function<void()>(std::move(last_words));
+    /* Loads the driver, whose own exit handlers must come after ours. */
+    static const Gpu *const plain = new Gpu(driver.with_layers({}));
+    EXPECT_TRUE(plain->device);
+    EXPECT_EQ(std::atexit([] {
+                  (*handler)();
+                  _exit(testing::Test::HasFailure() ? 1 : 0);
+              }),
+              0);
+    prepare();
+    std::exit(2); /* NOLINT(concurrency-mt-unsafe): the threads that run on are the point */
+}
+
 CHILD_PROCESS(late_idler)
 {
-    static SemaphoreGpu *gpu;
-    static Parent *const channel = &parent;
-    const auto finish_last_frame = [] {
-        channel->send();
-        _exit(gpu->device_idle() == VK_SUCCESS ? 0 : 1);
-    };
-    { /* loads the driver, whose own exit handlers must come after that one */
-        static const Gpu *const plain = new Gpu(alone().with_layers({}));
-        ASSERT_TRUE(plain->device);
-    }
-    ASSERT_EQ(std::atexit(finish_last_frame), 0);
-    gpu = new SemaphoreGpu(alone());
-    gpu->after(gpu->imported(semaphore_sync, parent.receive_handle()));
-    std::exit(2); /* NOLINT(concurrency-mt-unsafe): the threads that run on are the point */
+    std::optional<SemaphoreGpu> gpu;
+    exit_through(
+        emulation_only(),
+        [&] {
+            gpu.emplace(emulation_only());
+            gpu->after(gpu->imported(semaphore_sync, parent.receive_handle()));
+        },
+        [&] {
+            parent.send();
+            gpu->device_idle();
+        });
 }
 
 TEST(SemaphoreProcesses, IdleInAnEarlyExitHandlerEndsWithThePeersWork)
@@ -89,5 +102,65 @@ TEST(SemaphoreProcesses, IdleInAnEarlyExitHandlerEndsWithThePeersWork)
     child.send_handle(producer.fd());
     child.receive();
     producer.finish();
+    EXPECT_EQ(child.wait(), 0);
+}
+
+CHILD_PROCESS(late_signaler)
+{
+    std::optional<SemaphoreGpu> gpu;
+    VkFence held = VK_NULL_HANDLE;
+    const Options options = on_scripted_driver().with_queues(2);
+    scripted::driver().options.automatic = true;
+    exit_through(
+        options,
+        [&] {
+            gpu.emplace(options);
+            held = gpu->after(gpu->imported(semaphore_sync, parent.receive_handle()));
+        },
+        [&] {
+            EXPECT_EQ(gpu->wait(gpu->signaled_fence(), UINT64_MAX), VK_SUCCESS);
+            gpu->queue_idle(1);
+            EXPECT_EQ(gpu->wait(held, millisecond), VK_TIMEOUT);
+            parent.send();
+            gpu->queue_idle(0);
+            EXPECT_EQ(gpu->status(held), VK_SUCCESS);
+        });
+}
+
+TEST(SemaphoreProcesses, AWaitInAnEarlyExitHandlerIsNotHeldUpByOtherWork)
+{
+    Child child("late_signaler");
+    PendingWork producer;
+    child.send_handle(producer.fd());
+    child.receive();
+    producer.finish();
+    EXPECT_EQ(child.wait(), 0);
+}
+
+CHILD_PROCESS(late_waiter)
+{
+    std::optional<SemaphoreGpu> gpu;
+    VkFence fence = VK_NULL_HANDLE;
+    exit_through(
+        emulation_only(),
+        [&] {
+            gpu.emplace(emulation_only());
+            fence = gpu->fence(opaque_fd);
+            gpu->run({{{gpu->imported(semaphore_opaque, parent.receive_handle())}, {}}}, fence);
+        },
+        [&] {
+            parent.send();
+            gpu->wait(fence);
+        });
+}
+
+TEST(SemaphoreProcesses, AWaitInAnEarlyExitHandlerEndsWithThePeersDeath)
+{
+    Child producer("semaphore_producer");
+    Child child("late_waiter");
+    producer.receive_handle();
+    child.send_handle(producer.receive_handle());
+    child.receive();
+    producer.kill();
     EXPECT_EQ(child.wait(), 0);
 }

@@ -63,7 +63,7 @@ TEST_F(Semaphores, SyncFdExportActsAsAWait)
     VkSemaphore semaphore = gpu.binary();
     for (int frame = 0; frame < 3; frame++) {
         gpu.signal(semaphore);
-        EXPECT_EQ(events(gpu.export_semaphore(semaphore, semaphore_sync), patience), POLLIN);
+        EXPECT_EQ(events(gpu.export_semaphore(semaphore, semaphore_sync), long_timeout), POLLIN);
         EXPECT_EQ((MayFail(), gpu.export_semaphore(semaphore, semaphore_sync).get()), -1);
         expect_unsignaled(semaphore);
     }
@@ -134,7 +134,7 @@ TEST_F(Semaphores, EarlyBatchSignalsWhileALaterOneWaits)
     VkSemaphore early = gpu.binary();
     VkFence done = gpu.fence();
     gpu.run({{{}, {early}}, {{gpu.imported(semaphore_sync, producer.fd())}, {}}}, done);
-    EXPECT_EQ(events(gpu.export_semaphore(early, semaphore_sync), patience), POLLIN);
+    EXPECT_EQ(events(gpu.export_semaphore(early, semaphore_sync), long_timeout), POLLIN);
     expect_held_until(done, [&] { producer.finish(); });
 }
 
@@ -182,7 +182,7 @@ TEST_F(Semaphores, PlainTimelinesKeepTheirValuesBesideEmulatedOnes)
     gpu.run({{{{plain, 1}}, {binary, {plain, 2}}}, {{binary, {shared, 2}}, {{shared, 3}}}});
     EXPECT_EQ(gpu.wait_on_host(both, a_while, VK_SEMAPHORE_WAIT_ANY_BIT), VK_TIMEOUT);
     gpu.signal_from_host({plain, 1});
-    EXPECT_EQ(gpu.wait_on_host(both, patience, VK_SEMAPHORE_WAIT_ANY_BIT), VK_SUCCESS);
+    EXPECT_EQ(gpu.wait_on_host(both, long_timeout, VK_SEMAPHORE_WAIT_ANY_BIT), VK_SUCCESS);
     EXPECT_EQ(gpu.wait_on_host(both, a_while), VK_TIMEOUT);
     gpu.signal_from_host({shared, 2});
     EXPECT_EQ(gpu.wait_on_host(both), VK_SUCCESS);
@@ -240,7 +240,8 @@ TEST_F(Semaphores, ExportNeedsTheTypeOfThePayload)
 TEST(SemaphoreSettings, OpaqueFdNeedsTheSameUuids)
 {
     SemaphoreGpu gpu;
-    SemaphoreGpu other(alone().with_emulation_setting("driver_uuid", std::string(32, '1')));
+    SemaphoreGpu other(
+        emulation_only().with_emulation_setting("driver_uuid", std::string(32, '1')));
     EXPECT_RESULT(invalid_handle,
                   other.import_semaphore(other.semaphore(), semaphore_opaque,
                                          gpu.export_semaphore(gpu.binary(), semaphore_opaque),
@@ -263,7 +264,7 @@ TEST(SemaphoreSettings, SignaledSyncFdIsMinusOneForFencesAndSemaphores)
     gpu.signal(semaphore);
     const Handle fd = gpu.export_semaphore(semaphore, semaphore_sync);
     gate.open();
-    EXPECT_EQ(events(fd, patience), POLLIN);
+    EXPECT_EQ(events(fd, long_timeout), POLLIN);
 }
 
 TEST(SemaphoreSwapchain, AcquireAndPresentWithExportableSemaphores)
@@ -272,11 +273,11 @@ TEST(SemaphoreSwapchain, AcquireAndPresentWithExportableSemaphores)
     Swapchain swapchain(gpu);
     VkSemaphore semaphore = gpu.binary();
     for (int frame = 0; frame < 4; frame++) {
-        gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, patience, semaphore, {},
+        gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, semaphore, {},
                                    &swapchain.image_index);
         EXPECT_EQ((MayFail(), gpu.export_semaphore(semaphore, semaphore_opaque).get()), -1);
         gpu.run({{{semaphore}, {semaphore}}});
-        EXPECT_EQ(events(gpu.export_semaphore(semaphore, semaphore_sync), patience), POLLIN);
+        EXPECT_EQ(events(gpu.export_semaphore(semaphore, semaphore_sync), long_timeout), POLLIN);
         swapchain.present();
     }
 }

@@ -120,7 +120,7 @@ VkResult SemaphoreGpu::run(const std::vector<Batch> &batches, VkFence fence)
         vk.QueueSubmit(queues[0], static_cast<uint32_t>(infos.size()), infos.data(), fence));
 }
 
-VkResult SemaphoreGpu::run2(const Batch &batch, VkFence fence)
+VkResult SemaphoreGpu::run2(const Batch &batch)
 {
     const Lists waits(batch.waits);
     const Lists signals(batch.signals);
@@ -133,7 +133,7 @@ VkResult SemaphoreGpu::run2(const Batch &batch, VkFence fence)
                                 nullptr,
                                 signals.count,
                                 signals.infos.data()};
-    return noted(vk.QueueSubmit2KHR(queues[0], 1, &info, fence));
+    return noted(vk.QueueSubmit2KHR(queues[0], 1, &info, VK_NULL_HANDLE));
 }
 
 VkFence SemaphoreGpu::after(Point point)

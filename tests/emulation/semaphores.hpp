@@ -47,14 +47,14 @@ public:
 
     /* vkQueueSubmit, with values only in the batches that need them, and vkQueueSubmit2. */
     VkResult run(const std::vector<Batch> &batches, VkFence fence = VK_NULL_HANDLE);
-    VkResult run2(const Batch &batch, VkFence fence = VK_NULL_HANDLE);
+    VkResult run2(const Batch &batch);
     VkResult signal(Point point) { return run({{{}, {point}}}); }
     /* Submits a wait, and returns a new fence that follows it. */
     VkFence after(Point point);
 
     uint64_t value(VkSemaphore semaphore);
     void signal_from_host(Point point);
-    VkResult wait_on_host(const std::vector<Point> &points, uint64_t timeout = patience,
+    VkResult wait_on_host(const std::vector<Point> &points, uint64_t timeout = long_timeout,
                           VkSemaphoreWaitFlags flags = 0);
 
 private:
@@ -81,7 +81,7 @@ private:
         return gpu_.export_fd(fence, sync_fd);
     }
 
-    Gpu gpu_{alone()};
+    Gpu gpu_{emulation_only()};
     Gate gate_{gpu_};
     Handle fd_ = submit_and_export();
 };

@@ -40,7 +40,7 @@ private:
 void expect_emulated_and_validated(const std::vector<std::string> &layers)
 {
     const Stack stack(layers);
-    Gpu gpu(alone().with_layers({}));
+    Gpu gpu(emulation_only().with_layers({}));
     Gpu second(gpu.instance);
     VkFence fence = gpu.fence(opaque_fd);
     VkFence importer = second.fence();
@@ -49,8 +49,8 @@ void expect_emulated_and_validated(const std::vector<std::string> &layers)
     EXPECT_EQ(second.wait(importer), VK_SUCCESS);
 
     /* Of the layers, only Fencewatch's validation checks the UUIDs of an import. */
-    Gpu foreign(
-        alone().with_layers({}).with_emulation_setting("device_uuid", std::string(32, '1')));
+    Gpu foreign(emulation_only().with_layers({}).with_emulation_setting("device_uuid",
+                                                                        std::string(32, '1')));
     EXPECT_VUID("VUID-VkImportFenceFdInfoKHR-fd-01541",
                 foreign.import_reference(foreign.fence(), gpu.export_reference(fence)));
 }
@@ -59,7 +59,7 @@ void expect_emulated_and_validated(const std::vector<std::string> &layers)
 void expect_the_khronos_layer_to_hear_first(const std::vector<std::string> &layers)
 {
     const Stack stack(layers);
-    Gpu gpu(alone().with_layers({}));
+    Gpu gpu(emulation_only().with_layers({}));
     const auto report = EXPECT_VUID(not_exportable, gpu.export_fd(gpu.fence(), opaque_fd));
     EXPECT_LACKS(report.message, "History");
 }
@@ -97,8 +97,8 @@ TEST(Stacking, UnderTheLauncherBothGoBelowTheKhronosLayer)
 
 TEST(Stacking, OrderThatTheApplicationAsksForIsKept)
 {
-    Gpu above(alone().with_layers({emulation, validation}));
+    Gpu above(emulation_only().with_layers({emulation, validation}));
     EXPECT_EQ((MayFail(), above.export_fd(above.fence(), opaque_fd).get()), -1); /* unreported */
-    Gpu below(alone().with_layers({validation, emulation}));
+    Gpu below(emulation_only().with_layers({validation, emulation}));
     EXPECT_VUID(not_exportable, below.export_fd(below.fence(), opaque_fd));
 }

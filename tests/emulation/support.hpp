@@ -19,7 +19,7 @@ inline constexpr HandleType second_type = fd_or_win32(sync_fd, opaque_kmt);
 inline constexpr VkFlags both_types = reference_type | second_type;
 inline constexpr uint64_t millisecond = 1'000'000;
 
-inline Options alone()
+inline Options emulation_only()
 {
     return Options().with_layers({emulation}).without_settings();
 }
@@ -29,9 +29,9 @@ inline Options alone()
 inline Options checked()
 {
 #if defined(_WIN32) || defined(__SANITIZE_THREAD__)
-    return alone();
+    return emulation_only();
 #else
-    return alone().with_layers({emulation, khronos});
+    return emulation_only().with_layers({emulation, khronos});
 #endif
 }
 

@@ -249,7 +249,7 @@ TEST(Lifetime, HandleOutlivesItsInstance)
     Gpu second(checked());
     Handle handle;
     {
-        Gpu first(alone());
+        Gpu first(emulation_only());
         handle = first.export_reference(first.signaled_fence(reference_type));
     }
     VkFence importer = second.fence();

@@ -36,7 +36,7 @@ TEST(Wait, AnyEndsWithWhicheverIsSignaled)
 
 TEST(Wait, DoesNotTimeOutEarly)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const auto start = std::chrono::steady_clock::now();
     EXPECT_EQ(gpu.wait(gpu.fence(reference_type), 120 * millisecond), VK_TIMEOUT);
     EXPECT_GE(std::chrono::steady_clock::now() - start, std::chrono::milliseconds(119));
@@ -44,7 +44,7 @@ TEST(Wait, DoesNotTimeOutEarly)
 
 TEST(Wait, MayBeginBeforeTheSubmitAndTheExport)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     for (int i = 0; i < 200; i++) {
         VkFence fence = gpu.fence(reference_type);
         std::thread waiter([&] { EXPECT_EQ(gpu.wait(fence), VK_SUCCESS); });

@@ -42,7 +42,7 @@ protected:
         return result;
     }
 
-    Gpu gpu{alone()};
+    Gpu gpu{emulation_only()};
     std::wstring name = fresh_name();
 };
 
@@ -164,7 +164,7 @@ TEST_F(Win32, PayloadSurvivesScribbling)
 
 CHILD_PROCESS(imports_three_ways)
 {
-    Gpu gpu(alone());
+    Gpu gpu(emulation_only());
     const std::vector<VkFence> fences = {gpu.fence(), gpu.fence(), gpu.fence()};
     const std::string name = parent.receive_text();
     gpu.import_reference(fences[0], parent.inherited.at(0));

@@ -1,4 +1,4 @@
-/* The input is a record from another process's file, and a external to compare it with. */
+/* The input is a record from another process's file, and an external handle to compare it with. */
 #include "fuzz.h"
 #include "origin/handle_type.h"
 #include "origin/record.h"

@@ -25,18 +25,15 @@
     X(GetPhysicalDeviceProperties) \
     X(GetPhysicalDeviceProperties2) \
     X(GetPhysicalDeviceProperties2KHR) \
-    X(GetPhysicalDeviceQueueFamilyProperties) \
     X(GetPhysicalDeviceMemoryProperties) \
     X(GetPhysicalDeviceExternalFenceProperties) \
     X(GetPhysicalDeviceExternalFencePropertiesKHR) \
     X(CreateDebugUtilsMessengerEXT) \
     X(DestroyDebugUtilsMessengerEXT) \
-    X(SubmitDebugUtilsMessageEXT) \
     X(CreateDebugReportCallbackEXT) \
     X(DestroyDebugReportCallbackEXT) \
     X(DestroySurfaceKHR) \
-    X(GetPhysicalDeviceSurfaceCapabilitiesKHR) \
-    X(GetPhysicalDeviceSurfaceFormatsKHR)
+    X(GetPhysicalDeviceSurfaceCapabilitiesKHR)
 
 #ifdef _WIN32
 #define HARNESS_WIN32_FUNCTIONS(X) X(GetFenceWin32HandleKHR) X(ImportFenceWin32HandleKHR)
@@ -47,7 +44,6 @@
 #define HARNESS_DEVICE_FUNCTIONS(X) \
     X(DestroyDevice) \
     X(GetDeviceQueue) \
-    X(GetDeviceQueue2) \
     X(DeviceWaitIdle) \
     X(QueueWaitIdle) \
     X(QueueSubmit) \
@@ -69,7 +65,6 @@
     X(WaitSemaphoresKHR) \
     X(CreateSwapchainKHR) \
     X(DestroySwapchainKHR) \
-    X(GetSwapchainImagesKHR) \
     X(AcquireNextImageKHR) \
     X(AcquireNextImage2KHR) \
     X(QueuePresentKHR) \

@@ -26,7 +26,7 @@ inline constexpr HandleType reference_type = fd_or_win32(opaque_fd, opaque_win32
 inline constexpr VkFenceImportFlags permanent = 0, temporary = VK_FENCE_IMPORT_TEMPORARY_BIT;
 
 /* Longer than any work takes, and short enough that a hang ends as a failure. In nanoseconds. */
-inline constexpr uint64_t patience = 30'000'000'000;
+inline constexpr uint64_t long_timeout = 30'000'000'000;
 
 class Gpu
 {
@@ -46,6 +46,7 @@ public:
     VkFence fence(VkExternalFenceHandleTypeFlags export_types = 0,
                   const void *export_next = nullptr);
     VkFence signaled_fence(VkExternalFenceHandleTypeFlags export_types = 0);
+    VkFence shared_fence(); /* already exported once, as reference_type */
     VkFence create_fence(const VkFenceCreateInfo &info); /* VK_NULL_HANDLE on failure */
     void destroy(VkFence fence);
     void disown(VkFence fence);

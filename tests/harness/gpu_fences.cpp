@@ -41,6 +41,13 @@ VkFence Gpu::signaled_fence(VkExternalFenceHandleTypeFlags export_types)
     return make_fence(*this, VK_FENCE_CREATE_SIGNALED_BIT, export_types, nullptr);
 }
 
+VkFence Gpu::shared_fence()
+{
+    VkFence made = fence(reference_type);
+    export_reference(made);
+    return made;
+}
+
 VkFence Gpu::create_fence(const VkFenceCreateInfo &info)
 {
     VkFence made = VK_NULL_HANDLE;
@@ -86,7 +93,7 @@ VkResult Gpu::wait_for(const std::vector<VkFence> &fences, VkBool32 all,
                        std::optional<uint64_t> timeout)
 {
     const VkResult result = CALL(WaitForFences, device, static_cast<uint32_t>(fences.size()),
-                                 fences.data(), all, timeout.value_or(patience));
+                                 fences.data(), all, timeout.value_or(long_timeout));
     if (result == VK_TIMEOUT && !timeout)
         ADD_FAILURE() << "The fence was never signaled";
     return result;

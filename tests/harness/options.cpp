@@ -12,6 +12,11 @@ std::string lavapipe()
     return LAVAPIPE_MANIFEST;
 }
 
+std::string swiftshader()
+{
+    return "/usr/lib/chromium/vk_swiftshader_icd.json";
+}
+
 std::string scripted_driver()
 {
     return scripted::manifest_path();

@@ -16,6 +16,7 @@ inline constexpr const char *khronos = "VK_LAYER_KHRONOS_validation"; /* not und
 
 /* A driver is the path of its manifest. On Windows, lavapipe() is the system's driver. */
 std::string lavapipe();
+std::string swiftshader();     /* Chromium's; not under Wine */
 std::string scripted_driver(); /* steer it with "scripted_driver.h" */
 
 struct Options {

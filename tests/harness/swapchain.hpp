@@ -16,8 +16,8 @@ public:
     Swapchain &operator=(const Swapchain &) = delete;
 
     /* vkAcquireNextImageKHR and vkAcquireNextImage2KHR. Three images may be held at once. */
-    VkResult acquire(VkFence fence, uint64_t timeout = patience);
-    VkResult acquire2(VkFence fence, uint64_t timeout = patience);
+    VkResult acquire(VkFence fence, uint64_t timeout = long_timeout);
+    VkResult acquire2(VkFence fence, uint64_t timeout = long_timeout);
 
     /* Presents the image acquired last, whose fence the caller has waited for. To change the
      * image's layout first, it waits for the device to be idle. `next` goes into the pNext chain.

@@ -220,7 +220,8 @@ TEST_P(SharedFence, AFrameIsOneJobAndItsResetNeverBlocks)
     const BusyQueue busy(gpu);
     gpu.run(fence);
     EXPECT_EQ(gpu.wait(fence, 1'000'000), VK_TIMEOUT);
-    EXPECT_GT(kernel_calls_so_far().blocking_waits, after.blocking_waits) << "The count is deaf";
+    EXPECT_GT(kernel_calls_so_far().blocking_waits, after.blocking_waits)
+        << "Blocking waits are not being counted";
 }
 
 static unsigned kernel_calls_of_private_frames(Layers layers)

@@ -15,7 +15,7 @@ struct Recipe {
     unsigned weight, weight_in_frames;
     unsigned options;
     std::vector<VkResult> results; /* besides success */
-    std::vector<Twist> twists;
+    std::vector<BadArgument> bad_arguments;
 };
 
 const std::vector<Recipe> &recipes()
@@ -29,19 +29,19 @@ const std::vector<Recipe> &recipes()
         {Action::Create, 8, 6, Signaled | named, {oom}, {}},
         {Action::DeviceEvent, 1, 0, 0, {no_ram}, {}},
         {Action::DisplayEvent, 1, 0, 0, {no_ram}, {}},
-        {Action::Destroy, 2, 1, 0, {}, {Twist::OtherDevice}},
-        {Action::Reset, 6, 4, TwoFences, {oom}, {Twist::OtherDevice}},
-        {Action::Status, 3, 4, 0, {oom}, {Twist::OtherDevice}},
-        {Action::Wait, 8, 8, TwoFences | Any | Blocking, {oom}, {Twist::OtherDevice}},
-        {Action::Submit, 8, 30, submission, {oom}, {Twist::OtherDevice}},
-        {Action::Submit2, 5, 20, submission, {oom}, {Twist::OtherDevice}},
-        {Action::BindSparse, 2, 3, submission, {oom}, {Twist::OtherDevice}},
+        {Action::Destroy, 2, 1, 0, {}, {BadArgument::OtherDevice}},
+        {Action::Reset, 6, 4, TwoFences, {oom}, {BadArgument::OtherDevice}},
+        {Action::Status, 3, 4, 0, {oom}, {BadArgument::OtherDevice}},
+        {Action::Wait, 8, 8, TwoFences | Any | Blocking, {oom}, {BadArgument::OtherDevice}},
+        {Action::Submit, 8, 30, submission, {oom}, {BadArgument::OtherDevice}},
+        {Action::Submit2, 5, 20, submission, {oom}, {BadArgument::OtherDevice}},
+        {Action::BindSparse, 2, 3, submission, {oom}, {BadArgument::OtherDevice}},
         {Action::Present,
          6,
          20,
          NoFence | WithId | TwoSwapchains,
          {oom, VK_SUBOPTIMAL_KHR, VK_ERROR_OUT_OF_DATE_KHR},
-         {Twist::CountMismatch}},
+         {BadArgument::CountMismatch}},
         {Action::Acquire, 3, 12, NoFence, acquires, {}},
         {Action::Acquire2, 2, 6, NoFence, acquires, {}},
         {Action::QueueIdle, 1, 1, 0, {oom}, {}},
@@ -54,14 +54,14 @@ const std::vector<Recipe> &recipes()
         {Action::ExportSemaphore, 1, 1, 0, {VK_ERROR_TOO_MANY_OBJECTS}, {}},
         {Action::ImportSemaphore, 1, 1, 0, {no_ram}, {}},
         {Action::ReleaseImage, 1, 1, 0, {}, {}},
-        {Action::Export, 14, 1, 0, {VK_ERROR_TOO_MANY_OBJECTS}, {Twist::OtherPlatformsType}},
+        {Action::Export, 14, 1, 0, {VK_ERROR_TOO_MANY_OBJECTS}, {BadArgument::OtherPlatformsType}},
         {Action::Import,
          24,
          1,
          Temporary | named,
          {no_ram},
-         {Twist::OtherPlatformsType, Twist::ClosedHandle, Twist::NoHandle, Twist::UnknownName,
-          Twist::HandleAndName}},
+         {BadArgument::OtherPlatformsType, BadArgument::ClosedHandle, BadArgument::NoHandle,
+          BadArgument::UnknownName, BadArgument::HandleAndName}},
         {Action::Duplicate, 2, 0, 0, {}, {}},
         {Action::Close, 2, 1, 0, {}, {}},
         {Action::Poll, 2, 0, 0, {}, {}},
@@ -138,9 +138,9 @@ public:
         choose_semaphores(step);
         step.swapchain = one_in(4);
         step.image = below(image_count);
-        if (planted && !recipe.twists.empty() && one_in(4))
-            step.twist = pick(recipe.twists);
-        if (step.twist == Twist::OtherDevice)
+        if (planted && !recipe.bad_arguments.empty() && one_in(4))
+            step.bad_argument = pick(recipe.bad_arguments);
+        if (step.bad_argument == BadArgument::OtherDevice)
             step.batch_count = 0;
         if (!planted && !recipe.results.empty() && one_in(10))
             step.scripted = pick(recipe.results);

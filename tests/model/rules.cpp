@@ -121,7 +121,7 @@ Verdict Model::judge_export(const Step &step) const
 {
     if (handles[step.handle] || devices[step.device()].lost)
         return unplayable;
-    if (step.twist == Twist::OtherPlatformsType)
+    if (step.bad_argument == BadArgument::OtherPlatformsType)
         return broken(export_wrong_family);
 
     const Fence &fence = fences[step.fence];
@@ -178,23 +178,23 @@ Verdict Model::judge_import(const Step &step) const
         devices[step.device()].lost)
         return unplayable;
     const bool importable = world.physical[physical_of[step.device()]].importable & step.types;
-    const Verdict untwisted = both(both(judge_imported_handle(step), judge_idle(step, step.fence)),
+    const Verdict otherwise = both(both(judge_imported_handle(step), judge_idle(step, step.fence)),
                                    importable ? legal : broken(type_not_importable));
     const bool owned = step.types & (opaque_fd | nt), by_name = step.has(Named);
-    switch (step.twist) {
-    case Twist::OtherPlatformsType:
-        return both(untwisted, broken(import_wrong_family, by_arguments, !by_name));
-    case Twist::ClosedHandle:
-        return both(untwisted, broken(invalid_handle, by_closing, owned && !by_name));
-    case Twist::NoHandle:
-        return both(untwisted, broken(invalid_handle, by_arguments, !windows && owned));
-    case Twist::UnknownName:
-        return both(untwisted,
+    switch (step.bad_argument) {
+    case BadArgument::OtherPlatformsType:
+        return both(otherwise, broken(import_wrong_family, by_arguments, !by_name));
+    case BadArgument::ClosedHandle:
+        return both(otherwise, broken(invalid_handle, by_closing, owned && !by_name));
+    case BadArgument::NoHandle:
+        return both(otherwise, broken(invalid_handle, by_arguments, !windows && owned));
+    case BadArgument::UnknownName:
+        return both(otherwise,
                     broken(step.types == nt ? invalid_name : name_for_kmt, by_arguments, windows));
-    case Twist::HandleAndName:
-        return both(untwisted, broken(handle_and_name, by_arguments, by_name));
+    case BadArgument::HandleAndName:
+        return both(otherwise, broken(handle_and_name, by_arguments, by_name));
     default:
-        return untwisted;
+        return otherwise;
     }
 }
 
@@ -207,9 +207,9 @@ Verdict Model::judge_fence_handles(const Step &step) const
     if (!fence.live) {
         return broken(rules.dead_fence, by_state,
                       simple && fence.destroyed && !world.reuse_handles &&
-                          step.twist == Twist::None);
+                          step.bad_argument == BadArgument::None);
     }
-    if (step.twist == Twist::OtherDevice)
+    if (step.bad_argument == BadArgument::OtherDevice)
         return broken(rules.foreign_fence, by_arguments,
                       simple && !fence.own && !fence.payload().signal && !fence.current_is_unknown);
     return legal_if(!step.has(TwoFences) || (step.other != step.fence && fences[step.other].live &&
@@ -280,7 +280,7 @@ Verdict Model::judge(const Step &step) const
     if ((is_presentation(action) || action == Action::ReleaseImage) && step.image == no_image)
         return unplayable;
     if (step.has(NoFence) || (action >= Action::QueueIdle && action <= Action::ReleaseImage))
-        return step.twist == Twist::None ? judge_without_fence(step) : unplayable;
+        return step.bad_argument == BadArgument::None ? judge_without_fence(step) : unplayable;
     return judge_with_fence(step);
 }
 
@@ -301,8 +301,9 @@ Verdict Model::judge_with_fence(const Step &step) const
     case Action::Import:
         return judge_import(step);
     default:
-        return both(judge_signal(step),
-                    step.twist == Twist::CountMismatch ? broken(present_count) : legal);
+        return both(judge_signal(step), step.bad_argument == BadArgument::CountMismatch
+                                            ? broken(present_count)
+                                            : legal);
     }
 }
 

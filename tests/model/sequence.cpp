@@ -139,7 +139,7 @@ std::string describe(const Step &step)
     }
     text += set_bits(step.options,
                      {"signaled", "named", "together", "any", "blocking", "no-fence", "temporary"});
-    text += set_bits((1U << static_cast<unsigned>(step.twist)) >> 1,
+    text += set_bits((1U << static_cast<unsigned>(step.bad_argument)) >> 1,
                      {"on-other-device", "other-platform's-type", "closed-handle", "no-handle",
                       "unknown-name", "handle-and-name", "count-mismatch"});
     if (step.scripted != VK_SUCCESS)

@@ -140,7 +140,7 @@ struct Batch {
 };
 
 /* A mistake in a call's arguments, as opposed to its timing. */
-enum class Twist {
+enum class BadArgument {
     None,
     OtherDevice,
     OtherPlatformsType,
@@ -149,7 +149,6 @@ enum class Twist {
     UnknownName,
     HandleAndName,
     CountMismatch,
-    Count,
 };
 
 /* Model::resolve() drops the uses of semaphores that would be invalid, moves `image` on to one that
@@ -169,7 +168,7 @@ struct Step {
     VkFlags types = 0;  /* any number for Create, else one */
     unsigned options = 0;
     VkResult scripted = VK_SUCCESS; /* what the driver is told to return */
-    Twist twist = Twist::None;
+    BadArgument bad_argument = BadArgument::None;
     bool planted = false; /* played only if it is a provable violation */
 
     bool has(Option option) const { return options & option; }

@@ -115,7 +115,8 @@ Stage::~Stage()
 
 Stage::Device &Stage::device_for(const Step &step)
 {
-    return devices[(step.device() + (step.twist == Twist::OtherDevice)) % device_count];
+    return devices[(step.device() + (step.bad_argument == BadArgument::OtherDevice)) %
+                   device_count];
 }
 
 std::vector<VkFence> Stage::fences_of(const Step &step) const

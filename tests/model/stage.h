@@ -9,7 +9,7 @@ namespace model
 {
 
 /* Longer than any wait that ends, in nanoseconds. */
-constexpr uint64_t long_timeout = 30'000'000'000;
+using harness::long_timeout;
 
 constexpr auto semaphore_reference = windows ? VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT
                                              : VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;

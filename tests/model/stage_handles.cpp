@@ -11,8 +11,8 @@ namespace model
 static harness::HandleType type_for(const Step &step)
 {
     const VkFlags foreign = windows ? opaque_fd : nt;
-    return static_cast<harness::HandleType>(step.twist == Twist::OtherPlatformsType ? foreign
-                                                                                    : step.types);
+    return static_cast<harness::HandleType>(
+        step.bad_argument == BadArgument::OtherPlatformsType ? foreign : step.types);
 }
 
 static VkFenceImportFlags flags_for(const Step &step)
@@ -20,12 +20,12 @@ static VkFenceImportFlags flags_for(const Step &step)
     return step.has(Temporary) ? harness::temporary : harness::permanent;
 }
 
-/* What to import in place of `handle`, if the step has a twist. */
-static harness::RawHandle twisted(const Step &step, const harness::Handle &handle)
+/* What to import in place of `handle`, if the step has a bad argument. */
+static harness::RawHandle handle_to_import(const Step &step, const harness::Handle &handle)
 {
-    if (step.twist == Twist::ClosedHandle)
+    if (step.bad_argument == BadArgument::ClosedHandle)
         return handle.duplicate().get();
-    return step.twist == Twist::NoHandle ? harness::no_handle : handle.get();
+    return step.bad_argument == BadArgument::NoHandle ? harness::no_handle : handle.get();
 }
 
 void Stage::keep(const Step &step, harness::RawHandle raw)
@@ -59,10 +59,11 @@ VkResult Stage::import_handle(const Expectation &expectation)
 {
     const Step &step = expectation.step;
     const OsHandle &handle = handles[step.handle];
-    const bool unknown = step.twist == Twist::UnknownName, by_name = step.has(Named) || unknown;
+    const bool unknown = step.bad_argument == BadArgument::UnknownName,
+               by_name = step.has(Named) || unknown;
     const std::wstring name = name_numbered(unknown ? 0 : expectation.name);
-    HANDLE raw = step.types == kmt ? handle.kmt_value : twisted(step, handle.owned);
-    if (by_name && step.twist != Twist::HandleAndName)
+    HANDLE raw = step.types == kmt ? handle.kmt_value : handle_to_import(step, handle.owned);
+    if (by_name && step.bad_argument != BadArgument::HandleAndName)
         raw = nullptr;
     return device_for(step).gpu->import_win32(fences[step.fence], type_for(step), raw,
                                               by_name ? name.c_str() : nullptr, flags_for(step));
@@ -117,8 +118,8 @@ VkResult Stage::import_handle(const Expectation &expectation)
 {
     const Step &step = expectation.step;
     harness::Handle &handle = handles[step.handle].owned;
-    const VkResult result = device_for(step).gpu->import_fd(fences[step.fence], type_for(step),
-                                                            twisted(step, handle), flags_for(step));
+    const VkResult result = device_for(step).gpu->import_fd(
+        fences[step.fence], type_for(step), handle_to_import(step, handle), flags_for(step));
     if (result == VK_SUCCESS)
         handle.release();
     return result;

@@ -121,7 +121,7 @@ VkResult Stage::present(const Step &step)
     VkPresentIdKHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, count, values};
     const VkSwapchainPresentFenceInfoEXT with_fences = {
         VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, step.has(WithId) ? &ids : nullptr,
-        count + (step.twist == Twist::CountMismatch), given + first};
+        count + (step.bad_argument == BadArgument::CountMismatch), given + first};
     const Uses waits(device.semaphores, step.batches[0].waits, step.batches[0].wait_values);
     const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
                                    step.has(NoFence) ? with_fences.pNext : &with_fences,

@@ -43,7 +43,7 @@ protected:
     {
         uint32_t image = 0;
         VkSemaphore available = gpu.semaphore();
-        ASSERT_GE(gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, patience, available,
+        ASSERT_GE(gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, available,
                                              VK_NULL_HANDLE, &image),
                   VK_SUCCESS);
         ASSERT_EQ(enqueue(gpu,
@@ -124,7 +124,7 @@ private:
 std::vector<std::string> real_drivers()
 {
 #ifdef HAVE_SWIFTSHADER
-    return {lavapipe(), "/usr/lib/chromium/vk_swiftshader_icd.json"};
+    return {lavapipe(), swiftshader()};
 #else
     return {lavapipe()};
 #endif

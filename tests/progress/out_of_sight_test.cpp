@@ -193,7 +193,7 @@ TEST(InternallySynchronizedQueues, PutEverythingOutOfSight)
     gpu.vk.DestroyDevice(device, nullptr);
 }
 
-TEST(TheMoment, IsShortOnAGpuAndGivenOnceForACall)
+TEST(GracePeriod, IsShortOnAGpuAndGivenOnceForACall)
 {
     for (const auto &[type, nanoseconds] :
          {std::pair(VK_PHYSICAL_DEVICE_TYPE_CPU, 100'000'000U),

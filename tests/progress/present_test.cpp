@@ -42,6 +42,16 @@ protected:
     VkSemaphore available = gpu.semaphore();
 };
 
+TEST(Acquire, AWaiterThatOvertakesItMayResetTheFence)
+{
+    Program gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.after("vkAcquireNextImageKHR",
+                     [&] { std::thread([&] { gpu.wait(fence); }).join(); });
+    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.acquire(0, VK_NULL_HANDLE, fence));
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
 } // namespace
 
 TEST_F(Presented, IsSeenThroughItsFence)

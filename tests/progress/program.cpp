@@ -70,7 +70,7 @@ void wait_on_host(Gpu &gpu, const Points &points, VkSemaphoreWaitFlags flags)
                                       arrays.count,
                                       arrays.handles.data(),
                                       arrays.values.data()};
-    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, patience), VK_SUCCESS);
+    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, long_timeout), VK_SUCCESS);
 }
 
 VkExternalSemaphoreHandleTypeFlagBits semaphore_type(bool as_sync_fd)
@@ -154,7 +154,7 @@ Program::~Program()
 VkResult Program::acquire(uint32_t image, VkSemaphore semaphore, VkFence fence)
 {
     driver.set_next_image(swapchain, image);
-    return vk.AcquireNextImageKHR(device, swapchain, patience, semaphore, fence, &image);
+    return vk.AcquireNextImageKHR(device, swapchain, long_timeout, semaphore, fence, &image);
 }
 
 VkResult Program::present(uint32_t image, const std::vector<VkSemaphore> &waits, VkFence fence,

@@ -65,7 +65,7 @@ public:
     void import_semaphore(VkSemaphore semaphore, Handle handle, bool is_temporary,
                           bool as_sync_fd = false);
 
-    /* Submits an empty batch with a new fence, and waits for it. */
+    /* Submits the batch with a new fence, and waits for it. */
     void finish(const Batch &batch, uint32_t queue = 0);
 
     scripted::Driver &driver = scripted::driver();

@@ -6,13 +6,6 @@ using namespace harness;
 namespace
 {
 
-VkFence shared_fence(Gpu &gpu)
-{
-    VkFence fence = gpu.fence(reference_type);
-    gpu.export_reference(fence);
-    return fence;
-}
-
 class Witness : public testing::Test
 {
 protected:
@@ -22,7 +15,7 @@ protected:
     }
 
     Program gpu{program_options(), false};
-    VkFence fence = shared_fence(gpu);
+    VkFence fence = gpu.shared_fence();
 };
 
 /* A program that has external fences and nothing else. */
@@ -38,7 +31,7 @@ Options plain_options(uint32_t version)
 void expect_witness(const Options &options)
 {
     Program gpu(options, false);
-    VkFence fence = shared_fence(gpu);
+    VkFence fence = gpu.shared_fence();
     gpu.submit(fence);
     expect_out_of_sight(gpu, fence);
     EXPECT_EQ(gpu.driver.invalid_calls(), 0U) << gpu.driver.last_invalid_call();
@@ -48,7 +41,7 @@ void expect_witness(const Options &options)
 void expect_no_witness(const Options &options)
 {
     Program gpu(options, false);
-    VkFence fence = shared_fence(gpu);
+    VkFence fence = gpu.shared_fence();
     gpu.submit(fence);
     EXPECT_FALSE(gpu.driver.has_timeline_semaphores_enabled(gpu.device));
     EXPECT_EQ(gpu.driver.last_submission().signals, 0U);
@@ -128,7 +121,7 @@ TEST_F(Witness, SaysNothingOfEarlierWorkThatIsDone)
     gpu.submit(fence);
     gpu.driver.complete_all();
     gpu.driver.peer_reset(fence);
-    gpu.submit(shared_fence(gpu));
+    gpu.submit(gpu.shared_fence());
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
@@ -247,7 +240,7 @@ TEST(WitnessOnARealDriver, GivesTheKhronosLayerBelowNoComplaint)
                 .with_instance_extension(VK_EXT_DEBUG_UTILS_EXTENSION_NAME)
                 .with_device_extension(VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME));
     ComputeWork work(gpu);
-    VkFence fences[] = {shared_fence(gpu), shared_fence(gpu), gpu.fence(reference_type)};
+    VkFence fences[] = {gpu.shared_fence(), gpu.shared_fence(), gpu.fence(reference_type)};
     for (int frame = 0; frame < 50; frame++) {
         for (VkFence fence : fences)
             gpu.submit(fence);

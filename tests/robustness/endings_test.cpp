@@ -74,7 +74,7 @@ TEST(Endings, AThousandInstancesUnloadTheLayersAndLeaveNothing)
 TEST(KeptDuplicates, AreBoundedNeverInheritedAndGoWithTheLastFence)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     VkFence warm_up = gpu.fence(reference_type);
     gpu.export_reference(warm_up);
     gpu.destroy(warm_up);
@@ -100,7 +100,7 @@ TEST(KeptDuplicates, AreBoundedNeverInheritedAndGoWithTheLastFence)
 
 TEST(Endings, ALostDeviceSilencesTheRulesOnState)
 {
-    for (const Options &options : {alone(), emulated()}) {
+    for (const Options &options : {validation_only(), emulated()}) {
         scripted::Driver &driver = fresh_driver();
         Gpu gpu(options);
         const std::array fences = {gpu.fence(), gpu.fence(reference_type), gpu.signaled_fence()};

@@ -45,7 +45,7 @@ protected:
     }
 
     RecordFolder records;
-    Gpu gpu{alone()};
+    Gpu gpu{validation_only()};
     std::unique_ptr<Gpu> foreign = foreign_gpu();
 };
 
@@ -238,7 +238,7 @@ TEST_F(Fds, AForkHasItsOwnRecordAndLeavesItsParentsAlone)
 TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoProcessWideLockHeld)
 {
     const RecordFolder records;
-    Gpu gpu(alone()
+    Gpu gpu(validation_only()
                 .without_messenger()
                 .with_setting("debug_action", "log,fail")
                 .with_setting("log_filename", "/dev/null"));

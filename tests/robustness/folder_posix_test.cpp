@@ -7,6 +7,7 @@
 #include <sys/inotify.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 using namespace robustness;
@@ -29,7 +30,7 @@ TEST(Folder, IsAPrivateTemporaryOneWithoutXdgRuntimeDir)
         const ScopedVariable runtime("XDG_RUNTIME_DIR", value);
         const ScopedVariable temporary("TMPDIR", records.home());
         Exporter exporter;
-        Gpu gpu(alone());
+        Gpu gpu(validation_only());
         EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
         EXPECT_EQ(mode_of(records.folder() + "-" + std::to_string(geteuid())),
                   fs::perms::owner_all);
@@ -42,7 +43,7 @@ TEST(Folder, ThatCannotBeMadeCostsOnlyWhatOtherProcessesKnow)
     for (const std::string &home : {records.home() + "/missing", "/" + std::string(5000, 'x')}) {
         const ScopedVariable runtime("XDG_RUNTIME_DIR", home);
         Exporter exporter;
-        Gpu gpu(alone());
+        Gpu gpu(validation_only());
         const auto foreign = foreign_gpu();
         EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
         EXPECT_TRUE(knows_origin(gpu, foreign->export_reference(foreign->fence(reference_type))));
@@ -62,7 +63,7 @@ TEST(Folder, ThatIsReadOnlyMeansUnknownWhileItLasts)
     const RecordFolder records;
     ASSERT_EQ(mkdir(records.folder().c_str(), S_IRUSR | S_IXUSR), 0);
     Exporter exporter("exporter_bound_by_file_modes");
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
     fs::permissions(records.folder(), fs::perms::owner_all);
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
@@ -71,7 +72,7 @@ TEST(Folder, ThatIsReadOnlyMeansUnknownWhileItLasts)
 TEST(Folder, OnAFullDiskMeansUnknownAndKeepsNoHalfRecord)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     {
         const ScopedLimit full(RLIMIT_FSIZE, 100);
         gpu.export_reference(gpu.fence(reference_type));
@@ -97,7 +98,7 @@ protected:
 
     RecordFolder records;
     Exporter exporter;
-    Gpu gpu{alone()};
+    Gpu gpu{validation_only()};
     Handle handle = exporter.export_new_fence();
     std::string file = records.file();
     std::string elsewhere = records.home() + "/elsewhere";
@@ -179,6 +180,7 @@ TEST_F(Published, WithAFifoForAFolderIsUnknown)
 TEST_F(Published, IsFoundWhileItsExporterIsStopped)
 {
     kill(static_cast<pid_t>(exporter.id()), SIGSTOP);
+    ASSERT_GT(waitpid(static_cast<pid_t>(exporter.id()), nullptr, WUNTRACED), 0);
     EXPECT_TRUE(known());
     kill(static_cast<pid_t>(exporter.id()), SIGCONT);
 }

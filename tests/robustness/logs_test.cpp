@@ -14,7 +14,7 @@ namespace
 Options logging_to(const std::string &stem)
 {
     fresh_driver();
-    return alone()
+    return validation_only()
         .without_messenger()
         .with_setting("debug_action", "log,fail")
         .with_setting("log_filename", stem + ".txt")
@@ -175,7 +175,7 @@ TEST(Logs, ToAClosedPipeLeaveABlockedSignalAsItWas)
     }
 }
 
-TEST(Logs, NorDoesAWarningOfTheEmulation)
+TEST(Logs, AnEmulationWarningToAClosedPipeDoesNotEndTheProgram)
 {
     Child("writer_to_a_closed_pipe").send_text("no_such_setting");
 }

@@ -1,6 +1,6 @@
 robustness_sources = files(
   'endings_test.cpp',
-    'heap' + os_suffix + 'pp',
+  'heap' + os_suffix + 'pp',
   'frames_test.cpp',
   'logs_test.cpp',
   'record_test.cpp',
@@ -8,7 +8,7 @@ robustness_sources = files(
   'support.cpp',
   'threads_test.cpp',
 )
-frail_layers = []
+failing_alloc_layers = []
 allocator = []
 
 if windows
@@ -30,7 +30,7 @@ else
     wraps += '-Wl,--wrap=' + name
   endforeach
   foreach name, layer : {'validation': validation_layer, 'emulation': emulation_layer}
-    frail_layers += shared_module('frail_' + name,
+    failing_alloc_layers += shared_module('failing_alloc_' + name,
                                   objects: layer.extract_all_objects(recursive: true),
                                   dependencies: layer_base,
                                   link_with: allocator,
@@ -40,5 +40,5 @@ endif
 
 suites += {'robustness': {'sources': robustness_sources,
                           'dependencies': declare_dependency(link_with: allocator),
-                          'depends': frail_layers,
+                          'depends': failing_alloc_layers,
                           'timeout': 1200}}

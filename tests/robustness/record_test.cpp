@@ -24,7 +24,7 @@ constexpr size_t version_at = 4, type_at = 64, export_types_at = 68, process_nam
 TEST(Record, IsNotTouchedByFencesThatAreNeverShared)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     VkFence fence = gpu.fence(scripted::native_types);
     gpu.submit(fence);
 #ifndef _WIN32
@@ -41,7 +41,7 @@ TEST(Record, GoesWithTheInstance)
 {
     const RecordFolder records;
     {
-        Gpu gpu(alone());
+        Gpu gpu(validation_only());
         gpu.export_reference(gpu.fence(reference_type));
     }
     EXPECT_TRUE(fs::exists(fs::u8path(records.folder())));
@@ -51,7 +51,7 @@ TEST(Record, GoesWithTheInstance)
 TEST(Record, IsNotWrittenWhenTheExporterTurnsSharingOff)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     const ScopedVariable off("VK_FENCEWATCH_VALIDATION_SHARE_ACROSS_PROCESSES", "false");
     Exporter exporter;
     EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
@@ -65,7 +65,7 @@ TEST(Record, HoldsTheNewest256Exports)
     const Handle oldest = exporter.export_new_fence();
     for (size_t i = 0; i < 2 * most_records; i++)
         exporter.export_new_fence();
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     EXPECT_TRUE(knows_origin(gpu, exporter.export_new_fence()));
     EXPECT_FALSE(knows_origin(gpu, oldest));
     EXPECT_LE(records.read().size(), most_records * record_size);
@@ -74,7 +74,7 @@ TEST(Record, HoldsTheNewest256Exports)
 TEST(Record, IsNotPushedOutByOnePayloadsManyExports)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     const auto foreign = foreign_gpu();
     const Handle first = foreign->export_reference(foreign->fence(reference_type));
     VkFence fence = gpu.fence(reference_type);
@@ -86,7 +86,7 @@ TEST(Record, IsNotPushedOutByOnePayloadsManyExports)
 TEST(Record, OutlastsItsOwnersSearches)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     gpu.export_reference(gpu.fence(reference_type));
     EXPECT_FALSE(knows_origin(gpu, Handle(scripted::driver().peer_export(reference_type, false))));
     EXPECT_EQ(records.files().size(), 1U);
@@ -117,14 +117,14 @@ protected:
 
     RecordFolder records;
     Exporter exporter;
-    Gpu gpu{alone()};
+    Gpu gpu{validation_only()};
     Handle handle = exporter.export_new_fence();
     std::string original = records.read();
 };
 
 TEST_F(KnownOrigin, IsUnknownToAnImporterThatTurnsSharingOff)
 {
-    Gpu other(alone().with_setting("share_across_processes", "false"));
+    Gpu other(validation_only().with_setting("share_across_processes", "false"));
     EXPECT_FALSE(knows_origin(other, handle));
 }
 
@@ -231,7 +231,7 @@ CHILD_PROCESS(restless_exporter)
     std::mt19937 random(static_cast<uint32_t>(parent.receive()));
     fresh_driver().options.anonymous_fds = true;
     for (;;) {
-        const std::array gpus = {std::make_unique<Gpu>(alone()), foreign_gpu()};
+        const std::array gpus = {std::make_unique<Gpu>(validation_only()), foreign_gpu()};
         std::deque<std::pair<Gpu *, VkFence>> live;
         for (int i = 0; i < 200; i++) {
             const size_t foreign = random() % 2;
@@ -251,7 +251,7 @@ CHILD_PROCESS(restless_exporter)
 TEST(Record, OfAnExporterKilledAtRandomPointsNeverMisleads)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     for (uint32_t seed = 1; seed <= fd_or_win32(40U, 10U); seed++) {
         SCOPED_TRACE("seed " + std::to_string(seed));
         std::mt19937 random(seed);

@@ -64,7 +64,7 @@ TEST(NameAtCreation, IsNotRecordedBeforeTheDriverHasTakenIt)
 {
     const RecordFolder records;
     const std::string name = unique_name();
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     named_fence(gpu, opaque_win32, name);
     EXPECT_VUID(no_such_name, import_name(gpu, gpu.fence(), name));
     EXPECT_TRUE(records.files().empty());
@@ -74,7 +74,7 @@ TEST(NameAtCreation, IsNotRecordedIfItWasAnotherFences)
 {
     const RecordFolder records;
     const std::string name = unique_name();
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     const Handle handle = gpu.export_reference(named_fence(gpu, opaque_win32, name));
     const auto foreign = foreign_gpu();
     named_fence(*foreign, opaque_win32, name);
@@ -97,7 +97,7 @@ using NameScenario = std::function<void(Gpu &, const std::string &name, VkFence 
 void expect_as_with_no_layer(const NameScenario &scenario)
 {
     std::vector<ULONG> counts;
-    for (const Options &options : {alone().with_layers({}), alone()}) {
+    for (const Options &options : {validation_only().with_layers({}), validation_only()}) {
         const RecordFolder records;
         const std::string name = unique_name();
         Gpu gpu(options);
@@ -159,7 +159,7 @@ size_t strangers_with_access(const std::string &path)
 TEST(Record, IsClosedToOtherUsers)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     gpu.export_reference(gpu.fence(reference_type));
     EXPECT_EQ(strangers_with_access(records.folder()), 0U);
     EXPECT_EQ(strangers_with_access(records.file()), 0U);
@@ -170,7 +170,7 @@ TEST(Record, WithAFileInItsFoldersPlaceIsUnknown)
     const RecordFolder records;
     write_file(records.folder(), "the user's");
     Exporter exporter;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     EXPECT_FALSE(knows_origin(gpu, exporter.export_new_fence()));
     EXPECT_EQ(read_file(records.folder()), "the user's");
 }

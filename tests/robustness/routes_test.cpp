@@ -198,7 +198,7 @@ TEST(Relay, ThroughAProcessThatNeverLoadsVulkan)
     forwarder.send_handle(exporter.export_new_fence());
     const Handle handle = forwarder.receive_handle();
     forwarder.join();
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     const Report report = EXPECT_VUID(other_device_rule, gpu.import_reference(gpu.fence(), handle));
     EXPECT_CONTAINS(report.message, "process " + std::to_string(exporter.id()) + " ");
 }
@@ -220,7 +220,7 @@ TEST(Relay, ThatExportsAgainPassesOnWhatItLearnt)
     relay.send_handle(exporter.export_new_fence());
     const Handle handle = relay.receive_handle();
     exporter.kill();
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     EXPECT_TRUE(knows_origin(gpu, handle));
 
     const auto same = foreign_gpu();

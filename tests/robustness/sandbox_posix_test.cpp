@@ -162,7 +162,7 @@ CHILD_PROCESS(sandboxed)
     const std::string folder = parent.receive_text();
     fresh_driver();
     {
-        Gpu gpu(alone()
+        Gpu gpu(validation_only()
                     .without_messenger()
                     .with_setting("backtraces", "true")
                     .with_setting("debug_action", "log,break,fail")

@@ -132,7 +132,7 @@ private:
         }
         const VkSemaphoreWaitInfo wait = {
             VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timelines[1], &value};
-        must(gpu.vk.WaitSemaphoresKHR(gpu.device, &wait, patience));
+        must(gpu.vk.WaitSemaphoresKHR(gpu.device, &wait, long_timeout));
         scripted::driver().complete_all();
         must(gpu.reset(fence));
     }
@@ -194,9 +194,9 @@ void write_manifests(const TemporaryFolder &folder)
         std::string manifest = read_file(build_path("json/" + name));
         const std::string key = R"("library_path": ")";
         const size_t start = manifest.find(key) + key.size();
-        write_file(folder / name,
-                   manifest.replace(start, manifest.find('"', start) - start,
-                                    build_path("tests/robustness/libfrail_" + layer + ".so")));
+        write_file(folder / name, manifest.replace(start, manifest.find('"', start) - start,
+                                                   build_path("tests/robustness/libfailing_alloc_" +
+                                                              layer + ".so")));
     }
 }
 

@@ -66,7 +66,7 @@ template <typename Function> void replace_import(const char *name, Function *rep
 unsigned import_bad_handles(bool with_strict_checks)
 {
     const RecordFolder records;
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     replace_import("GetProcAddress", get_proc_address);
     replace_import("GetHandleInformation", get_handle_information);
     strict = with_strict_checks;

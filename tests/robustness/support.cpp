@@ -17,7 +17,7 @@ scripted::Driver &fresh_driver()
     return scripted::driver();
 }
 
-Options alone()
+Options validation_only()
 {
     return emulated().with_layers({validation});
 }

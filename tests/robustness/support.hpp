@@ -25,12 +25,12 @@ inline constexpr size_t most_records = 256; /* of one process */
 scripted::Driver &fresh_driver();
 
 /* The validation layer alone on the scripted driver, which accepts any process's handles. */
-Options alone();
+Options validation_only();
 /* Both layers on the scripted driver. */
 Options emulated();
 
-/* A device whose UUID differs from that of Gpu(alone()). */
-std::unique_ptr<Gpu> foreign_gpu(const Options &options = alone());
+/* A device whose UUID differs from that of Gpu(validation_only()). */
+std::unique_ptr<Gpu> foreign_gpu(const Options &options = validation_only());
 
 /* Imports a handle that came from a foreign_gpu(). True if the layer reported that, and false if it
  * let the import pass; anything else fails the test. */

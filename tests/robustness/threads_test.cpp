@@ -35,7 +35,7 @@ void watch_while(Options options, VkFlags types, const std::function<void(Gpu &,
 class Watched : public testing::TestWithParam<bool>
 {
 protected:
-    static Options options() { return GetParam() ? Options() : alone(); }
+    static Options options() { return GetParam() ? Options() : validation_only(); }
 };
 
 INSTANTIATE_TEST_SUITE_P(On, Watched, testing::Bool(), [](const auto &lavapipe) {
@@ -78,7 +78,7 @@ TEST_P(Watched, FenceIsSubmittedAndExportedAsSyncFds)
 TEST(Threads, AWaiterThatOvertakesTheSubmitterMayResetTheFence)
 {
     scripted::Driver &driver = fresh_driver();
-    Gpu gpu(alone());
+    Gpu gpu(validation_only());
     VkFence fence = gpu.fence();
     driver.after("vkQueueSubmit", [&] { on_threads(1, [&](unsigned) { gpu.wait(fence); }); });
     EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.submit(fence));
@@ -144,7 +144,7 @@ VKAPI_ATTR VkBool32 VKAPI_CALL count_call(VkDebugUtilsMessageSeverityFlagBitsEXT
 TEST(Threads, AddAndRemoveMessengersWhileReportsFlow)
 {
     fresh_driver();
-    Gpu gpu(alone().with_queues(2));
+    Gpu gpu(validation_only().with_queues(2));
     VkFence first = gpu.signaled_fence();
     VkFence second = gpu.signaled_fence();
     const Meanwhile one([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(first, 0)); });
@@ -171,7 +171,7 @@ TEST(Threads, AddAndRemoveMessengersWhileReportsFlow)
 
 TEST(ReusedHandle, GivenOutBeforeTheDestroyReturnsIsANewFence)
 {
-    for (const Options &options : {alone(), emulated()}) {
+    for (const Options &options : {validation_only(), emulated()}) {
         scripted::Driver &driver = fresh_driver();
         driver.options.reuse_handles = true;
         Gpu gpu(options);
@@ -189,7 +189,7 @@ TEST(ReusedHandle, GivenOutBeforeTheDestroyReturnsIsANewFence)
 
 TEST(ReusedHandle, PassesFromThreadToThreadInSilence)
 {
-    for (const Options &options : {alone().with_queues(4), emulated().with_queues(4)}) {
+    for (const Options &options : {validation_only().with_queues(4), emulated().with_queues(4)}) {
         const RecordFolder records;
         scripted::driver().options.reuse_handles = true;
         Gpu gpu(options);

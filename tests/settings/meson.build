@@ -5,11 +5,11 @@ settings_parser = declare_dependency(link_with: static_library(
            '-Dfree=parser_free']))
 
 suites += {'settings': {
-  'sources': files('file_test.cpp', 'main_job_test.cpp', 'parser_memory_test.cpp',
+  'sources': files('file_test.cpp', 'installed_test.cpp', 'parser_memory_test.cpp',
                    'source_test.cpp', 'value_test.cpp'),
   'dependencies': settings_parser,
   'cpp_args': '-DSTORED_SETTINGS="@0@"'.format(
-    fs.as_posix(meson.current_source_dir() / 'data/version_0.1.txt')),
+    fs.as_posix(meson.project_source_root() / 'tests/compatibility/0.1/vk_layer_settings.txt')),
 }}
 
 test('settings-docs', python,

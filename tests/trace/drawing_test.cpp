@@ -60,6 +60,21 @@ TEST_F(Drawing, AFrameHasItsCallsItsStatesAndAnArrow)
     EXPECT_EQ(trace.arrow_ends(), Strings{"vkQueueSubmit -> vkWaitForFences"});
 }
 
+TEST_F(Drawing, AWaitEndsTheWorkThatItProvesOnAnotherQueue)
+{
+    Gpu gpu(scripted_options().with_queues(2));
+    VkSemaphore link = gpu.semaphore();
+    VkFence last = gpu.fence();
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 0, nullptr, nullptr, 0, nullptr, 1, &link},
+               named_fence(gpu, "first"));
+    gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 1, &link, &stage, 0, nullptr, 0, nullptr},
+               last, 1);
+    scripted::driver().complete_all();
+    gpu.wait(last);
+    EXPECT_EQ(read().on_track("VkFence first"), (Strings{"pending", "signaled"}));
+}
+
 TEST_F(Drawing, WorkIsPendingUntilTheHostLearnsOfItsEnd)
 {
     Gpu gpu(scripted_options());
@@ -294,7 +309,7 @@ TEST_F(Drawing, ASpinningThreadMakesFewSlices)
     const Timeline trace = read();
     const std::vector<Entry> polls = trace.all("vkGetFenceStatus: not ready");
     ASSERT_GE(polls.size(), 2U);
-    EXPECT_LT(polls.size(), 10000U);
+    EXPECT_LT(polls.size(), 1000U);
     EXPECT_GT(polls.back().start, trace.only("vkResetFences").end);
 }
 

@@ -1,4 +1,5 @@
 /* What needs POSIX to arrange: limits, forks and locks. */
+#include "harness/text.hpp"
 #include "trace/timeline.hpp"
 
 #include <fcntl.h>
@@ -110,13 +111,7 @@ TEST_F(Posix, ThreadsGoByTheirNames)
 
 TEST_F(Posix, OldChunksAreUnmapped)
 {
-    const auto mappings = [&] {
-        const std::string maps = read_file("/proc/self/maps");
-        size_t count = 0;
-        for (size_t at = 0; (at = maps.find("/trace.json", at)) != std::string::npos; at++)
-            count++;
-        return count;
-    };
+    const auto mappings = [] { return count_of(read_file("/proc/self/maps"), "/trace.json"); };
     {
         Gpu gpu(scripted_options());
         run_frames(gpu, gpu.fence(), 3000);

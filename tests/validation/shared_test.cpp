@@ -9,13 +9,6 @@ using namespace harness;
 
 FOR_EACH_COMMAND(SharedNeedsFinishedWork, in_use);
 
-static VkFence shared_fence(Gpu &gpu)
-{
-    VkFence fence = gpu.fence(reference_type);
-    gpu.export_reference(fence);
-    return fence;
-}
-
 TEST_P(SharedNeedsFinishedWork, ExportedOrImported)
 {
     ScriptedGpu gpu;
@@ -35,7 +28,7 @@ TEST_P(SharedNeedsFinishedWork, ExportedOrImported)
 TEST_P(SharedNeedsFinishedWork, UnlessAPeerWaitedAndReset)
 {
     ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
+    VkFence fence = gpu.shared_fence();
     gpu.submit(fence);
     gpu.driver.complete_all();
     gpu.driver.peer_reset(fence);
@@ -45,7 +38,7 @@ TEST_P(SharedNeedsFinishedWork, UnlessAPeerWaitedAndReset)
 TEST(Shared, InUseOnARealQueue)
 {
     Gpu gpu;
-    VkFence fence = shared_fence(gpu);
+    VkFence fence = gpu.shared_fence();
     Gate gate(gpu);
     gpu.submit(fence);
     EXPECT_VUID(reset_in_use, gpu.reset(fence));
@@ -100,7 +93,7 @@ TEST(Shared, AWaitIsOwnHistory)
 TEST(Shared, AnImportEndsTheTieToEarlierWork)
 {
     ScriptedGpu gpu;
-    VkFence fence = shared_fence(gpu);
+    VkFence fence = gpu.shared_fence();
     const Handle other(gpu.driver.peer_export(reference_type, false));
     gpu.submit(fence);
     EXPECT_VUID_UNBLOCKED(fd_or_win32("VUID-vkImportFenceFdKHR-fence-01463",
@@ -112,8 +105,8 @@ TEST(Shared, AnImportEndsTheTieToEarlierWork)
 TEST(Shared, SparseBindingsAndPresentsHaveNoWitness)
 {
     ScriptedGpu gpu;
-    VkFence sparse = shared_fence(gpu);
-    VkFence presented = shared_fence(gpu);
+    VkFence sparse = gpu.shared_fence();
+    VkFence presented = gpu.shared_fence();
     gpu.bind_sparse(sparse);
     gpu.present(presented);
     EXPECT_EQ(gpu.driver.live_semaphores(), 0U);

@@ -31,18 +31,16 @@ ScriptedGpu::~ScriptedGpu()
     vk.DestroySurfaceKHR(instance->handle, surface_, nullptr);
 }
 
-VkResult ScriptedGpu::bind_sparse(VkFence fence, VkSemaphore signal)
+VkResult ScriptedGpu::bind_sparse(VkFence fence)
 {
-    auto batch = structure<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO);
-    batch.signalSemaphoreCount = signal ? 1 : 0;
-    batch.pSignalSemaphores = &signal;
+    const auto batch = structure<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO);
     return vk.QueueBindSparse(queues[0], 1, &batch, fence);
 }
 
 VkResult ScriptedGpu::acquire(VkFence fence, VkSemaphore signal)
 {
     uint32_t image = 0;
-    return vk.AcquireNextImageKHR(device, swapchain_, patience, signal, fence, &image);
+    return vk.AcquireNextImageKHR(device, swapchain_, long_timeout, signal, fence, &image);
 }
 
 VkResult ScriptedGpu::acquire2(VkFence fence, VkSemaphore signal)
@@ -50,7 +48,7 @@ VkResult ScriptedGpu::acquire2(VkFence fence, VkSemaphore signal)
     uint32_t image = 0;
     auto info = structure<VkAcquireNextImageInfoKHR>(VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR);
     info.swapchain = swapchain_;
-    info.timeout = patience;
+    info.timeout = long_timeout;
     info.semaphore = signal;
     info.fence = fence;
     info.deviceMask = 1;
@@ -118,7 +116,7 @@ void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value)
 {
     const VkSemaphoreWaitInfo info = {
         VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &semaphore, &value};
-    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, patience), VK_SUCCESS);
+    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, long_timeout), VK_SUCCESS);
 }
 
 VkResult submit_a_signaled_fence(Gpu &gpu, const char *name)

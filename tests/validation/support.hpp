@@ -29,7 +29,7 @@ public:
     ScriptedGpu(const ScriptedGpu &) = delete;
     ScriptedGpu &operator=(const ScriptedGpu &) = delete;
 
-    VkResult bind_sparse(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
+    VkResult bind_sparse(VkFence fence);
     VkResult acquire(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
     VkResult acquire2(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
     VkResult present(VkFence fence);

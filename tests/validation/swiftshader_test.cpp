@@ -10,7 +10,7 @@ static Options on_swiftshader(std::vector<const char *> layers)
     Options options;
     options.device_next = &present_fences;
     return options.with_layers(std::move(layers))
-        .with_driver("/usr/lib/chromium/vk_swiftshader_icd.json")
+        .with_driver(swiftshader())
         .with_swapchain()
         .with_instance_extension(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME)
         .with_instance_extension(VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME)

@@ -29,9 +29,8 @@ typedef struct ChainInstance {
 typedef struct ChainDevice {
     VkDevice handle;
     ChainInstance *instance;
-    /* The commands of an extension that the layer has enabled only for itself. */
-    const char *const *hidden_commands;
-    uint32_t hidden_command_count;
+    /* The layer has enabled VK_KHR_timeline_semaphore only for itself. */
+    bool hides_timeline_commands;
     DeviceDispatch next;
     PFN_vkGetDeviceProcAddr forward_to; /* likewise; NULL unless the layer has moved */
 } ChainDevice;

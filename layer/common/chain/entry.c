@@ -28,11 +28,17 @@ static const Hook *find_hook(const ChainInstance *instance, const char *name)
     return hook ? hook : find_in(layer_hooks, name);
 }
 
+static bool is_timeline_command(const char *name)
+{
+    static const char *const commands[] = {"vkGetSemaphoreCounterValueKHR", "vkSignalSemaphoreKHR",
+                                           "vkWaitSemaphoresKHR"};
+    return chain_has_extension(COUNT_OF(commands), commands, name);
+}
+
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice handle, const char *name)
 {
     const ChainDevice *device = chain_device(handle);
-    if (!device || !name ||
-        chain_has_extension(device->hidden_command_count, device->hidden_commands, name))
+    if (!device || !name || (device->hides_timeline_commands && is_timeline_command(name)))
         return NULL;
     if (strcmp(name, "vkGetDeviceProcAddr") == 0)
         return (PFN_vkVoidFunction)device_proc_addr;

@@ -1,13 +1,11 @@
 #include "chain/order.h"
 
+#include "names.h"
 #include "os/call_site.h"
 #include "os/environment.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-#define VALIDATION_NAME "VK_LAYER_FENCEWATCH_validation"
-#define EMULATION_NAME "VK_LAYER_FENCEWATCH_emulation"
 
 enum {
     LAYER_KHRONOS = 1 << 0,
@@ -21,11 +19,7 @@ static unsigned layer_of(PFN_vkGetInstanceProcAddr function)
     OsModule module;
     if (!os_find_module((const void *)function, &module))
         return 0;
-    const char *file = module.path;
-    for (const char *c = module.path; *c; c++) {
-        if (*c == '/' || *c == '\\')
-            file = c + 1;
-    }
+    const char *file = os_file_name(module.path);
     if (strstr(file, "VkLayer_khronos_validation"))
         return LAYER_KHRONOS;
     if (strstr(file, "VkLayer_fencewatch_validation"))
@@ -35,7 +29,7 @@ static unsigned layer_of(PFN_vkGetInstanceProcAddr function)
 
 static bool is_under_launcher(void)
 {
-    char *log = os_getenv("FENCEWATCH_LAUNCHER_LOG");
+    char *log = os_getenv(LAUNCHER_LOG_VARIABLE);
     bool is_set = log != NULL;
     free(log);
     return is_set;
@@ -45,8 +39,8 @@ static bool lists_emulation_first(const VkInstanceCreateInfo *info)
 {
     const char *const *names = info->ppEnabledLayerNames;
     for (uint32_t i = 0; i < info->enabledLayerCount; i++) {
-        if (strcmp(names[i], VALIDATION_NAME) == 0)
-            return chain_has_extension(i, names, EMULATION_NAME);
+        if (strcmp(names[i], VALIDATION_LAYER_NAME) == 0)
+            return chain_has_extension(i, names, EMULATION_LAYER_NAME);
     }
     return false;
 }

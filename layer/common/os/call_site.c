@@ -9,11 +9,7 @@
 static bool is_vulkan_plumbing(const char *path)
 {
     static const char *const prefixes[] = {"libvulkan.so", "vulkan-1.", "libVkLayer", "VkLayer"};
-    const char *file = path;
-    for (const char *c = path; *c; c++) {
-        if (*c == '/' || *c == '\\')
-            file = c + 1;
-    }
+    const char *file = os_file_name(path);
     for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
         if (strncmp(file, prefixes[i], strlen(prefixes[i])) == 0)
             return true;

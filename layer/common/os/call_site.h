@@ -12,6 +12,17 @@ const void *os_call_site(void);
 /* Writes "module+0xoffset", where the offset is what `addr2line -e module` takes. */
 void os_describe_site(const void *site, char *text, size_t capacity);
 
+/* What follows the last separator of either platform. */
+static inline const char *os_file_name(const char *path)
+{
+    const char *file = path;
+    for (const char *c = path; *c; c++) {
+        if (*c == '/' || *c == '\\')
+            file = c + 1;
+    }
+    return file;
+}
+
 /* For call_site.c, from the platform's file. */
 typedef struct OsModule {
     char path[1024];

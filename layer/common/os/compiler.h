@@ -2,8 +2,19 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <stdint.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+static inline uint64_t larger(uint64_t first, uint64_t second)
+{
+    return first > second ? first : second;
+}
+
+static inline uint64_t smaller(uint64_t first, uint64_t second)
+{
+    return first < second ? first : second;
+}
 
 #if defined(__GNUC__)
 /* Marks a function that legal programs rarely reach, to keep it out of the hooks' fast paths. */

@@ -52,7 +52,7 @@ uint64_t os_handle_limit(void);
 /* False if the handle cannot be duplicated, or this system cannot compare objects. */
 bool os_keep(const OsObject *object, OsKept *kept);
 bool os_kept_is_intact(const OsKept *kept);
-/* `object` has the inode of `kept`. */
+/* Whether `object` is the kept one. The caller has checked that their inodes are equal. */
 bool os_kept_is(const OsKept *kept, const OsObject *object);
 /* Closes the duplicates, unless their numbers have become someone else's. */
 void os_release(const OsKept *kept);

@@ -25,12 +25,6 @@ static bool fail_with(OsError *error, const char *reason)
     return false;
 }
 
-static bool fail(OsError *error)
-{
-    char buffer[sizeof error->text];
-    return fail_with(error, strerror_r(errno, buffer, sizeof buffer));
-}
-
 /* Not flock(), whose lock a view or a forked child would keep alive. */
 static bool take_lock(int fd, OsError *error)
 {
@@ -38,7 +32,7 @@ static bool take_lock(int fd, OsError *error)
     const uint64_t start = os_nanoseconds();
     while (fcntl(fd, F_SETLK, &whole) != 0) {
         if (errno != EAGAIN && errno != EACCES && errno != EINTR)
-            return fail(error);
+            return os_fail(error);
         if (os_nanoseconds() - start > lock_timeout_ns)
             return fail_with(error, "another process keeps it locked");
         (void)nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
@@ -61,7 +55,7 @@ static bool describe(int fd, OsLockedFile *file, OsError *error)
 {
     struct stat status;
     if (fstat(fd, &status) != 0)
-        return fail(error);
+        return os_fail(error);
     *file = (OsLockedFile){.handle = fd,
                            .size = (uint64_t)status.st_size,
                            .identity = (uint64_t)status.st_ino ^ (uint64_t)status.st_dev << 40};
@@ -73,7 +67,7 @@ bool os_file_lock(const char *path, bool create, OsLockedFile *file, OsError *er
     const int flags = O_RDWR | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
     int fd = open(path, create ? flags | O_CREAT : flags, 0666);
     if (fd < 0)
-        return fail(error);
+        return os_fail(error);
     if (!take_lock(fd, error) || !describe(fd, file, error)) {
         close(fd);
         return false;
@@ -94,7 +88,7 @@ bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError 
         file->size += size;
         return true;
     }
-    fail(error);
+    os_fail(error);
     (void)!ftruncate((int)file->handle, (off_t)file->size);
     return false;
 }
@@ -105,7 +99,7 @@ char *os_file_map(const OsLockedFile *file, uint64_t offset, size_t size, OsErro
         mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, (int)file->handle, (off_t)offset);
     if (view != MAP_FAILED)
         return view;
-    fail(error);
+    os_fail(error);
     return NULL;
 }
 

@@ -2,19 +2,12 @@
 
 #include "os/wide_win32.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <windows.h>
 
 enum {
     LOCK_TIMEOUT_MS = 2000
 };
-
-static bool fail(OsError *error)
-{
-    os_describe_last_error(error);
-    return false;
-}
 
 /* The locked byte is far beyond any data, so it hinders only those who ask for it. */
 static bool take_lock(HANDLE handle)
@@ -44,13 +37,13 @@ bool os_file_lock(const char *path, bool create, OsLockedFile *file, OsError *er
 {
     wchar_t *wide = wide_from_utf8(path);
     if (!wide)
-        return fail(error);
+        return os_fail(error);
     HANDLE handle = CreateFileW(wide, GENERIC_READ | GENERIC_WRITE,
                                 FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
                                 create ? OPEN_ALWAYS : OPEN_EXISTING, FILE_ATTRIBUTE_NORMAL, NULL);
     const bool opened = handle != INVALID_HANDLE_VALUE;
     *file = (OsLockedFile){.handle = (intptr_t)handle};
-    const bool ready = (opened && take_lock(handle) && describe(file)) || fail(error);
+    const bool ready = (opened && take_lock(handle) && describe(file)) || os_fail(error);
     if (opened && !ready)
         os_file_unlock(file);
     free(wide);
@@ -76,7 +69,7 @@ bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError 
         file->size += size;
         return true;
     }
-    fail(error);
+    os_fail(error);
     if (SetFilePointerEx(handle, end, NULL, FILE_BEGIN))
         SetEndOfFile(handle);
     return false;
@@ -89,7 +82,7 @@ char *os_file_map(const OsLockedFile *file, uint64_t offset, size_t size, OsErro
         section ? MapViewOfFile(section, FILE_MAP_WRITE, (DWORD)(offset >> 32), (DWORD)offset, size)
                 : NULL;
     if (!view)
-        fail(error);
+        os_fail(error);
     if (section)
         CloseHandle(section);
     return view;

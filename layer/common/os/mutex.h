@@ -1,11 +1,10 @@
-/* A non-recursive lock. A static one starts as OS_MUTEX_INIT; any other needs os_mutex_init(). */
+/* A non-recursive lock. It needs os_mutex_init(). */
 #pragma once
 
 #ifdef _WIN32
 #include <windows.h>
 
 typedef SRWLOCK OsMutex;
-#define OS_MUTEX_INIT SRWLOCK_INIT
 #define os_mutex_init(mutex) InitializeSRWLock(mutex)
 #define os_mutex_destroy(mutex) ((void)(mutex))
 #define os_mutex_lock(mutex) AcquireSRWLockExclusive(mutex)
@@ -15,7 +14,6 @@ typedef SRWLOCK OsMutex;
 #include <pthread.h>
 
 typedef pthread_mutex_t OsMutex;
-#define OS_MUTEX_INIT PTHREAD_MUTEX_INITIALIZER
 #define os_mutex_init(mutex) ((void)pthread_mutex_init(mutex, NULL))
 #define os_mutex_destroy(mutex) ((void)pthread_mutex_destroy(mutex))
 #define os_mutex_lock(mutex) ((void)pthread_mutex_lock(mutex))

@@ -23,10 +23,10 @@ void os_remove_file(const char *path);
 void os_write_stdout(const char *record, size_t size);
 void os_write_stderr(const char *record, size_t size);
 
-#ifdef _WIN32
-/* GetLastError(), in words. Needs no lock. */
-void os_describe_last_error(OsError *error);
-#else
+/* Puts errno, or GetLastError(), into words, and returns false. Needs no lock. */
+bool os_fail(OsError *error);
+
+#ifndef _WIN32
 /* write() until all is written or it fails, without the SIGPIPE or SIGXFSZ that would end the host.
  * Returns the number of bytes written, and leaves the reason for a short count in errno. */
 size_t os_write_quietly(int fd, const void *data, size_t size);

@@ -90,7 +90,7 @@ static void take_back(int fd, size_t size)
         (void)!ftruncate(fd, end - (off_t)size);
 }
 
-static bool fail(OsError *error)
+bool os_fail(OsError *error)
 {
     char buffer[sizeof error->text];
     (void)snprintf(error->text, sizeof error->text, "%s", strerror_r(errno, buffer, sizeof buffer));
@@ -102,10 +102,10 @@ bool os_append(const char *path, const char *record, size_t size, OsError *error
     /* O_NONBLOCK: a FIFO that nobody reads would block the open. */
     int fd = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NONBLOCK | O_NOCTTY, 0666);
     if (fd < 0)
-        return fail(error);
+        return os_fail(error);
     size_t written = os_write_quietly(fd, record, size);
     if (written < size) {
-        fail(error);
+        os_fail(error);
         take_back(fd, written);
     }
     close(fd);

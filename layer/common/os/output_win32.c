@@ -24,7 +24,7 @@ char *os_absolute_path(const char *path)
     return absolute;
 }
 
-void os_describe_last_error(OsError *error)
+bool os_fail(OsError *error)
 {
     wchar_t wide[sizeof error->text];
     DWORD code = GetLastError();
@@ -36,11 +36,6 @@ void os_describe_last_error(OsError *error)
         utf16_to_utf8((const uint16_t *)wide, length, error->text, sizeof error->text);
     else
         (void)snprintf(error->text, sizeof error->text, "Windows error %lu", code);
-}
-
-static bool fail(OsError *error)
-{
-    os_describe_last_error(error);
     return false;
 }
 
@@ -71,12 +66,12 @@ bool os_append(const char *path, const char *record, size_t size, OsError *error
 {
     wchar_t *wide = wide_from_utf8(path);
     if (!wide)
-        return fail(error);
+        return os_fail(error);
     HANDLE file = CreateFileW(wide, FILE_APPEND_DATA | GENERIC_READ,
                               FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
                               OPEN_ALWAYS, FILE_ATTRIBUTE_NORMAL, NULL);
     bool opened = file != INVALID_HANDLE_VALUE;
-    bool written = (opened && append_record(file, record, size)) || fail(error);
+    bool written = (opened && append_record(file, record, size)) || os_fail(error);
     if (opened)
         CloseHandle(file);
     free(wide);

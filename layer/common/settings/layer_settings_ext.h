@@ -5,7 +5,6 @@
 
 #ifndef VK_EXT_layer_settings
 #define VK_EXT_layer_settings 1
-#define VK_EXT_LAYER_SETTINGS_EXTENSION_NAME "VK_EXT_layer_settings"
 #define VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT ((VkStructureType)1000496000)
 
 typedef enum VkLayerSettingTypeEXT {

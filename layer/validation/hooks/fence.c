@@ -17,6 +17,8 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCr
     check_create_fence(&call, info, allocator, out, &creation);
     if (call.skip)
         return SKIPPED;
+    if (creation.name)
+        fence_claim_name(&creation);
     VkResult result = call.device->chain.next.CreateFence(device, info, allocator, out);
     if (result == VK_SUCCESS)
         fence_created(call.device, *out, &creation);
@@ -29,7 +31,7 @@ static VkResult record_event_fence(const Call *call, VkResult result,
     if (result == VK_SUCCESS)
         fence_created(call->device, *out,
                       &(FenceCreation){.command = call->command,
-                                       .signal = SIGNAL_GIVEN,
+                                       .signal = SIGNAL_PENDING_OR_DONE,
                                        .has_allocator = allocator != NULL});
     return result;
 }
@@ -77,7 +79,7 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyFence(VkDevice device, VkFence fence,
     if (call.skip)
         return;
     /* The mark is not taken back, since the record's next fence starts without any. */
-    fence_enter(&call, call.fence, 0, fence_user(COMMAND_DESTROY_FENCE));
+    fence_enter(&call, call.fence, 0, fence_caller(COMMAND_DESTROY_FENCE));
     if (call.fence)
         fence_destroyed(call.device, call.fence);
     call.device->chain.next.DestroyFence(device, fence, allocator);
@@ -95,13 +97,13 @@ static NEVER_INLINE VkResult check_and_reset(VkDevice device, uint32_t count, co
     if (call.skip)
         return SKIPPED;
 
-    const uint64_t user = fence_user(COMMAND_RESET);
+    const uint64_t caller = fence_caller(COMMAND_RESET);
     for (uint32_t i = 0; i < count; i++)
-        fence_enter(&call, array_fence(&call, fences, i), i, user);
+        fence_enter(&call, array_fence(&call, fences, i), i, caller);
     VkResult result = call.device->chain.next.ResetFences(device, count, fences);
     for (uint32_t i = 0; i < count; i++) {
         Fence *fence = array_fence(&call, fences, i);
-        fence_leave(fence, user);
+        fence_leave(fence, caller);
         if (fence && result == VK_SUCCESS)
             fence_was_reset(call.device, fence,
                             call.reported && !progress_was_seen(call.device, fence));
@@ -124,10 +126,10 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice handle, uint32_t count,
     if (UNLIKELY(!fence || !is_seen_submit(device, LOAD(fence->operation))))
         return check_and_reset(handle, count, fences);
 
-    const uint64_t user = fence_user(COMMAND_RESET);
-    fence_enter_alone(fence, user);
+    const uint64_t caller = fence_caller(COMMAND_RESET);
+    fence_enter_alone(fence, caller);
     VkResult result = device->chain.next.ResetFences(device->chain.handle, 1, fences);
-    fence_leave(fence, user);
+    fence_leave(fence, caller);
     if (UNLIKELY(result != VK_SUCCESS))
         return device_note_result(device, result);
     fence_unsignal(fence, SIGNAL_NONE);

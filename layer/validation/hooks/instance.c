@@ -5,6 +5,7 @@
 #include "vuids/lifetime.h"
 #include "vuids/long_wait.h"
 #include "vuids/properties.h"
+#include "vuids/settings.h"
 
 #include <stdlib.h>
 
@@ -84,13 +85,6 @@ VKAPI_ATTR void VKAPI_CALL hook_GetPhysicalDeviceExternalFencePropertiesKHR(
     get_properties(COMMAND_GET_PROPERTIES_KHR, handle, info, properties);
 }
 
-static bool enables_present_fences(const VkDeviceCreateInfo *info)
-{
-    const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT *features = chain_find_structure(
-        info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT);
-    return features && features->swapchainMaintenance1;
-}
-
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_device,
                                                  const VkDeviceCreateInfo *info,
                                                  const VkAllocationCallbacks *allocator,
@@ -103,8 +97,6 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_devic
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->first_wait_slice = long_wait_first_slice(instance);
-    device->has_queues = info->queueCreateInfoCount > 0;
-    device->has_present_fences = enables_present_fences(info);
     VkResult result = device_start(device, physical_device, info, allocator, out);
     if (result != VK_SUCCESS)
         device_free(device);
@@ -116,7 +108,7 @@ static void report_and_forget(Fence *fence, void *context)
     Call *call = context;
     call->fence = fence;
     call->handle = HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
-    report_leak(call);
+    report_undestroyed_fence(call);
     fence_destroyed(call->device, fence);
 }
 

@@ -40,8 +40,8 @@ static ALWAYS_INLINE VkResult call_down(Submission call)
 /* Sparse bindings end in any order, and a timeline's values must only rise. */
 static inline bool needs_witness(Command command, const Device *device, Fence *fence)
 {
-    Slot *slot = fence_slot(fence);
-    return (LOAD(slot->export_types) & TYPES_BY_REFERENCE || LOAD(slot->shared)) &&
+    HeldPayload *held = fence_active_payload(fence);
+    return (LOAD(held->export_types) & TYPES_BY_REFERENCE || LOAD(held->shared)) &&
            command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
            !LOAD(device->queues_unordered);
 }
@@ -83,8 +83,8 @@ static ALWAYS_INLINE VkResult record_fence_and_submit(Submission call, Operation
     return call_down(call);
 }
 
-/* `user` has entered the fence, and leaves it here. */
-static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t user)
+/* `caller` has entered the fence, and leaves it here. */
+static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller)
 {
     const uint64_t serial_before = LOAD(call.queue->submits.submitted);
     Operation operation =
@@ -93,7 +93,7 @@ static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t user)
     if (call.semaphores & BATCHES_SIGNAL)
         operation |= OPERATION_AFTER_SEMAPHORE;
     VkResult result = record_fence_and_submit(call, operation);
-    fence_leave(call.fence, user);
+    fence_leave(call.fence, caller);
     if (LIKELY(result == VK_SUCCESS))
         return result;
     if (call.semaphores)
@@ -112,18 +112,18 @@ static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, con
         check_ready_to_signal(&call);
     if (call.skip)
         return SKIPPED;
-    const uint64_t user = call.fence ? fence_user(command) : 0;
-    fence_enter(&call, call.fence, 0, user);
+    const uint64_t caller = call.fence ? fence_caller(command) : 0;
+    fence_enter(&call, call.fence, 0, caller);
     return record_and_submit(
         (Submission){command, queue, call.queue, count, batches, semaphores, handle, call.fence},
-        user);
+        caller);
 }
 
 /* Whether the fence is as a reset leaves it. */
 static inline bool is_ready(Fence *fence)
 {
     return LOAD(fence->operation) == OPERATION_NONE &&
-           LOAD(fence_slot(fence)->signal) == SIGNAL_NONE;
+           LOAD(fence_active_payload(fence)->signal) == SIGNAL_NONE;
 }
 
 static ALWAYS_INLINE VkResult submit(Command command, VkQueue handle, uint32_t count,
@@ -135,11 +135,11 @@ static ALWAYS_INLINE VkResult submit(Command command, VkQueue handle, uint32_t c
                        : NULL;
     if (UNLIKELY(!fence || !is_ready(fence) || batch_has_long_chain(batches)))
         return check_and_submit(handle, count, batches, fence_handle, command);
-    const uint64_t user = fence_user(command);
-    fence_enter_alone(fence, user);
+    const uint64_t caller = fence_caller(command);
+    fence_enter_alone(fence, caller);
     return record_and_submit((Submission){command, handle, queue, 1, batches,
                                           batch_semaphores(command, batches), fence_handle, fence},
-                             user);
+                             caller);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue queue, uint32_t count,

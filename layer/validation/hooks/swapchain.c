@@ -3,31 +3,18 @@
 #include "hooks/hooks.h"
 #include "state/transitions.h"
 #include "vuids/acquire.h"
-#include "vuids/lifetime.h"
 #include "vuids/present.h"
 #include "vuids/threads.h"
-
-static bool succeeded(VkResult result)
-{
-    return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
-}
-
-static bool check_acquire(Call *call, VkSemaphore semaphore, VkFence fence)
-{
-    check_acquire_signals(call, semaphore, fence);
-    if (fence && check_fence(call, fence, 0))
-        check_ready_to_signal(call);
-    return !call->skip;
-}
 
 static VkResult record_acquire(const Call *call, VkResult result, VkSwapchainKHR swapchain,
                                VkSemaphore semaphore, const uint32_t *image)
 {
-    fence_leave(call->fence, fence_user(call->command));
-    if (succeeded(result) && image)
+    if (swapchain_call_succeeded(result) && image)
         image_acquired(call->device, call->command, swapchain, *image, semaphore, call->fence);
     else if (call->fence)
         fence_not_acquired(call->fence, call->command, result);
+    /* Only now, so that a wait which ends before the acquire is recorded is known as a race. */
+    fence_leave(call->fence, fence_caller(call->command));
     return device_note_result(call->device, result);
 }
 
@@ -38,7 +25,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire(&call, semaphore, fence))
         return SKIPPED;
-    fence_enter(&call, call.fence, 0, fence_user(COMMAND_ACQUIRE));
+    fence_enter(&call, call.fence, 0, fence_caller(COMMAND_ACQUIRE));
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
                                                                   semaphore, fence, image);
     return record_acquire(&call, result, swapchain, semaphore, image);
@@ -49,12 +36,9 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
                                                          uint32_t *image)
 {
     Call call;
-    if (!check_device(&call, COMMAND_ACQUIRE2, device) ||
-        !check_pointer(&call, "VUID-vkAcquireNextImage2KHR-pAcquireInfo-parameter", "pAcquireInfo",
-                       info) ||
-        !check_acquire(&call, info->semaphore, info->fence))
+    if (!check_device(&call, COMMAND_ACQUIRE2, device) || !check_acquire2(&call, info))
         return SKIPPED;
-    fence_enter(&call, call.fence, 0, fence_user(COMMAND_ACQUIRE2));
+    fence_enter(&call, call.fence, 0, fence_caller(COMMAND_ACQUIRE2));
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
     return record_acquire(&call, result, info->swapchain, info->semaphore, image);
 }
@@ -80,14 +64,12 @@ static void begin_present_fences(Device *device, const VkPresentInfoKHR *info,
     }
 }
 
-/* A present that the swapchain rejects, as out of date say, is still queued, but drivers differ on
- * whether its fence signals. */
+/* Drivers differ on whether the fence of a present that is queued but rejected signals. */
 static COLD void present_failed(const Call *call, VkResult result, const VkPresentInfoKHR *info,
                                 const PresentFences *fences, Operation present,
                                 const SignalUndo *undo)
 {
-    bool queued = result != VK_ERROR_OUT_OF_HOST_MEMORY &&
-                  result != VK_ERROR_OUT_OF_DEVICE_MEMORY && result != SKIPPED;
+    const bool queued = present_was_queued(result);
     if (!queued)
         swapchains_undo_present(call->queue, present, info);
     for (uint32_t i = present_fence_count(info, fences); i-- > 0;) {
@@ -113,7 +95,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
     if (fences)
         begin_present_fences(call.device, info, fences, present, undo);
     VkResult result = call.device->chain.next.QueuePresentKHR(queue, info);
-    if (!succeeded(result))
+    if (!swapchain_call_succeeded(result))
         present_failed(&call, result, info, fences, present, undo);
     return device_note_result(call.device, result);
 }
@@ -125,7 +107,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresentKHR(VkDevice handle, VkSwapcha
     if (!device)
         return SKIPPED;
     VkResult result = device->chain.next.WaitForPresentKHR(handle, swapchain, id, timeout);
-    if (succeeded(result))
+    if (swapchain_call_succeeded(result))
         swapchain_present_id_reached(device, swapchain, id);
     return device_note_result(device, result);
 }
@@ -137,7 +119,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresent2KHR(VkDevice handle, VkSwapch
     if (!device)
         return SKIPPED;
     VkResult result = device->next_wait_for_present2(handle, swapchain, info);
-    if (succeeded(result) && info)
+    if (swapchain_call_succeeded(result) && info)
         swapchain_present_id_reached(device, swapchain, info->presentId);
     return device_note_result(device, result);
 }

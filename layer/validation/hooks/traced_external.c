@@ -1,8 +1,7 @@
 /* The traced hooks for export and import. The exporter leaves a note under the handle's key, and
  * the importer, in whatever process, finds it and draws the arrow. */
 #include "hooks/traced.h"
-#include "origin/payload.h"
-#include "origin/peers.h"
+#include "origin/source.h"
 
 #ifndef _WIN32
 #include "os/fd_identity.h"
@@ -16,12 +15,9 @@ static TraceKey reference_key(const Device *device, uint32_t type, int64_t value
         return 0;
     const ExternalHandle external = payload_inspect_handle(type, value, name);
     Source source = {0};
-    payload_find_source(&external, RECORDS_PER_PROCESS, &source);
+    source_find(&external, device_instance(device)->settings->share_across_processes, &source);
     payload_release(source.payload);
-    if (!source.known && !(device_instance(device)->settings->share_across_processes &&
-                           peers_find(&external, &source.origin)))
-        return 0;
-    return trace_key(source.origin.fence, source.origin.process_id, true);
+    return source.known ? trace_key(source.origin.fence, source.origin.process_id, true) : 0;
 }
 
 static TracedCall begin(const JsonText *name, VkDevice device, const VkFence *fence)

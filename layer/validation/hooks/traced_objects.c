@@ -1,198 +1,24 @@
 #include "hooks/traced_objects.h"
 
-#include "report/trace/track.h"
+#include "hooks/traced_records.h"
 #include "state/progress.h"
-
-#include <stdlib.h>
-
-typedef enum FenceState {
-    STATE_UNSIGNALED,
-    STATE_PENDING,
-    STATE_SIGNALED,
-    STATE_UNKNOWN,
-
-    STATE_MASK = 3,
-    STATE_TEMPORARY = 4,
-    STATE_SHARED = 8,
-    STATE_OUTDATED = 16, /* differs from every real state, so that a new slice begins */
-} FenceState;
-
-/* Pending fences, in the order in which they finish. */
-typedef struct PendingList {
-    TracedFence *oldest, *newest;
-} PendingList;
-
-typedef struct TracedQueue {
-    Track *track;
-    TracedFence *shown; /* whose work the track shows as pending */
-    PendingList submits, presents;
-} TracedQueue;
-
-struct TracedFence {
-    Device *device;
-    Fence *fence;
-    Track *track;
-    unsigned state;
-    TracedPayload payloads[2]; /* permanent, temporary */
-    TracePoint submit;
-    TracePoint earlier_submit; /* which stands if the latest one fails */
-    uint64_t reset_time;
-
-    /* The submit that was last found to have finished, and when. */
-    TracePoint finished;
-    uint64_t finish_time;
-
-    /* While its own work is pending. */
-    TracedQueue *queue;
-    PendingList *list;
-    TracedFence *older, *newer;
-};
 
 static const TracePoint nowhere;
 
-static Track *take_track(TrackKind kind, DebugName *name)
-{
-    char text[DEBUG_NAME_SIZE];
-    if (!LOAD(*name))
-        return track_take(kind, "");
-    debug_name_get(name, text);
-    return track_take(kind, text);
-}
-
-static Track *rename_track(Track *track, DebugName *name, TracePoint now)
-{
-    char text[DEBUG_NAME_SIZE];
-    debug_name_get(name, text);
-    return track_rename(track, text, now.process);
-}
-
-TracedFence *traced_fence(Device *device, VkFence handle)
-{
-    Fence *fence = device && handle ? fence_table_find(&device->fences, handle) : NULL;
-    if (!fence || fence->traced)
-        return fence ? fence->traced : NULL;
-    TracedFence *traced = malloc(sizeof *traced);
-    Track *track = traced ? take_track(TRACK_FENCE, &fence->name) : NULL;
-    if (!track) {
-        free(traced);
-        return NULL;
-    }
-    *traced = (TracedFence){.device = device, .fence = fence, .track = track};
-    return fence->traced = traced;
-}
-
-static TracedQueue *traced_queue(Queue *queue)
-{
-    if (queue->traced)
-        return queue->traced;
-    TracedQueue *traced = malloc(sizeof *traced);
-    Track *track = traced ? take_track(TRACK_QUEUE, &queue->name) : NULL;
-    if (!track) {
-        free(traced);
-        return NULL;
-    }
-    *traced = (TracedQueue){.track = track};
-    return queue->traced = traced;
-}
-
-JsonText traced_fence_label(const TracedFence *fence)
-{
-    return fence ? *track_label(fence->track) : JSON_TEXT("(unknown)");
-}
-
-void traced_fence_rename(TracedFence *fence, TracePoint now)
-{
-    if (fence)
-        fence->track = rename_track(fence->track, &fence->fence->name, now);
-}
-
-void traced_queue_rename(Queue *queue, TracePoint now)
-{
-    if (queue && queue->traced)
-        queue->traced->track = rename_track(queue->traced->track, &queue->name, now);
-}
-
-static void join_queue(TracedFence *fence, TracedQueue *queue, PendingList *list)
-{
-    fence->queue = queue;
-    fence->list = list;
-    fence->older = list->newest;
-    fence->newer = NULL;
-    *(list->newest ? &list->newest->newer : &list->oldest) = fence;
-    list->newest = fence;
-}
-
-static void leave_queue(TracedFence *fence, uint64_t time)
-{
-    TracedQueue *queue = fence->queue;
-    if (!queue)
-        return;
-    *(fence->older ? &fence->older->newer : &fence->list->oldest) = fence->newer;
-    *(fence->newer ? &fence->newer->older : &fence->list->newest) = fence->older;
-    fence->queue = NULL;
-    if (queue->shown == fence) {
-        queue->shown = NULL;
-        track_show_nothing(queue->track, time);
-    }
-}
-
-static void forget(TracedFence *fence, TracePoint now)
-{
-    leave_queue(fence, now.time);
-    track_give_back(fence->track, now.time);
-    free(fence);
-}
-
-/* Once the driver has destroyed it, another thread may get the same record for a new fence. */
-void traced_fence_begin_destroy(TracedFence *fence)
-{
-    if (fence)
-        fence->fence->traced = NULL;
-}
-
-void traced_fence_end_destroy(TracedFence *fence, VkFence handle, TracePoint call)
-{
-    if (!fence)
-        return;
-    if (LOAD(fence->fence->handle) == HANDLE_BITS(handle) && !fence->fence->traced)
-        fence->fence->traced = fence;
-    else
-        forget(fence, call);
-}
-
-static void forget_leaked(Fence *fence, void *now)
-{
-    if (fence->traced)
-        forget(fence->traced, *(const TracePoint *)now);
-    fence->traced = NULL;
-}
-
-void traced_device_forget(Device *device, TracePoint now)
-{
-    fence_table_visit(&device->fences, forget_leaked, &now);
-    for (uint32_t i = 0; i < device->queue_count; i++) {
-        TracedQueue *queue = device->queues[i].traced;
-        if (queue)
-            track_give_back(queue->track, now.time);
-        free(queue);
-        device->queues[i].traced = NULL;
-    }
-}
-
-static size_t current_slot(const TracedFence *fence)
+static size_t active_index(const TracedFence *fence)
 {
     return LOAD(fence->fence->has_temporary);
 }
 
 static FenceState signal_state(const TracedFence *fence)
 {
-    switch (LOAD(fence_slot(fence->fence)->signal)) {
+    switch (LOAD(fence_active_payload(fence->fence)->signal)) {
     case SIGNAL_NONE:
         return STATE_UNSIGNALED;
     case SIGNAL_SEEN:
         return STATE_SIGNALED;
-    case SIGNAL_GIVEN:
-        return fence->payloads[current_slot(fence)].signals_later ||
+    case SIGNAL_PENDING_OR_DONE:
+        return fence->payloads[active_index(fence)].signals_later ||
                        !progress_was_seen(fence->device, fence->fence)
                    ? STATE_PENDING
                    : STATE_SIGNALED;
@@ -225,9 +51,9 @@ static void update(TracedFence *fence, TracePoint at)
 {
     const FenceState signal = signal_state(fence);
     if (signal != STATE_PENDING)
-        leave_queue(fence, at.time);
-    const unsigned state = signal | (current_slot(fence) ? STATE_TEMPORARY : 0) |
-                           (LOAD(fence_slot(fence->fence)->shared) ? STATE_SHARED : 0);
+        traced_leave_queue(fence, at.time);
+    const unsigned state = signal | (active_index(fence) ? STATE_TEMPORARY : 0) |
+                           (LOAD(fence_active_payload(fence->fence)->shared) ? STATE_SHARED : 0);
     if (state == fence->state)
         return;
     fence->state = state;
@@ -236,7 +62,7 @@ static void update(TracedFence *fence, TracePoint at)
 
 static void start_afresh(TracedFence *fence, TracePoint now)
 {
-    leave_queue(fence, now.time);
+    traced_leave_queue(fence, now.time);
     fence->submit = nowhere;
     update(fence, now);
 }
@@ -245,7 +71,7 @@ void traced_fence_replace_payload(TracedFence *fence, TracedPayload payload, Tra
 {
     if (!fence)
         return;
-    fence->payloads[current_slot(fence)] = payload;
+    fence->payloads[active_index(fence)] = payload;
     fence->reset_time = 0;
     fence->state = STATE_OUTDATED;
     start_afresh(fence, now);
@@ -271,7 +97,7 @@ void traced_fence_was_reset(TracedFence *fence, TracePoint now)
 static void note_submit(TracedFence *fence, TracePoint call)
 {
     fence->submit = call;
-    trace_exchange_put(fence->payloads[current_slot(fence)].key, (TraceEntry){.point = call});
+    trace_exchange_put(fence->payloads[active_index(fence)].key, (TraceEntry){.point = call});
 }
 
 void traced_fence_begin_signal(TracedFence *fence, TracePoint call)
@@ -287,8 +113,8 @@ void traced_fence_end_signal(TracedFence *fence, Queue *queue, TracePoint call, 
     if (!fence)
         return;
     if (succeeded) {
-        leave_queue(fence, call.time);
-        fence->payloads[current_slot(fence)].signals_later = false;
+        traced_leave_queue(fence, call.time);
+        fence->payloads[active_index(fence)].signals_later = false;
     } else {
         note_submit(fence, fence->earlier_submit);
     }
@@ -297,10 +123,10 @@ void traced_fence_end_signal(TracedFence *fence, Queue *queue, TracePoint call, 
     if (!traced || (fence->state & STATE_MASK) != STATE_PENDING)
         return;
     if (operation_kind(LOAD(fence->fence->operation)) == OPERATION_PRESENT) {
-        join_queue(fence, traced, &traced->presents);
+        traced_join_queue(fence, traced, &traced->presents);
         return;
     }
-    join_queue(fence, traced, &traced->submits);
+    traced_join_queue(fence, traced, &traced->submits);
     traced->shown = fence;
     track_show(traced->track, call.process, call.time, JSON_TEXT("pending: "),
                traced_fence_label(fence));
@@ -310,7 +136,7 @@ TracePoint traced_fence_source(const TracedFence *fence)
 {
     if (!fence)
         return nowhere;
-    const TracePoint other = trace_exchange_get(fence->payloads[current_slot(fence)].key).point;
+    const TracePoint other = trace_exchange_get(fence->payloads[active_index(fence)].key).point;
     return other.time > fence->submit.time && other.time > fence->reset_time ? other
                                                                              : fence->submit;
 }
@@ -319,7 +145,7 @@ void traced_fence_shared(TracedFence *fence, TracePoint call)
 {
     if (!fence)
         return;
-    TracedPayload *payload = &fence->payloads[current_slot(fence)];
+    TracedPayload *payload = &fence->payloads[active_index(fence)];
     if (!payload->key) {
         payload->key = trace_key(call.time, call.process, true);
         note_submit(fence, fence->submit);
@@ -364,7 +190,7 @@ static TracePoint catch_up_list(PendingList *list, TracePoint now, TracePoint la
 {
     while (list->oldest && signal_state(list->oldest) != STATE_PENDING) {
         TracedFence *fence = list->oldest;
-        leave_queue(fence, now.time);
+        traced_leave_queue(fence, now.time);
         note_finished(fence, now);
         if (fence->submit.time > latest.time)
             latest = fence->submit;

@@ -1,38 +1,33 @@
 /* The traced hooks that give a fence a signal operation: submit, present and acquire. */
 #include "hooks/traced.h"
+#include "state/swapchain.h"
 #include "vuids/present.h"
 
-typedef struct Submission {
+typedef struct TracedSubmission {
     TracedCall call;
     Queue *queue;
-} Submission;
+    bool is_present;
+} TracedSubmission;
 
-static Submission begin_submission(const JsonText *name, VkQueue handle, uint32_t count,
-                                   const VkFence *fences)
+static TracedSubmission begin_submission(const JsonText *name, VkQueue handle, uint32_t count,
+                                         const VkFence *fences)
 {
     Queue *queue = queue_from(handle);
     const TracedCall call = traced_begin(name, queue ? queue->device : NULL, count, fences);
     for (uint32_t i = 0; i < call.fence_count; i++)
         traced_fence_begin_signal(traced_fence(call.device, call.fences[i]), call.trace.start);
     trace_unlock();
-    return (Submission){call, queue};
+    return (TracedSubmission){.call = call, .queue = queue};
 }
 
-/* A present that the swapchain rejects is still queued. */
-static bool was_queued(VkResult result)
-{
-    return result >= VK_SUCCESS || result == VK_ERROR_OUT_OF_DATE_KHR ||
-           result == VK_ERROR_SURFACE_LOST_KHR ||
-           result == VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT;
-}
-
-static VkResult end_submission(Submission *submission, VkResult result)
+static VkResult end_submission(TracedSubmission *submission, VkResult result)
 {
     TracedCall *call = &submission->call;
+    const bool queued = submission->is_present ? present_was_queued(result) : result == VK_SUCCESS;
     traced_end(call, result);
     for (uint32_t i = 0; i < call->fence_count; i++)
         traced_fence_end_signal(traced_fence(call->device, call->fences[i]), submission->queue,
-                                call->trace.start, was_queued(result));
+                                call->trace.start, queued);
     trace_unlock();
     return result;
 }
@@ -41,7 +36,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit(VkQueue queue, uint32_t count,
                                                   const VkSubmitInfo *batches, VkFence fence)
 {
     TRACED_NAME(QueueSubmit);
-    Submission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
+    TracedSubmission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
     return end_submission(&submission, hook_QueueSubmit(queue, count, batches, fence));
 }
 
@@ -49,7 +44,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit2(VkQueue queue, uint32_t count
                                                    const VkSubmitInfo2 *batches, VkFence fence)
 {
     TRACED_NAME(QueueSubmit2);
-    Submission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
+    TracedSubmission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
     return end_submission(&submission, hook_QueueSubmit2(queue, count, batches, fence));
 }
 
@@ -57,7 +52,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit2KHR(VkQueue queue, uint32_t co
                                                       const VkSubmitInfo2 *batches, VkFence fence)
 {
     TRACED_NAME(QueueSubmit2KHR);
-    Submission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
+    TracedSubmission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
     return end_submission(&submission, hook_QueueSubmit2KHR(queue, count, batches, fence));
 }
 
@@ -66,7 +61,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_QueueBindSparse(VkQueue queue, uint32_t co
                                                       VkFence fence)
 {
     TRACED_NAME(QueueBindSparse);
-    Submission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
+    TracedSubmission submission = begin_submission(&call_name, queue, fence ? 1 : 0, &fence);
     return end_submission(&submission, hook_QueueBindSparse(queue, count, batches, fence));
 }
 
@@ -78,8 +73,9 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_QueuePresentKHR(VkQueue queue, const VkPre
              : NULL;
     /* A count that differs is a mistake that the plain hook reports, and cannot be trusted. */
     const bool readable = fences && fences->swapchainCount == info->swapchainCount;
-    Submission submission = begin_submission(&call_name, queue, readable ? info->swapchainCount : 0,
-                                             readable ? fences->pFences : NULL);
+    TracedSubmission submission = begin_submission(
+        &call_name, queue, readable ? info->swapchainCount : 0, readable ? fences->pFences : NULL);
+    submission.is_present = true;
     return end_submission(&submission, hook_QueuePresentKHR(queue, info));
 }
 
@@ -93,7 +89,7 @@ static TracedCall begin_acquire(const JsonText *name, VkDevice device, const VkF
 static VkResult end_acquire(TracedCall *call, VkResult result)
 {
     const TracePoint now = traced_end(call, result);
-    if (call->fence_count > 0 && (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR)) {
+    if (call->fence_count > 0 && swapchain_call_succeeded(result)) {
         TracedFence *fence = traced_fence(call->device, call->fences[0]);
         traced_fence_replace_payload(fence, (TracedPayload){.key = 0}, now);
         traced_fence_begin_signal(fence, call->trace.start);

@@ -1,5 +1,7 @@
 /* The traced hooks through which the host learns that work has finished. */
 #include "hooks/traced.h"
+#include "state/knowledge.h"
+#include "state/swapchain.h"
 
 /* A call that cannot block is shown only when it has returned, since it may join a run of polls. */
 static TracedCall begin_wait(const JsonText *name, VkDevice device, uint32_t count,
@@ -10,10 +12,19 @@ static TracedCall begin_wait(const JsonText *name, VkDevice device, uint32_t cou
     return call;
 }
 
+/* The checks follow semaphores only when a fence looks unseen, but the trace shows all that a call
+ * has proved. This comes before the trace's lock, as the device's mutex must. */
+static void follow_semaphores(const TracedCall *call, VkResult result)
+{
+    if (call->device && swapchain_call_succeeded(result))
+        knowledge_lock_and_update(call->device);
+}
+
 /* `all_signaled`: whether success tells of each of the call's fences. */
 static VkResult end_wait(TracedCall *call, const JsonText *name, uint64_t timeout, VkResult result,
                          bool all_signaled)
 {
+    follow_semaphores(call, result);
     const TracePoint now = trace_lock();
     if (timeout == 0 && (result == VK_NOT_READY || result == VK_TIMEOUT)) {
         traced_show_poll(call, name, now);
@@ -23,7 +34,7 @@ static VkResult end_wait(TracedCall *call, const JsonText *name, uint64_t timeou
     if (timeout == 0)
         traced_show(call, name);
     trace_call_end(&call->trace, now.time, result);
-    if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
+    if (swapchain_call_succeeded(result)) {
         for (uint32_t i = 0; all_signaled && i < call->fence_count; i++)
             traced_fence_waited(traced_fence(call->device, call->fences[i]), &call->trace);
         const TracePoint latest = traced_device_catch_up(call->device, now);
@@ -53,6 +64,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForFences(VkDevice device, uint32_t co
 
 static VkResult end_idle(TracedCall *call, VkResult result, Queue *queues, uint32_t count)
 {
+    follow_semaphores(call, result);
     const TracePoint now = traced_end(call, result);
     for (uint32_t i = 0; result == VK_SUCCESS && i < count; i++)
         trace_arrow_to_call(traced_queue_idle(&queues[i], now), &call->trace, JSON_TEXT("signal"));
@@ -121,6 +133,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForPresent2KHR(VkDevice device, VkSwap
 /* Programs read counters all the time, so a read is shown only if it told of a fence's work. */
 static VkResult end_counter_read(TracedCall *call, const JsonText *name, VkResult result)
 {
+    follow_semaphores(call, result);
     const TracePoint now = trace_lock();
     const TracePoint latest = traced_device_catch_up(call->device, now);
     if (latest.time) {

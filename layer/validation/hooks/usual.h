@@ -11,6 +11,7 @@ static ALWAYS_INLINE Fence *usual_fence(Device *device, uint32_t count, const Vk
     if (UNLIKELY(!device || count != 1 || !fences || !fences[0]))
         return NULL;
     Fence *fence = fence_table_peek(&device->fences, HANDLE_BITS(fences[0]));
-    return LIKELY(fence && !(LOAD(fence->exclusive_user) | LOAD(fence->shared_user))) ? fence
-                                                                                      : NULL;
+    return LIKELY(fence && !(LOAD(fence->exclusive_caller) | LOAD(fence->concurrent_caller)))
+               ? fence
+               : NULL;
 }

@@ -15,10 +15,10 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fenc
     check_fence(&call, fence, 0);
     if (call.skip)
         return SKIPPED;
-    const uint64_t user = fence_user(COMMAND_GET_STATUS);
-    fence_enter(&call, call.fence, 0, user);
+    const uint64_t caller = fence_caller(COMMAND_GET_STATUS);
+    fence_enter(&call, call.fence, 0, caller);
     VkResult result = call.device->chain.next.GetFenceStatus(device, fence);
-    fence_leave(call.fence, user);
+    fence_leave(call.fence, caller);
     if (result == VK_SUCCESS && call.fence) {
         fence_seen_signaled(call.device, call.fence, COMMAND_GET_STATUS);
         if (LOAD(call.fence->waits.nanoseconds))
@@ -75,16 +75,16 @@ static NEVER_INLINE VkResult check_and_wait(VkDevice device, uint32_t count, con
     if (call.skip)
         return SKIPPED;
 
-    const uint64_t user = fence_user(COMMAND_WAIT);
+    const uint64_t caller = fence_caller(COMMAND_WAIT);
     for (uint32_t i = 0; i < count; i++)
-        fence_enter(&call, array_fence(&call, fences, i), i, user);
+        fence_enter(&call, array_fence(&call, fences, i), i, caller);
     const uint64_t slice = first_slice(call.device, timeout);
     VkResult result = call.device->chain.next.WaitForFences(device, count, fences, wait_all, slice);
     if (result == VK_TIMEOUT && timeout > 0)
         result = wait_on(&call, count, fences, wait_all, timeout, slice);
     for (uint32_t i = 0; i < count; i++) {
         Fence *fence = array_fence(&call, fences, i);
-        fence_leave(fence, user);
+        fence_leave(fence, caller);
         if (fence && result == VK_SUCCESS)
             record_wait(call.device, fence, wait_all || count == 1);
     }
@@ -98,7 +98,7 @@ static NEVER_INLINE VkResult finish_wait(Device *device, Fence *fence, VkFence h
     const Call call = {.command = COMMAND_WAIT, .device = device, .handle = handle, .fence = fence};
     if (result == VK_TIMEOUT && timeout > 0)
         result = wait_on(&call, 1, &handle, VK_TRUE, timeout, first_slice(device, timeout));
-    fence_leave(fence, fence_user(COMMAND_WAIT));
+    fence_leave(fence, fence_caller(COMMAND_WAIT));
     if (result == VK_SUCCESS)
         record_wait(device, fence, true);
     return device_note_result(device, result);
@@ -113,13 +113,13 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice handle, uint32_t coun
     if (UNLIKELY(!fence))
         return check_and_wait(handle, count, fences, wait_all, timeout);
 
-    const uint64_t user = fence_user(COMMAND_WAIT);
-    fence_enter_alone(fence, user);
+    const uint64_t caller = fence_caller(COMMAND_WAIT);
+    fence_enter_alone(fence, caller);
     VkResult result = device->chain.next.WaitForFences(device->chain.handle, 1, fences, wait_all,
                                                        first_slice(device, timeout));
     if (UNLIKELY(result != VK_SUCCESS))
         return finish_wait(device, fence, fences[0], timeout, result);
-    fence_leave(fence, user);
+    fence_leave(fence, caller);
     record_wait(device, fence, true);
     return VK_SUCCESS;
 }

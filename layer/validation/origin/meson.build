@@ -7,5 +7,6 @@ origin_sources = files(
   'payload.c',
   'peers.c',
   'record.c',
+  'source.c',
   'win32_name.c',
 )

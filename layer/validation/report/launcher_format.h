@@ -6,7 +6,7 @@
  * A field that does not apply is empty. */
 #pragma once
 
-#define LAUNCHER_LOG_VARIABLE "FENCEWATCH_LAUNCHER_LOG"
+#include "names.h"
 
 enum {
     RECORD_START = 0x02,

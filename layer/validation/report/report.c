@@ -62,7 +62,7 @@ void report_write_message(const Report *report, Text *message)
     const ReportRule *rule = report->rule;
     text_add(message, "%s (0x%08" PRIx32 ")\n", rule->id, message_id_number(rule->id));
     text_add(message, "%s(): %s", report->call, report->problem);
-    text_add(message, "\n%s", report->advice ? report->advice : rule->fix);
+    text_add(message, "\n%s", report->fix ? report->fix : rule->fix);
     if (report->site)
         text_add(message, "\nCalled at %s", printable(site_text(report->site).text).text);
     write_history(report, message);
@@ -81,8 +81,8 @@ void report_write_wait(const Report *report, Text *text)
         text_add(text, ", in %s()", report->call);
     if (report->problem)
         text_add(text, "\n%s", report->problem);
-    if (report->advice)
-        text_add(text, "\n%s", report->advice);
+    if (report->fix)
+        text_add(text, "\n%s", report->fix);
     if (report->site)
         text_add(text, "\nCalled at %s", printable(site_text(report->site).text).text);
     write_history(report, text);

@@ -40,7 +40,7 @@ typedef struct Report {
     const ReportRule *rule;
     const char *call;
     const char *problem;
-    const char *advice; /* what to do in this case, or NULL for the rule's usual fix */
+    const char *fix; /* what to do in this case, or NULL for the rule's usual fix */
     const void *site;
     size_t object_count;
     ReportObject objects[REPORT_MAX_OBJECTS]; /* the most important first */
@@ -61,7 +61,7 @@ ObjectText report_object_text(const ReportObject *object);
 void report_write_message(const Report *report, Text *message);
 
 /* The first object, which a thread is waiting for, on a line of its own, and then what is known of
- * it. Needs no rule, call, problem or advice. */
+ * it. Needs no rule, call, problem or fix. */
 void report_write_wait(const Report *report, Text *text);
 
 /* One line, with its newline. If memory is short, it has the essentials only. */

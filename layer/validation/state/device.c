@@ -14,6 +14,13 @@ enum {
     QUEUE_INTERNALLY_SYNCHRONIZED = 0x4
 };
 
+static bool enables_present_fences(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT *features = chain_find_structure(
+        info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT);
+    return features && features->swapchainMaintenance1;
+}
+
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
 {
     uint64_t queue_count = 1; /* the spare */
@@ -31,6 +38,8 @@ Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
         return NULL;
     }
     os_mutex_init(&device->mutex);
+    device->has_queues = info->queueCreateInfoCount > 0;
+    device->has_present_fences = enables_present_fences(info);
     STORE(device->queues_unordered, unordered);
     device->queue_count = (uint32_t)queue_count;
     for (uint32_t i = 0; i < device->queue_count; i++) {
@@ -95,7 +104,8 @@ VkResult device_start(Device *device, VkPhysicalDevice physical_device,
     Instance *instance = instance_from(physical_device);
     WitnessDeviceInfo witnessed;
     witness_device_info_init(&witnessed, instance, physical_device, info);
-    witness_hide_commands(&witnessed, &device->chain);
+    device->chain.hides_timeline_commands =
+        witnessed.extensions && witnessed.support != TIMELINES_NONE;
     VkResult result =
         chain_create_device(&device->chain, physical_device, &witnessed.info, allocator, out);
     witness_device_info_free(&witnessed);

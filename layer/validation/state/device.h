@@ -72,7 +72,7 @@ static inline Queue *queue_from(VkQueue handle)
     return queue ? queue : device_meet_queue(handle);
 }
 
-/* Every result from the driver passes through here. */
+/* For every result that can be VK_ERROR_DEVICE_LOST. */
 static inline VkResult device_note_result(Device *device, VkResult result)
 {
     if (result == VK_ERROR_DEVICE_LOST)

@@ -181,3 +181,11 @@ Fence *fence_table_find_destroyed(FenceTable *table, VkFence handle)
     os_mutex_unlock(&table->mutex);
     return found;
 }
+
+void fence_table_visit_locked(FenceTable *table, void (*visit)(Fence *fence, void *context),
+                              void *context)
+{
+    os_mutex_lock(&table->mutex);
+    fence_table_visit(table, visit, context);
+    os_mutex_unlock(&table->mutex);
+}

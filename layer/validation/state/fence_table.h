@@ -69,3 +69,6 @@ Fence *fence_table_find_destroyed(FenceTable *table, VkFence handle);
  * or the caller holds its mutex and removes none. */
 void fence_table_visit(FenceTable *table, void (*visit)(Fence *fence, void *context),
                        void *context);
+/* The same while other threads may create and destroy fences. */
+void fence_table_visit_locked(FenceTable *table, void (*visit)(Fence *fence, void *context),
+                              void *context);

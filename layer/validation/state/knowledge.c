@@ -53,12 +53,16 @@ void knowledge_update(Device *device)
     }
 }
 
-Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
+void knowledge_lock_and_update(Device *device)
 {
     os_mutex_lock(&device->mutex);
     knowledge_update(device);
     os_mutex_unlock(&device->mutex);
+}
 
+Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
+{
+    knowledge_lock_and_update(device);
     const Sequence *sequence = operation_sequence(device, operation);
     const uint64_t serial = operation_serial(operation);
     const uint64_t acquire = LOAD(fence->acquire);

@@ -40,6 +40,9 @@ void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge);
 /* Follows every dependency of what is seen or out of sight. */
 void knowledge_update(Device *device);
 
+/* The same, taking the mutex itself. */
+void knowledge_lock_and_update(Device *device);
+
 /* What is known of the fence's own operation, which is `operation`. Takes the mutex itself. */
 Knowledge knowledge_of(Device *device, Fence *fence, Operation operation);
 

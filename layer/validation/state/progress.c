@@ -63,7 +63,7 @@ static Progress ask_driver(Device *device, Fence *fence, bool *has_waited)
 {
     const Operation operation = LOAD(fence->operation);
     /* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. */
-    const bool shared = LOAD(fence_slot(fence)->shared);
+    const bool shared = LOAD(fence_active_payload(fence)->shared);
     /* The witness always gets its moment, since Mesa's software timelines move after the fence. */
     uint64_t lag = 0;
     if (!*has_waited && (shared || operation & OPERATION_AFTER_SEMAPHORE))
@@ -87,9 +87,9 @@ Progress progress_of(Device *device, Fence *fence, bool *has_waited)
 bool progress_is_signaled(Device *device, Fence *fence)
 {
     /* The driver may be a moment behind a program that saw the same call's semaphore. */
-    Slot *slot = fence_slot(fence);
-    if (LOAD(fence->operation) && LOAD(slot->signal) == SIGNAL_GIVEN && !LOAD(slot->shared) &&
-        progress_was_seen(device, fence))
+    HeldPayload *held = fence_active_payload(fence);
+    if (LOAD(fence->operation) && LOAD(held->signal) == SIGNAL_PENDING_OR_DONE &&
+        !LOAD(held->shared) && progress_was_seen(device, fence))
         return !is_lost(device);
     return progress_status_is(device, fence, VK_SUCCESS);
 }

@@ -24,7 +24,7 @@ static inline Queue *operation_on_queue(Device *device, Operation operation)
 static inline bool progress_was_seen(Device *device, Fence *fence)
 {
     Operation operation = LOAD(fence->operation);
-    if (operation == OPERATION_NONE || LOAD(fence_slot(fence)->signal) == SIGNAL_SEEN)
+    if (operation == OPERATION_NONE || LOAD(fence_active_payload(fence)->signal) == SIGNAL_SEEN)
         return true;
     if (operation_kind(operation) == OPERATION_ACQUIRE)
         return (LOAD(fence->acquire) & KNOWLEDGE_SEEN) != 0;

@@ -26,12 +26,13 @@ typedef struct Queue {
     DebugName name;
     DebugLabels labels;
     struct TracedQueue *traced; /* guarded by OS_LOCK_TRACE */
-    char apart[64]; /* What follows is written on each submit; the above is read by any thread. */
+    /* A cache line: what follows is written on each submit, and the above is read by any thread. */
+    char padding_before[64];
 
     Sequence submits;  /* batches and fences, of sparse bindings too */
     Sequence presents; /* a later submit does not wait for these */
     Witness witness;
-    char apart_from_next[64];
+    char padding_after[64];
 } Queue;
 
 static inline void raise_to(_Atomic uint64_t *mark, uint64_t serial)

@@ -28,9 +28,9 @@ static void share(Device *device, Semaphore *semaphore)
     if (semaphore->timeline)
         timeline_share(device, semaphore->timeline);
     /* Both payloads, since Mesa goes back to the permanent one at an export. */
-    for (int slot = 0; slot <= binary->has_temporary; slot++) {
-        binary->shared[slot] = true;
-        knowledge_learn(device, &binary->signals[slot], KNOWLEDGE_OUT_OF_SIGHT);
+    for (int index = 0; index <= binary->has_temporary; index++) {
+        binary->shared[index] = true;
+        knowledge_learn(device, &binary->signals[index], KNOWLEDGE_OUT_OF_SIGHT);
     }
 }
 

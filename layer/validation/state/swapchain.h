@@ -4,6 +4,18 @@
 
 #include "state/device.h"
 
+static inline bool swapchain_call_succeeded(VkResult result)
+{
+    return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
+}
+
+/* A present that the swapchain rejects, as out of date say, is still queued. */
+static inline bool present_was_queued(VkResult result)
+{
+    return result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY &&
+           result != VK_ERROR_VALIDATION_FAILED_EXT;
+}
+
 /* Before the driver has it. Returns the present's operation. */
 Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info);
 /* It failed in a way that queues nothing. */

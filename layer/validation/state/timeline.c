@@ -2,11 +2,6 @@
 
 #include <stdlib.h>
 
-static uint64_t larger(uint64_t first, uint64_t second)
-{
-    return first > second ? first : second;
-}
-
 Timeline *timeline_create(uint64_t handle, uint64_t value)
 {
     Timeline *timeline = calloc(1, sizeof *timeline);

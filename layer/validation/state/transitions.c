@@ -2,30 +2,30 @@
 
 #include "state/swapchain.h"
 
-typedef struct SlotContents {
+typedef struct PayloadFacts {
     Payload *payload;
     uint32_t export_types;
-    uint32_t route;
+    uint32_t imported_as;
     Signal signal;
     bool shared;
-} SlotContents;
+} PayloadFacts;
 
-static void release_payload(Slot *slot)
+static void release_payload(HeldPayload *held)
 {
     /* The exchange keeps two racing threads from releasing one reference twice. */
-    if (LOAD(slot->payload))
-        payload_release(atomic_exchange(&slot->payload, NULL));
+    if (LOAD(held->payload))
+        payload_release(atomic_exchange(&held->payload, NULL));
 }
 
-static void fill_slot(Fence *fence, bool temporary, SlotContents contents)
+static void replace_payload(Fence *fence, bool temporary, PayloadFacts facts)
 {
-    Slot *slot = &fence->slots[temporary];
-    release_payload(slot);
-    STORE(slot->payload, contents.payload);
-    STORE(slot->export_types, (uint8_t)(contents.export_types & TYPES_ALL));
-    STORE(slot->route, (uint8_t)contents.route);
-    STORE(slot->signal, (uint8_t)contents.signal);
-    STORE(slot->shared, contents.shared);
+    HeldPayload *held = &fence->payloads[temporary];
+    release_payload(held);
+    STORE(held->payload, facts.payload);
+    STORE(held->export_types, (uint8_t)(facts.export_types & TYPES_ALL));
+    STORE(held->imported_as, (uint8_t)facts.imported_as);
+    STORE(held->signal, (uint8_t)facts.signal);
+    STORE(held->shared, facts.shared);
     STORE(fence->may_have_dropped_temporary, false);
     if (temporary)
         STORE(fence->has_temporary, true);
@@ -33,25 +33,30 @@ static void fill_slot(Fence *fence, bool temporary, SlotContents contents)
         fence_drop_temporary(fence);
 }
 
-uint32_t fence_drop_temporary(Fence *fence)
+void fence_drop_temporary(Fence *fence)
 {
     STORE(fence->has_temporary, false);
-    release_payload(&fence->slots[1]);
-    return EVENT_DROPPED_TEMPORARY;
+    release_payload(&fence->payloads[1]);
 }
 
 static Origin origin_of(const Device *device, Fence *fence, uint32_t type)
 {
     return (Origin){.type = type,
-                    .export_types = LOAD(fence_slot(fence)->export_types),
+                    .export_types = LOAD(fence_active_payload(fence)->export_types),
                     .fence = LOAD(fence->handle),
                     .device = device->capabilities.identity};
+}
+
+void fence_claim_name(FenceCreation *creation)
+{
+    payload_give_up_name(win32_name_key(creation->name));
+    creation->name_was_taken = os_name_is_taken(creation->name);
 }
 
 /* Some drivers take the name with the fence, and others only at its first export. */
 static COLD void note_name(const Device *device, Fence *fence, const FenceCreation *creation)
 {
-    Payload *payload = LOAD(fence->slots[0].payload);
+    Payload *payload = LOAD(fence->payloads[0].payload);
     const Origin origin = origin_of(device, fence, TYPE_NT);
     if (payload && !creation->name_was_taken && os_name_is_taken(creation->name))
         payload_note_name(payload, &origin,
@@ -69,24 +74,26 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
         debug_name_set(&fence->name, NULL);
     fence->has_allocator = creation->has_allocator;
     STORE(fence->exported_nt_handle, false);
-    STORE(fence->told_of_race, false);
-    STORE(fence->exclusive_user, 0);
-    STORE(fence->shared_user, 0);
+    STORE(fence->reported_race, false);
+    STORE(fence->exclusive_caller, 0);
+    STORE(fence->concurrent_caller, 0);
     STORE(fence->waits.nanoseconds, 0);
-    STORE(fence->waits.told, 0);
-    fill_slot(fence, false,
-              (SlotContents){
-                  .payload = creation->name ? payload_create(win32_name_key(creation->name)) : NULL,
-                  .export_types = creation->export_types,
-                  .route = ROUTE_CREATED,
-                  .signal = creation->signal,
-                  /* Drivers may let others import a name before any handle is exported. */
-                  .shared = creation->name != NULL,
-              });
-    history_start(&fence->history,
-                  (Event){.command = creation->command,
-                          .types = creation->export_types & TYPES_ALL,
-                          .flags = creation->signal == SIGNAL_GIVEN ? EVENT_SIGNALED : 0});
+    STORE(fence->waits.reported, 0);
+    replace_payload(
+        fence, false,
+        (PayloadFacts){
+            .payload = creation->name ? payload_create(win32_name_key(creation->name)) : NULL,
+            .export_types = creation->export_types,
+            .imported_as = NOT_IMPORTED,
+            .signal = creation->signal,
+            /* Drivers may let others import a name before any handle is exported. */
+            .shared = creation->name != NULL,
+        });
+    history_start(
+        &fence->history,
+        (Event){.command = creation->command,
+                .types = creation->export_types & TYPES_ALL,
+                .flags = creation->signal == SIGNAL_PENDING_OR_DONE ? EVENT_SIGNALED : 0});
     if (creation->name)
         note_name(device, fence, creation);
 }
@@ -97,8 +104,8 @@ void fence_destroyed(Device *device, Fence *fence)
     if (operation_kind(LOAD(fence->operation)) == OPERATION_ACQUIRE)
         STORE(fence->operation, OPERATION_NONE);
     fence_drop_operation(device, fence);
-    release_payload(&fence->slots[0]);
-    release_payload(&fence->slots[1]);
+    release_payload(&fence->payloads[0]);
+    release_payload(&fence->payloads[1]);
     history_add(&fence->history, (Event){.command = COMMAND_DESTROY_FENCE});
     fence_table_remove(&device->fences, fence);
 }
@@ -111,14 +118,14 @@ static Event failure(Command command, VkResult result)
 void fence_undo_signal(Fence *fence, SignalUndo undo, Command command, VkResult result)
 {
     STORE(fence->operation, undo.operation);
-    STORE(fence_slot(fence)->signal, undo.signal);
+    STORE(fence_active_payload(fence)->signal, undo.signal);
     history_amend(&fence->history, failure(command, result));
 }
 
 void fence_became_unknown(Device *device, Fence *fence)
 {
     fence_drop_operation(device, fence);
-    STORE(fence_slot(fence)->signal, SIGNAL_UNKNOWN);
+    STORE(fence_active_payload(fence)->signal, SIGNAL_UNKNOWN);
 }
 
 void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
@@ -133,11 +140,15 @@ void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, u
             operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
         return;
     }
-    fill_slot(
-        fence, true,
-        (SlotContents){.export_types = TYPES_ALL, .route = ROUTE_ACQUIRED, .signal = SIGNAL_GIVEN});
+    replace_payload(fence, true,
+                    (PayloadFacts){.export_types = TYPES_ALL,
+                                   .imported_as = IMPORTED_BY_ACQUIRE,
+                                   .signal = SIGNAL_PENDING_OR_DONE});
     STORE(fence->operation, operation);
     history_add(&fence->history, (Event){.command = command});
+    /* Another thread's wait may have ended already. */
+    if (LOAD(fence->reported_race))
+        fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
 }
 
 /* A program that polls for an image does not push out the rest of the history. */
@@ -153,11 +164,12 @@ void fence_not_acquired(Fence *fence, Command command, VkResult result)
 /* The pending signal leaves with the copy, and the fence acts as if reset. */
 static void exported_copy(Device *device, Fence *fence, Event event)
 {
-    Slot *permanent = &fence->slots[0];
+    HeldPayload *permanent = &fence->payloads[0];
     Signal signal = SIGNAL_NONE;
     fence_drop_operation(device, fence);
     if (LOAD(fence->has_temporary)) {
-        event.flags = fence_drop_temporary(fence);
+        fence_drop_temporary(fence);
+        event.flags = EVENT_DROPPED_TEMPORARY;
         /* Drivers differ on whether the restored payload is reset as well. */
         if (LOAD(permanent->signal) != SIGNAL_NONE)
             signal = SIGNAL_UNKNOWN;
@@ -175,16 +187,16 @@ static void add_sharing_event(Fence *fence, Event event)
 }
 
 /* Mesa goes back to the permanent payload at an export by reference, and the specification does
- * not. So the temporary slot keeps only what is true of both. */
+ * not. So the temporary payload's record keeps only what is true of both. */
 static void blend_payloads(Fence *fence)
 {
-    Slot *permanent = &fence->slots[0];
-    Slot *temporary = &fence->slots[1];
+    HeldPayload *permanent = &fence->payloads[0];
+    HeldPayload *temporary = &fence->payloads[1];
     if (LOAD(fence->may_have_dropped_temporary))
         STORE(permanent->shared, true);
     STORE(fence->may_have_dropped_temporary, true);
     STORE(temporary->export_types, LOAD(temporary->export_types) | LOAD(permanent->export_types));
-    STORE(temporary->route, ROUTE_CREATED);
+    STORE(temporary->imported_as, NOT_IMPORTED);
     STORE(temporary->signal, SIGNAL_UNKNOWN);
 }
 
@@ -195,15 +207,15 @@ void fence_exported(Device *device, Fence *fence, Command command, uint32_t type
         exported_copy(device, fence, event);
         return;
     }
-    Slot *slot = fence_slot(fence);
-    STORE(slot->shared, true);
+    HeldPayload *held = fence_active_payload(fence);
+    STORE(held->shared, true);
     fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
     if (type == TYPE_NT)
         STORE(fence->exported_nt_handle, true);
     add_sharing_event(fence, event);
 
     const Origin origin = origin_of(device, fence, type);
-    payload_note_export(&slot->payload, value, &origin,
+    payload_note_export(&held->payload, value, &origin,
                         device_instance(device)->settings->share_across_processes);
     if (LOAD(fence->has_temporary))
         blend_payloads(fence);
@@ -212,19 +224,18 @@ void fence_exported(Device *device, Fence *fence, Command command, uint32_t type
 void fence_imported(Device *device, Fence *fence, Event import, Source *source)
 {
     bool temporary = (import.flags & EVENT_TEMPORARY) != 0;
-    /* A driver that took a type that is none has given the fence who knows what. */
     bool by_reference = import.types != TYPE_SYNC_FD;
     bool known = source->known && source->origin.type == import.types;
     fence_drop_operation(device, fence);
-    fill_slot(fence, temporary,
-              (SlotContents){
-                  .payload = source->payload,
-                  .export_types = known ? source->origin.export_types : TYPES_ALL,
-                  .route = type_is_one_of(import.types, TYPES_ALL) ? import.types : ROUTE_CREATED,
-                  /* A sync fd stands for a signal that has come or is on its way. */
-                  .signal = by_reference ? SIGNAL_UNKNOWN : SIGNAL_GIVEN,
-                  .shared = by_reference,
-              });
+    replace_payload(fence, temporary,
+                    (PayloadFacts){
+                        .payload = source->payload,
+                        .export_types = known ? source->origin.export_types : TYPES_ALL,
+                        .imported_as = import.types,
+                        /* A sync fd stands for a signal that has come or is on its way. */
+                        .signal = by_reference ? SIGNAL_UNKNOWN : SIGNAL_PENDING_OR_DONE,
+                        .shared = by_reference,
+                    });
     source->payload = NULL;
     /* A permanent import is as a new fence. */
     if (!temporary)

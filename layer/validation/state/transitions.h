@@ -12,6 +12,8 @@ typedef struct FenceCreation {
     bool has_allocator;
 } FenceCreation;
 
+/* Before the driver makes a fence with a name, which the layer's duplicates must not keep taken. */
+COLD void fence_claim_name(FenceCreation *creation);
 void fence_created(Device *device, VkFence handle, const FenceCreation *creation);
 
 /* Before the driver's destroy, after which it may hand the same handle to another thread. */
@@ -46,13 +48,13 @@ typedef struct SignalUndo {
 static ALWAYS_INLINE SignalUndo fence_begin_signal(Device *device, Fence *fence, Command command,
                                                    Operation operation)
 {
-    Slot *slot = fence_slot(fence);
-    SignalUndo undo = {LOAD(fence->operation), LOAD(slot->signal)};
+    HeldPayload *held = fence_active_payload(fence);
+    SignalUndo undo = {LOAD(fence->operation), LOAD(held->signal)};
     if (UNLIKELY(undo.operation))
         operation_learn(device, undo.operation, KNOWLEDGE_OUT_OF_SIGHT);
-    STORE(slot->signal, SIGNAL_GIVEN);
+    STORE(held->signal, SIGNAL_PENDING_OR_DONE);
     STORE(fence->operation, operation);
-    if (LOAD(slot->shared))
+    if (LOAD(held->shared))
         STORE(operation_sequence(device, operation)->out_of_sight, operation_serial(operation));
     history_add(&fence->history, (Event){.command = command, .detail = operation_queue(operation)});
     return undo;
@@ -67,22 +69,23 @@ void fence_became_unknown(Device *device, Fence *fence);
 static ALWAYS_INLINE void fence_seen_signaled(Device *device, Fence *fence, Command command)
 {
     fence_learn(device, fence, KNOWLEDGE_SEEN);
-    Slot *slot = fence_slot(fence);
-    if (LIKELY(LOAD(slot->signal) != SIGNAL_SEEN)) {
-        STORE(slot->signal, SIGNAL_SEEN);
+    HeldPayload *held = fence_active_payload(fence);
+    if (LIKELY(LOAD(held->signal) != SIGNAL_SEEN)) {
+        STORE(held->signal, SIGNAL_SEEN);
         history_add(&fence->history, (Event){.command = command});
     }
 }
 
-/* Returns EVENT_DROPPED_TEMPORARY. */
-uint32_t fence_drop_temporary(Fence *fence);
+void fence_drop_temporary(Fence *fence);
 
 /* A reset, where nothing is left to learn of the fence's operation. */
 static ALWAYS_INLINE void fence_unsignal(Fence *fence, Signal signal)
 {
     STORE(fence->operation, OPERATION_NONE);
-    uint32_t flags = UNLIKELY(LOAD(fence->has_temporary)) ? fence_drop_temporary(fence) : 0;
-    STORE(fence->slots[0].signal, signal);
+    const uint32_t flags = LOAD(fence->has_temporary) ? EVENT_DROPPED_TEMPORARY : 0;
+    if (UNLIKELY(flags))
+        fence_drop_temporary(fence);
+    STORE(fence->payloads[0].signal, signal);
     history_add(&fence->history, (Event){.command = COMMAND_RESET, .flags = flags});
 }
 

@@ -106,15 +106,6 @@ void witness_device_info_init(WitnessDeviceInfo *out, const Instance *instance,
     }
 }
 
-void witness_hide_commands(const WitnessDeviceInfo *info, ChainDevice *device)
-{
-    static const char *const commands[] = {"vkGetSemaphoreCounterValueKHR", "vkSignalSemaphoreKHR",
-                                           "vkWaitSemaphoresKHR"};
-    device->hidden_commands = commands;
-    device->hidden_command_count =
-        info->extensions && info->support != TIMELINES_NONE ? COUNT_OF(commands) : 0;
-}
-
 void witness_device_info_free(WitnessDeviceInfo *info)
 {
     free(info->structures);

@@ -25,6 +25,4 @@ typedef struct WitnessDeviceInfo {
  * off, or the feature cannot be had. */
 void witness_device_info_init(WitnessDeviceInfo *out, const Instance *instance,
                               VkPhysicalDevice physical_device, const VkDeviceCreateInfo *info);
-/* Keeps from the application the commands of an extension that it has not enabled. */
-void witness_hide_commands(const WitnessDeviceInfo *info, ChainDevice *device);
 void witness_device_info_free(WitnessDeviceInfo *info);

@@ -1,10 +1,5 @@
 trace_sources = files(
   '../../../common/os/mapped_file' + os_suffix,
-  '../../hooks/traced.c',
-  '../../hooks/traced_external.c',
-  '../../hooks/traced_objects.c',
-  '../../hooks/traced_signals.c',
-  '../../hooks/traced_waits.c',
   'events.c',
   'exchange.c',
   'file.c',

@@ -4,7 +4,7 @@
 
 using namespace harness;
 
-TEST(MainJob, ExportingAFenceThatWasNotCreatedForItIsReportedAndTheFixIsSilent)
+TEST(Installed, ExportingAFenceThatWasNotCreatedForItIsReportedAndTheFixIsSilent)
 {
     Gpu gpu;
     VkFence plain = gpu.fence();

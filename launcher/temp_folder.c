@@ -1,4 +1,4 @@
-#include "scratch.h"
+#include "temp_folder.h"
 
 #include "allocate.h"
 #include "os/environment.h"
@@ -45,18 +45,18 @@ static char *create_root(void)
     return folder;
 }
 
-const char *scratch_folder(void)
+const char *temp_folder_path(void)
 {
     if (!root) {
         root = remember(create_root());
-        (void)atexit(scratch_remove);
+        (void)atexit(temp_folder_remove);
     }
     return root;
 }
 
-const char *scratch_file(const char *name)
+const char *temp_folder_file(const char *name)
 {
-    char *path = string_format("%s%c%s", scratch_folder(), FOLDER_SEPARATOR, name);
+    char *path = string_format("%s%c%s", temp_folder_path(), FOLDER_SEPARATOR, name);
     for (char *slash = path + strlen(root) + 1; (slash = strchr(slash, '/')) != NULL; slash++) {
         *slash = '\0';
         if (folder_create(path))
@@ -68,7 +68,7 @@ const char *scratch_file(const char *name)
     return remember(path);
 }
 
-void scratch_remove(void)
+void temp_folder_remove(void)
 {
     while (newest) {
         Entry *entry = newest;
