@@ -26,14 +26,18 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.[ch]", "layer/validation/state/*.[ch]"]
 NOT_CHECKS = "traced*"  # the hooks that only write the trace
-SUITES = ["validation", "progress", "advice", "model", "cost", "robustness"]
+SUITES = ["validation", "progress", "advice", "model", "cost", "trace", "robustness"]
+WINE_SUITES = ["validation", "progress", "launcher", "robustness"]
+# These take minutes there, and reach nothing that only Windows has.
+WINE_FILTER = "-Endings.AThousand*:Frames.TenThousand*:Threads.*:Leaks.Fences*"
 
 CALL = r"(?!(?:if|for|while|switch|return)\b)[A-Za-z]\w*\([^;]*\)"
 STORE = r"(?:\*\w+|\w+(?:->|\[)[^;=\n]*?)(?: [-+|&]?= [^;]+|\+\+|--)"
 STATEMENT = re.compile(rf"^ +({CALL}|{STORE}); *$", re.MULTILINE)
 # Locks and memory are the sanitizers' to check, and the wording of a message is not a check. A
 # macro that ends in _CASE holds a label.
-LEFT_ALONE = re.compile(r"(?:\w*(?:lock|free)|text_\w+|va_\w+|mem\w+|snprintf|assert|\w+_CASE)\(")
+LEFT_ALONE = re.compile(
+    r"(?:\w*(?:lock|free)|os_mutex_\w+|text_\w+|va_\w+|mem\w+|snprintf|assert|\w+_CASE)\(")
 
 SWITCH = """
 #pragma once
@@ -206,14 +210,15 @@ class LinuxRun:
         return True
 
 
-def survivors_under_wine(tree: Path, suites: list[str], mutants: list[Mutant]) -> list[Mutant]:
-    programs = build_suites(tree / "build-wine", suites, f"--cross-file={tree}/scripts/mingw64.ini")
+def survivors_under_wine(tree: Path, mutants: list[Mutant]) -> list[Mutant]:
+    programs = build_suites(tree / "build-wine", WINE_SUITES,
+                            f"--cross-file={tree}/scripts/mingw64.ini")
     commands = [(str(tree / "scripts/wine-run"), f"{program}.exe", "--gtest_fail_fast")
                 for program in programs]
 
     def survives(number: int) -> bool:
-        return all(passes(command, {"FENCEWATCH_MUTANT": str(number)}, 600)
-                   for command in commands)
+        variables = {"FENCEWATCH_MUTANT": str(number), "GTEST_FILTER": WINE_FILTER}
+        return all(passes(command, variables, 600) for command in commands)
 
     if not survives(-1):
         sys.exit("The tests fail under Wine with no mutant.")
@@ -251,7 +256,7 @@ def main() -> None:
         print(f"{len(chosen)} mutants, {len(run.tests)} tests", flush=True)
         alive = [mutant for mutant, lives in zip(chosen, pool.map(run.survives, chosen)) if lives]
         if alive and arguments.wine:
-            alive = survivors_under_wine(tree, arguments.suites, alive)
+            alive = survivors_under_wine(tree, alive)
 
     for mutant in alive:
         print(f"survived: {mutant}")

@@ -141,6 +141,16 @@ TEST(Hang, IsToldOnceUntilSomethingHappensToTheFence)
     gpu.expect_hang(fence);
 }
 
+TEST(Hang, IsToldOfEachNewFence)
+{
+    InstantTimeouts gpu;
+    for (int i = 0; i < 100; i++) {
+        VkFence fence = gpu.fence();
+        gpu.expect_hang(fence);
+        gpu.destroy(fence);
+    }
+}
+
 TEST(Hang, IsNeverToldOfPollsAndShortTimeouts)
 {
     InstantTimeouts gpu;
@@ -244,7 +254,7 @@ TEST_F(Stall, FindsTheValueThatNobodyHasSubmittedThroughOtherQueues)
     enqueue(gpu, {waits({{copies, 1}})}, fence, 2);
     enqueue(gpu, {waits({{copies, 2}})}, VK_NULL_HANDLE, 2);
     const std::string message = expect_stall(fence);
-    EXPECT_CONTAINS(message, "needs timeline value 7 of VkSemaphore");
+    EXPECT_CONTAINS(message, "needs timeline value 7 of VkSemaphore " + hex(handle_bits(uploads)));
     EXPECT_CONTAINS(message, "\"uploads\", which nobody has submitted or signaled");
 
     signal_from_host(gpu, {uploads, 7});
@@ -284,6 +294,52 @@ TEST_F(Stall, IsNotSlowFramesThatAddUp)
         gpu.driver.complete_all();
         EXPECT_NO_VUID(gpu.device_idle(), gpu.reset(fence));
     }
+}
+
+TEST_F(Stall, IsNotSlowFramesWithAFenceEach)
+{
+    for (int frame = 0; frame < 100; frame++) {
+        VkFence own = gpu.fence();
+        EXPECT_NO_VUID(gpu.submit(own), gpu.wait(own, 9 * second));
+        gpu.driver.complete_all();
+        EXPECT_NO_VUID(gpu.device_idle(), gpu.destroy(own));
+    }
+}
+
+TEST_F(Stall, IsNotAPeersSlowFramesThatAddUp)
+{
+    gpu.import_reference(fence, Handle(gpu.driver.peer_export(reference_type, true)));
+    for (int frame = 0; frame < 8; frame++) {
+        EXPECT_EQ(frame < 4 ? gpu.wait(fence) : gpu.status(fence), VK_SUCCESS);
+        gpu.driver.peer_reset(fence);
+        EXPECT_NO_VUID(gpu.wait(fence, 9 * second));
+        gpu.driver.peer_signal(fence);
+    }
+}
+
+TEST_F(Stall, ThatEndsCountsAsAWait)
+{
+    gpu.submit(fence);
+    gpu.driver.after("vkWaitForFences", [&] { gpu.driver.complete_all(); });
+    EXPECT_NO_VUID(gpu.wait(fence), gpu.reset(fence));
+}
+
+TEST_F(Stall, DoesNotBlameAValueThatAPeerIsKnownToHaveSignaled)
+{
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    gpu.export_semaphore(timeline);
+    enqueue(gpu, {waits({{timeline, 1}})});
+    gpu.driver.peer_signal_semaphore(timeline, 1);
+    gpu.driver.complete_all();
+    gpu.queue_idle();
+    gpu.submit(fence);
+    EXPECT_LACKS(expect_stall(fence), "needs timeline value");
+
+    VkFence next = gpu.fence();
+    gpu.driver.peer_signal_semaphore(timeline, 2);
+    wait_all(gpu, {{timeline, 2}});
+    enqueue(gpu, {waits({{timeline, 2}})}, next);
+    EXPECT_LACKS(expect_stall(next), "needs timeline value");
 }
 
 TEST_F(Stall, NamesTheFenceOfSeveralThatIsUnsignaled)

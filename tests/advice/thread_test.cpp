@@ -170,6 +170,34 @@ TEST(Threads, ADestroyDuringAWaitLeavesNothingOnTheNextFence)
     EXPECT_VUID_UNBLOCKED(race, gpu.wait(fence, 0));
 }
 
+TEST(Threads, APollDuringTheResetOfEachFramesFence)
+{
+    Program gpu;
+    for (int frame = 0; frame < 100; frame++) {
+        VkFence fence = gpu.fence();
+        gpu.submit(fence);
+        gpu.wait(fence);
+        meanwhile(gpu, "vkResetFences", [&] { gpu.status(fence); });
+        EXPECT_VUID(race, gpu.reset(fence));
+        gpu.destroy(fence);
+    }
+}
+
+TEST(Threads, ADestroyDuringAResetLeavesNothingOnTheNextFence)
+{
+    Program gpu;
+    VkFence fence = gpu.fence();
+    meanwhile(gpu, "vkResetFences", [&] {
+        gpu.destroy(fence);
+        for (int i = 0; i < 100; i++) {
+            VkFence next = gpu.fence();
+            gpu.status(next);
+            gpu.destroy(next);
+        }
+    });
+    EXPECT_VUID_UNBLOCKED(race, gpu.reset(fence));
+}
+
 TEST(Threads, TheWarningCanBeFiltered)
 {
     Program gpu(program_options().with_setting("message_id_filter", race));

@@ -1,6 +1,8 @@
 /* Looking into reports and logs. */
 #pragma once
 
+#include <cstdint>
+#include <sstream>
 #include <string>
 
 namespace harness
@@ -13,6 +15,13 @@ inline size_t count_of(const std::string &text, const std::string &part)
     for (size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
         count++;
     return count;
+}
+
+inline std::string hex(uint64_t value)
+{
+    std::ostringstream text;
+    text << "0x" << std::hex << value;
+    return text.str();
 }
 
 } // namespace harness

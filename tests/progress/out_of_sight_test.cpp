@@ -106,6 +106,31 @@ TEST_F(OutOfSight, AFailedSubmitMakesTheLayerSkipNoSignal)
     expect_unseen(gpu, later);
 }
 
+TEST_F(OutOfSight, TheSignalThatServesAWaitInPlaceOfOneThatFailed)
+{
+    VkSemaphore done = gpu.timeline_semaphore();
+    signal_from_host(gpu, {done, 1});
+    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+    gpu.driver.after("vkQueueSubmit", [&] { wait_any(gpu, {{done, 1}, {timeline, 2}}); });
+    enqueue(gpu, {signals({{timeline, 2}})});
+    enqueue(gpu, {signals({{timeline, 3}})}, fence, 1);
+    expect_out_of_sight(gpu, fence);
+}
+
+TEST_F(OutOfSight, WorkThatSharedWorkWaitsForAfterAFailedTry)
+{
+    VkFence shared = gpu.shared_fence();
+    VkSemaphore second = gpu.semaphore();
+    enqueue(gpu, {signals({binary})}, VK_NULL_HANDLE, 0);
+    enqueue(gpu, {signals({second})}, fence, 2);
+    gpu.submit(later, 0);
+    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+    gpu.driver.after("vkQueueSubmit", [&] { EXPECT_VUID(in_use, gpu.reset(later)); });
+    enqueue(gpu, {waits({binary})}, shared, 1);
+    enqueue(gpu, {waits({second})}, shared, 1);
+    expect_out_of_sight(gpu, fence);
+}
+
 TEST_F(OutOfSight, AWaitForAnyCoversOnlyWhatCouldHaveEndedIt)
 {
     VkSemaphore done = gpu.timeline_semaphore();
@@ -136,7 +161,7 @@ TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
         enqueue(gpu, {signals({{other, frame}})}, VK_NULL_HANDLE, 1);
         enqueue(gpu, {waits({{other, frame}}, {{timeline, frame}})}, VK_NULL_HANDLE, 0);
     }
-    gpu.submit(later, 0);
+    enqueue(gpu, {signals({{timeline, 9000}})}, later, 0);
     wait_all(gpu, {{timeline, 1}});
     EXPECT_NO_VUID(gpu.reset(fence), gpu.reset(waited_for));
     expect_unseen(gpu, later);

@@ -42,16 +42,6 @@ protected:
     VkSemaphore available = gpu.semaphore();
 };
 
-TEST(Acquire, AWaiterThatOvertakesItMayResetTheFence)
-{
-    Program gpu;
-    VkFence fence = gpu.fence();
-    gpu.driver.after("vkAcquireNextImageKHR",
-                     [&] { std::thread([&] { gpu.wait(fence); }).join(); });
-    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.acquire(0, VK_NULL_HANDLE, fence));
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
 } // namespace
 
 TEST_F(Presented, IsSeenThroughItsFence)
@@ -164,6 +154,32 @@ TEST_F(Presented, AnImagePastTheLayersLimitIsOutOfSight)
     gpu.acquire(99, VK_NULL_HANDLE, acquired);
     gpu.wait(acquired);
     EXPECT_NO_VUID(gpu.reset(next));
+}
+
+TEST(Acquire, AWaiterThatOvertakesItMayResetTheFence)
+{
+    Program gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.after("vkAcquireNextImageKHR",
+                     [&] { std::thread([&] { gpu.wait(fence); }).join(); });
+    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.acquire(0, VK_NULL_HANDLE, fence));
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST(APresentThatFails, LeavesItsFenceAsItWasOrUnknown)
+{
+    const char *not_reset = "VUID-vkQueueSubmit-fence-00063";
+    Program gpu;
+    VkFence signaled = gpu.signaled_fence();
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_HOST_MEMORY);
+    EXPECT_VUID_UNBLOCKED("VUID-VkSwapchainPresentFenceInfoKHR-pFences-07758",
+                          gpu.present(0, {}, signaled));
+    EXPECT_VUID(not_reset, gpu.submit(signaled));
+
+    VkFence rejected = gpu.fence();
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_DATE_KHR);
+    gpu.present(0, {}, rejected);
+    EXPECT_NO_VUID(gpu.submit(rejected));
 }
 
 TEST(DestroyingAnAcquiresFence, IsOnlyAWarningAndOnlyWhileItIsUnsignaled)

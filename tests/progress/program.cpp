@@ -137,6 +137,13 @@ Program::Program(const Options &options, bool automatic) : Gpu(options)
     require(INSTANCE_FUNCTION(*instance, vkCreateHeadlessSurfaceEXT)(instance->handle, &surface,
                                                                      nullptr, &surface_),
             "vkCreateHeadlessSurfaceEXT");
+    replace_swapchain();
+}
+
+void Program::replace_swapchain()
+{
+    if (swapchain)
+        vk.DestroySwapchainKHR(device, swapchain, nullptr);
     auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
     info.surface = surface_;
     info.minImageCount = 100;

@@ -60,6 +60,9 @@ public:
     VkResult present(uint32_t image, const std::vector<VkSemaphore> &waits,
                      VkFence fence = VK_NULL_HANDLE, uint64_t id = 0, uint32_t queue = 0);
 
+    /* As a program does when its window changes size. */
+    void replace_swapchain();
+
     /* As an opaque fd or an NT handle. */
     Handle export_semaphore(VkSemaphore semaphore, bool as_sync_fd = false);
     void import_semaphore(VkSemaphore semaphore, Handle handle, bool is_temporary,

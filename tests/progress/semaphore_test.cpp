@@ -220,6 +220,20 @@ TEST(Timelines, TheInitialValueProvesNothing)
     expect_seen(gpu, fence);
 }
 
+TEST(Timelines, AValueThatFencesHaveProvedSaysNothingOfTheNext)
+{
+    Program gpu;
+    for (uint64_t frames = 1; frames < 40; frames++) {
+        VkSemaphore timeline = gpu.timeline_semaphore();
+        VkFence last = gpu.fence();
+        for (uint64_t frame = 1; frame <= frames; frame++)
+            gpu.finish(signals({{timeline, frame}}));
+        enqueue(gpu, {signals({{timeline, frames + 1}})}, last);
+        wait_all(gpu, {{timeline, frames}});
+        expect_unseen(gpu, last);
+    }
+}
+
 TEST(Timelines, AWaitMayReturnBeforeTheSubmitDoes)
 {
     Program gpu;

@@ -250,3 +250,14 @@ TEST(WitnessOnARealDriver, GivesTheKhronosLayerBelowNoComplaint)
     EXPECT_NO_VUID(work.submit(fences[0]), gpu.wait(fences[0]));
 }
 #endif
+
+#ifndef _WIN32
+TEST_F(Witness, ThatIsStillInFlightIsNotDestroyedWithTheDevice)
+{
+    VkFence exported = gpu.fence(opaque_fd | sync_fd);
+    gpu.submit(exported);
+    gpu.export_fd(exported, sync_fd);
+    gpu.driver.fail("vkDeviceWaitIdle", VK_ERROR_OUT_OF_HOST_MEMORY);
+    gpu.destroy_device();
+}
+#endif

@@ -14,9 +14,10 @@ allocator = []
 if windows
   robustness_sources += files('record_win32_test.cpp', 'strict_handles_win32_test.cpp')
 else
-  robustness_sources += files(
+  robustness_sources += progress_support + files(
     'fds_posix_test.cpp',
     'folder_posix_test.cpp',
+    'memory_posix_test.cpp',
     'sandbox_posix_test.cpp',
     'shortage_posix_test.cpp',
     'support_posix.cpp',

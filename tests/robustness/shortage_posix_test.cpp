@@ -186,31 +186,16 @@ private:
     size_t reported_ = 0;
 };
 
-/* Makes the loader take the layers' copies that allocate through allocator.hpp. */
-void write_manifests(const TemporaryFolder &folder)
-{
-    for (const std::string layer : {"validation", "emulation"}) {
-        const std::string name = "VkLayer_fencewatch_" + layer + ".json";
-        std::string manifest = read_file(build_path("json/" + name));
-        const std::string key = R"("library_path": ")";
-        const size_t start = manifest.find(key) + key.size();
-        write_file(folder / name, manifest.replace(start, manifest.find('"', start) - start,
-                                                   build_path("tests/robustness/libfailing_alloc_" +
-                                                              layer + ".so")));
-    }
-}
-
 TEST(Shortage, OfMemoryAtEachAllocationInTurn)
 {
     const RecordFolder records;
+    const CountedLayers layers;
     const TemporaryFolder folder;
-    write_manifests(folder);
     /* In UTF-16, which takes more allocations to read. */
     std::string settings = "\xff\xfe";
     for (const char letter : std::string("fencewatch_validation.log_filename = scenario.txt"))
         settings += {letter, '\0'};
     write_file(folder / "vk_layer_settings.txt", settings);
-    const ScopedVariable layers("VK_ADD_LAYER_PATH", folder.path());
     const ScopedVariable file("VK_LAYER_SETTINGS_PATH", folder.path());
     const ScopedVariable flags("VK_FENCEWATCH_VALIDATION_REPORT_FLAGS", "error,warn");
 

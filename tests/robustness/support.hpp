@@ -96,6 +96,18 @@ private:
     rlimit before_{};
 };
 
+/* Until the end of the scope, the loader takes the layers' copies that allocate through
+ * allocator.hpp. */
+class CountedLayers
+{
+public:
+    CountedLayers();
+
+private:
+    TemporaryFolder folder_;
+    ScopedVariable variable_{"VK_ADD_LAYER_PATH", folder_.path()};
+};
+
 /* Runs `body` in a fork of this process, and expects it to pass within a minute. */
 void in_fork(const std::function<void()> &body);
 

@@ -16,6 +16,20 @@ ScopedLimit::ScopedLimit(int resource, rlim_t value) : resource_(resource)
     EXPECT_EQ(setrlimit(resource, &lowered), 0);
 }
 
+CountedLayers::CountedLayers()
+{
+    for (const std::string layer : {"validation", "emulation"}) {
+        const std::string name = "VkLayer_fencewatch_" + layer + ".json";
+        std::string manifest = read_file(build_path("json/" + name));
+        const std::string key = R"("library_path": ")";
+        const size_t start = manifest.find(key) + key.size();
+        write_file(
+            folder_ / name,
+            manifest.replace(start, manifest.find('"', start) - start,
+                             build_path("tests/robustness/libfailing_alloc_" + layer + ".so")));
+    }
+}
+
 void in_fork(const std::function<void()> &body)
 {
     std::cout.flush();

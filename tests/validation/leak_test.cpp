@@ -106,6 +106,22 @@ TEST_F(Leaks, APoolMayHoldAHandleForEachFence)
     repeat(600, [&] { held.push_back(gpu.export_reference(gpu.fence(reference_type))); });
 }
 
+TEST_F(Leaks, APoolMaySpanDevices)
+{
+    Gpu second(gpu.instance);
+    repeat(400, [&] { held.push_back(gpu.export_reference(gpu.fence(reference_type))); });
+    repeat(400, [&] { held.push_back(second.export_reference(second.fence(reference_type))); });
+}
+
+TEST_F(Leaks, HandlesThatHaveStoppedPilingUpAreNotReportedAgain)
+{
+    EXPECT_VUID(handle_leak, repeat(256, [&] { held.push_back(export_and_destroy()); }));
+    EXPECT_NO_VUID(repeat(2400, [&] {
+        export_and_destroy();
+        held.push_back(open_null_device());
+    }));
+}
+
 TEST_F(Leaks, TheHandlesOfTheDriverAndTheLayerAreNotTheProgramsToClose)
 {
     repeat(600, [&] {
@@ -203,6 +219,17 @@ TEST_F(Leaks, FencesThatAreUsedOnceAndForgottenAreReportedWithoutStoppingTheCrea
     EXPECT_CONTAINS(report.message, "vkQueueSubmit");
     EXPECT_NE(fence, VkFence{});
     EXPECT_NO_VUID(repeat(11'000, [&] { use(gpu.fence()); }));
+}
+
+TEST_F(Leaks, FencesAreReportedAgainAtTenTimesAsManyWhateverElseThereIs)
+{
+    const auto leak = [&] { use(gpu.fence()); };
+    repeat(100, [&] { gpu.destroy(gpu.fence()); });
+    const Report report = EXPECT_VUID(fence_leak, repeat(10'001, leak));
+    EXPECT_CONTAINS(report.message, "has 10000 live fences");
+    EXPECT_CONTAINS(report.message, "is VkFence " + hex(report.objects.at(0).handle));
+    EXPECT_NO_VUID(repeat(1000, [&] { gpu.fence(); }), repeat(89'999, leak));
+    EXPECT_VUID(fence_leak, leak());
 }
 
 TEST_F(Leaks, FencesThatAreUnusedPendingOrReusedAreNone)

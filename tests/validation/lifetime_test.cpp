@@ -252,6 +252,25 @@ TEST(Lifetime, AnEventFenceSignalsWhenItWill)
     gpu.vk.DestroyFence(gpu.device, fired, nullptr);
 }
 
+TEST(Lifetime, ANewFenceInheritsNothingFromADestroyedOne)
+{
+    ScriptedGpu gpu;
+    gpu.driver.options.automatic = true;
+    std::vector<VkFence> pool(50);
+    for (VkFence &fence : pool)
+        fence = gpu.shared_fence();
+    for (size_t i = 0; i < 1000; i++) {
+        VkFence &fence = pool[i * 7 % pool.size()];
+        VkFence old = std::exchange(fence, gpu.fence());
+        gpu.destroy(old);
+        EXPECT_CONTAINS(EXPECT_VUID("VUID-vkQueueSubmit-fence-parameter", gpu.submit(old)).message,
+                        "has been destroyed");
+        for (int frame = 0; frame < 5; frame++)
+            EXPECT_NO_VUID(gpu.reset(fence), gpu.submit(fence), gpu.wait(fence));
+        EXPECT_LACKS(EXPECT_VUID(submit_signaled, gpu.submit(fence)).message, "vkGetFence");
+    }
+}
+
 TEST(Lifetime, EachFenceLeftAtDestroyDeviceIsNamed)
 {
     Gpu gpu(scripted_options());
@@ -261,6 +280,7 @@ TEST(Lifetime, EachFenceLeftAtDestroyDeviceIsNamed)
     gpu.export_reference(left);
     gpu.disown(left);
     Report report = EXPECT_VUID("VUID-vkDestroyDevice-device-05137", gpu.destroy_device());
-    EXPECT_CONTAINS(report.message, "\"forgotten\") has not been destroyed");
+    EXPECT_CONTAINS(report.message,
+                    hex(handle_bits(left)) + " \"forgotten\") has not been destroyed");
     EXPECT_EQ(scripted::driver().calls("vkDestroyDevice"), 1U);
 }

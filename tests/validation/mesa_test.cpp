@@ -120,6 +120,38 @@ TEST(Mesa, ASyncFdExportWithNothingPendingNeverReachesTheDriver)
     EXPECT_EQ(gpu.driver.hangs(), 0U);
 }
 
+TEST(Mesa, AnExportByReferenceMayHaveDroppedTheTemporaryPayloadsType)
+{
+    const Options options = mesa();
+    scripted::Capability no_reexport;
+    no_reexport.export_from_imported = 0;
+    scripted::driver().set_capability(0, sync_fd, no_reexport);
+    ScriptedGpu gpu(options);
+    VkFence fence = gpu.fence(opaque_fd | sync_fd);
+    gpu.import_reference(fence, gpu.export_reference(gpu.fence(opaque_fd)), temporary);
+    EXPECT_NO_VUID(gpu.export_reference(fence), gpu.submit(fence), gpu.export_fd(fence, sync_fd));
+}
+
+TEST(Mesa, ASecondExportByReferenceMayShareThePermanentPayload)
+{
+    ScriptedGpu gpu(mesa());
+    const Handle other = gpu.export_reference(gpu.fence(opaque_fd));
+    VkFence once = gpu.fence(opaque_fd | sync_fd);
+    for (int i = 0; i < 2; i++) {
+        gpu.import_reference(once, other, temporary);
+        gpu.export_reference(once);
+    }
+    gpu.reset(once);
+    EXPECT_VUID("VUID-VkFenceGetFdInfoKHR-handleType-01454", gpu.export_fd(once, sync_fd));
+
+    VkFence twice = gpu.fence(opaque_fd | sync_fd);
+    VkFence sibling = gpu.fence();
+    gpu.import_reference(twice, other, temporary);
+    gpu.export_reference(twice);
+    gpu.import_reference(sibling, gpu.export_reference(twice));
+    EXPECT_NO_VUID(gpu.reset(twice), gpu.submit(sibling), gpu.export_fd(twice, sync_fd));
+}
+
 TEST(Mesa, ARefusedSyncFdIsNamed)
 {
     ScriptedGpu gpu(mesa());

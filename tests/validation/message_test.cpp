@@ -136,6 +136,16 @@ TEST(Names, ThatAreEnormousAreCutBetweenCharacters)
     EXPECT_CONTAINS(report.message, "\xc3\xa9...\") is already signaled");
 }
 
+TEST(Message, AdviceForTheCaseTakesThePlaceOfTheUsualFix)
+{
+    ScriptedGpu gpu;
+    VkFence fence = gpu.fence(reference_type);
+    gpu.acquire(fence);
+    const Report report = EXPECT_VUID(imported_not_exportable, gpu.export_reference(fence));
+    EXPECT_EQ(count_of(report.message, "\nWait for the fence and reset it"), 1U);
+    gpu.wait(fence);
+}
+
 static VkDebugUtilsLabelEXT label(const char *text)
 {
     return {VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, nullptr, text, {}};
@@ -162,6 +172,44 @@ TEST(Labels, AreTheOpenRegionsOldestFirstThenAnInsertedOne)
     gpu.vk.QueueEndDebugUtilsLabelEXT(queue);
     EXPECT_EQ(labels_in_a_report(gpu), Labels{});
 }
+
+TEST(Labels, OneThatHasEndedLeavesNothingBehind)
+{
+    ScriptedGpu gpu;
+    VkQueue queue = gpu.queues[0];
+    const VkDebugUtilsLabelEXT frame = label("frame"), pass = label("pass"), none = label(nullptr);
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(queue, &frame);
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(queue, &pass);
+    gpu.vk.QueueInsertDebugUtilsLabelEXT(queue, &pass);
+    gpu.vk.QueueEndDebugUtilsLabelEXT(queue);
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(queue, &none);
+    EXPECT_EQ(labels_in_a_report(gpu), std::vector<std::string>{"frame"});
+}
+
+/* ThreadSanitizer would report races inside the Khronos layer. */
+#if !defined(_WIN32) && !defined(__SANITIZE_THREAD__)
+TEST(Labels, AndNamesReachTheLayerBelow)
+{
+    Gpu gpu(Options().with_layers({validation, khronos}));
+    const VkDebugUtilsLabelEXT frame = label("frame"), pass = label("pass"), mark = label("mark");
+    gpu.name(VK_OBJECT_TYPE_QUEUE, handle_bits(gpu.queues[0]), "graphics");
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[0], &frame);
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[0], &pass);
+    gpu.vk.QueueEndDebugUtilsLabelEXT(gpu.queues[0]);
+    gpu.vk.QueueInsertDebugUtilsLabelEXT(gpu.queues[0], &mark);
+
+    VkSemaphore never_signaled = gpu.semaphore();
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    Capture capture(Verdict::skip_call);
+    gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 1, &never_signaled, &stage, 0, nullptr, 0,
+                nullptr},
+               VK_NULL_HANDLE);
+    const Report theirs = capture.take().at(0);
+    EXPECT_CONTAINS(theirs.message, "graphics");
+    EXPECT_EQ(std::multiset(theirs.queue_labels.begin(), theirs.queue_labels.end()),
+              (std::multiset<std::string>{"frame", "mark"}));
+}
+#endif
 
 TEST(Labels, TooDeepOrUnbalancedDoNoHarm)
 {

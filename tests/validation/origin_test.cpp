@@ -50,3 +50,9 @@ TEST(Origin, EndsWithTheDeviceOfAHolderThatWasLeftBehind)
         EXPECT_VUID("VUID-vkDestroyDevice-device-05137", gpu.destroy_device());
     });
 }
+
+TEST(Origin, HasItsUuidsInAVulkan10ProgramToo)
+{
+    Gpu gpu(Options().with_api_version(VK_API_VERSION_1_0));
+    EXPECT_TRUE(origin_is_known(gpu.export_reference(gpu.fence(reference_type))));
+}

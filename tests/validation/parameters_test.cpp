@@ -215,6 +215,22 @@ TEST(Parameters, CreateStructureType)
     EXPECT_VUID("VUID-VkFenceCreateInfo-sType-sType", gpu.create_fence({}));
 }
 
+/* With the extension enabled, older loaders send the core function to the extension's. */
+TEST(Parameters, PropertiesQueryOfAProgramWithoutTheExtension)
+{
+    const Instance instance(scripted_options().without_usual_extensions().with_instance_extension(
+        VK_EXT_DEBUG_UTILS_EXTENSION_NAME));
+    const VkPhysicalDeviceExternalFenceInfo info = {
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO, nullptr, reference_type};
+    auto answer = structure<VkExternalFenceProperties>(VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES);
+    const auto query = instance.vk.GetPhysicalDeviceExternalFenceProperties;
+    EXPECT_NO_VUID(query(instance.physical_device, &info, &answer));
+    EXPECT_EQ(answer.compatibleHandleTypes, scripted::native_types);
+    answer.sType = {};
+    EXPECT_VUID("VUID-VkExternalFenceProperties-sType-sType",
+                query(instance.physical_device, &info, &answer));
+}
+
 TEST(Parameters, PropertiesQuery)
 {
     const Instance instance(scripted_options());

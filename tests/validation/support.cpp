@@ -1,7 +1,6 @@
 #include "support.hpp"
 
 #include <cstring>
-#include <sstream>
 
 namespace harness
 {
@@ -125,13 +124,6 @@ VkResult submit_a_signaled_fence(Gpu &gpu, const char *name)
     if (name)
         gpu.name(fence, name);
     return gpu.vk.QueueSubmit(gpu.queues[0], 0, nullptr, fence);
-}
-
-std::string hex(uint64_t value)
-{
-    std::ostringstream text;
-    text << "0x" << std::hex << value;
-    return text.str();
 }
 
 } // namespace harness

@@ -58,6 +58,4 @@ void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value);
 /* Causes one report: `submit_signaled`. */
 VkResult submit_a_signaled_fence(Gpu &gpu, const char *name = nullptr);
 
-std::string hex(uint64_t value);
-
 } // namespace harness

@@ -52,8 +52,9 @@ uint64_t os_handle_limit(void);
 /* False if the handle cannot be duplicated, or this system cannot compare objects. */
 bool os_keep(const OsObject *object, OsKept *kept);
 bool os_kept_is_intact(const OsKept *kept);
-/* Whether `object` is the kept one. The caller has checked that their inodes are equal. */
-bool os_kept_is(const OsKept *kept, const OsObject *object);
+/* Whether `object` is the kept one. The caller has checked that their inodes are equal.
+ * `process` is os_process_id(), which a search need ask only once. */
+bool os_kept_is(const OsKept *kept, const OsObject *object, uint64_t process);
 /* Closes the duplicates, unless their numbers have become someone else's. */
 void os_release(const OsKept *kept);
 

@@ -174,9 +174,9 @@ bool os_kept_is_intact(const OsKept *kept)
     return is_guarded(kept) && looks_ours(kept) && compare_both(getpid(), kept) == SAME;
 }
 
-bool os_kept_is(const OsKept *kept, const OsObject *object)
+bool os_kept_is(const OsKept *kept, const OsObject *object, uint64_t process)
 {
-    const int pid = getpid();
+    const int pid = (int)process;
     return compare(pid, kept->handles[0], (int)object->handle) == SAME && is_guarded(kept) &&
            close_on_exec(kept) && compare_both(pid, kept) == SAME;
 }

@@ -112,8 +112,9 @@ bool os_kept_is_intact(const OsKept *kept)
     return os_same_object(as_handle(kept->handles[0]), as_handle(kept->handles[1]));
 }
 
-bool os_kept_is(const OsKept *kept, const OsObject *object)
+bool os_kept_is(const OsKept *kept, const OsObject *object, uint64_t process)
 {
+    (void)process;
     return os_same_object(as_handle(kept->handles[0]), as_handle(object->handle)) &&
            os_kept_is_intact(kept);
 }

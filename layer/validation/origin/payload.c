@@ -112,13 +112,21 @@ void payload_give_up_name(Win32NameKey name)
     os_global_unlock(OS_LOCK_PAYLOADS);
 }
 
-static bool refers_to(const Export *export, const ExternalHandle *external, size_t *comparisons)
+typedef struct Comparisons {
+    size_t left;
+    uint64_t process; /* 0 until the first, since asking is a system call */
+} Comparisons;
+
+static bool refers_to(const Export *export, const ExternalHandle *external,
+                      Comparisons *comparisons)
 {
     RecordMatch match = record_match(&export->record, external);
-    if (match != RECORD_NEEDS_KERNEL || *comparisons == 0)
+    if (match != RECORD_NEEDS_KERNEL || comparisons->left == 0)
         return match == RECORD_MATCHES;
-    --*comparisons;
-    return os_kept_is(&export->record.kept, &external->object);
+    comparisons->left--;
+    if (!comparisons->process)
+        comparisons->process = os_process_id();
+    return os_kept_is(&export->record.kept, &external->object, comparisons->process);
 }
 
 /* Drivers that hand out the same object or value each time need only one record. */
@@ -127,7 +135,7 @@ static bool is_recorded(const Payload *payload, const ExternalHandle *exported)
     for (size_t age = export_count; age-- > 0;) {
         const Export *export = by_age[age];
         if (export->payload == payload && export->record.origin.type == exported->type)
-            return refers_to(export, exported, &(size_t){1});
+            return refers_to(export, exported, &(Comparisons){.left = 1});
     }
     return false;
 }
@@ -246,7 +254,7 @@ bool payload_is_own_duplicate(const ExternalHandle *external)
 
 /* The newest match. One of the given type wins, since a number can be a KMT value and an NT
  * handle at once. */
-static Export *find_export(const ExternalHandle *external, size_t comparisons)
+static Export *find_export(const ExternalHandle *external, Comparisons comparisons)
 {
     Export *other_type = NULL;
     for (size_t age = export_count; age-- > 0;) {
@@ -264,7 +272,8 @@ void payload_find_source(const ExternalHandle *external, size_t comparisons, Sou
 {
     os_global_lock(OS_LOCK_PAYLOADS);
     source->stale_number = is_kept_number(external);
-    const Export *export = source->stale_number ? NULL : find_export(external, comparisons);
+    const Export *export =
+        source->stale_number ? NULL : find_export(external, (Comparisons){.left = comparisons});
     source->known = export != NULL;
     source->in_other_process = false;
     source->payload = NULL;

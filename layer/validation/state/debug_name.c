@@ -79,7 +79,6 @@ void debug_labels_clear(DebugLabels *labels)
     while (labels->count > 0)
         pop(labels);
     free(labels->labels);
-    labels->labels = NULL;
 }
 
 VkDebugUtilsLabelEXT *debug_labels_get(const DebugLabels *labels, uint32_t *count)

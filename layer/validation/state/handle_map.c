@@ -69,5 +69,4 @@ void handle_map_visit(const HandleMap *map, void (*visit)(void *record, void *co
 void handle_map_free(HandleMap *map)
 {
     free(map->buckets);
-    *map = (HandleMap){0};
 }

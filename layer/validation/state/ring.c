@@ -22,5 +22,4 @@ void ring_grow(Ring *ring, size_t item_size)
 void ring_free(Ring *ring)
 {
     free(ring->items);
-    *ring = (Ring){0};
 }
