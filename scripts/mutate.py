@@ -48,6 +48,7 @@ SWITCH = """
 #ifndef _WIN32
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 #endif
 
@@ -63,7 +64,9 @@ __attribute__((constructor)) static void choose_mutant(void)
     const char *path = getenv("FENCEWATCH_MUTANTS_REACHED");
     int fd = path ? open(path, O_RDWR | O_CLOEXEC) : -1;
     if (fd >= 0) {
-        reached_mutants = mmap(NULL, MUTANTS, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+        /* Not mmap(), which one test makes fail. */
+        reached_mutants =
+            (char *)syscall(SYS_mmap, 0L, MUTANTS, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0L);
         close(fd);
     }
 #endif
@@ -188,8 +191,7 @@ class LinuxRun:
             marks.truncate(self.mutant_count)
             start = time.monotonic()
             if not passes(command, {"FENCEWATCH_MUTANTS_REACHED": marks.name}, 600):
-                print(f"left out, since it fails with no mutant: {' '.join(command)}", flush=True)
-                return
+                sys.exit(f"This fails with no mutant: {' '.join(command)}")
             reached = frozenset(number for number, mark in enumerate(marks.read()) if mark)
         self.tests.append(Test(command, time.monotonic() - start, reached))
 
@@ -222,7 +224,12 @@ def survivors_under_wine(tree: Path, mutants: list[Mutant]) -> list[Mutant]:
 
     if not survives(-1):
         sys.exit("The tests fail under Wine with no mutant.")
-    return [mutant for mutant in mutants if survives(mutant.number)]
+    alive = []
+    for mutant in mutants:
+        if survives(mutant.number):
+            alive.append(mutant)
+        print(f"{'missed' if mutant in alive else 'caught'} under Wine: {mutant}", flush=True)
+    return alive
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -110,11 +110,20 @@ TEST_F(OutOfSight, TheSignalThatServesAWaitInPlaceOfOneThatFailed)
 {
     VkSemaphore done = gpu.timeline_semaphore();
     signal_from_host(gpu, {done, 1});
-    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
-    gpu.driver.after("vkQueueSubmit", [&] { wait_any(gpu, {{done, 1}, {timeline, 2}}); });
-    enqueue(gpu, {signals({{timeline, 2}})});
-    enqueue(gpu, {signals({{timeline, 3}})}, fence, 1);
-    expect_out_of_sight(gpu, fence);
+    for (const bool a_higher_value_is_awaited : {false, true}) {
+        VkSemaphore counter = gpu.timeline_semaphore();
+        if (a_higher_value_is_awaited) {
+            enqueue(gpu, {waits({{counter, 9}})}, gpu.shared_fence(), 2);
+            gpu.submit(later);
+            expect_unseen(gpu, later);
+        }
+        gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+        gpu.driver.after("vkQueueSubmit", [&] { wait_any(gpu, {{done, 1}, {counter, 2}}); });
+        enqueue(gpu, {signals({{counter, 2}})});
+        enqueue(gpu, {signals({{counter, 3}})}, fence, 1);
+        expect_out_of_sight(gpu, fence);
+        signal_from_host(gpu, {counter, 9});
+    }
 }
 
 TEST_F(OutOfSight, WorkThatSharedWorkWaitsForAfterAFailedTry)
@@ -238,7 +247,25 @@ TEST(GracePeriod, IsShortOnAGpuAndGivenOnceForACall)
     }
 }
 
-#ifndef _WIN32
+#ifdef _WIN32
+TEST_F(OutOfSight, ASemaphoreWithANameIsSharedBeforeAnyExport)
+{
+    const std::string text = unique_name();
+    const std::wstring name(text.begin(), text.end());
+    const VkExportSemaphoreWin32HandleInfoKHR named = {
+        VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
+        name.c_str()};
+    const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                               &named,
+                                               VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT};
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    require(gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphore), "vkCreateSemaphore");
+    enqueue(gpu, {signals({semaphore})}, fence);
+    expect_out_of_sight(gpu, fence);
+    gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
+}
+#else
 TEST_F(OutOfSight, ASignalThatLeftInASyncFdAndNotTheNext)
 {
     enqueue(gpu, {signals({binary})}, fence);

@@ -97,6 +97,17 @@ TEST_F(Memory, OfATimelineThatIsNeverWaitedForStaysFlat)
     });
 }
 
+TEST_F(Memory, OfWaitsOnAnotherQueueStaysFlat)
+{
+    Program gpu;
+    VkSemaphore binary = gpu.semaphore();
+    expect_flat([&] {
+        enqueue(gpu, {signals({binary})}, VK_NULL_HANDLE, 0);
+        enqueue(gpu, {waits({binary})}, VK_NULL_HANDLE, 1);
+        gpu.queue_idle(1);
+    });
+}
+
 TEST_F(Memory, OfWhatIsLeftGoesWithTheDevice)
 {
     Program gpu;

@@ -173,6 +173,28 @@ TEST(Labels, AreTheOpenRegionsOldestFirstThenAnInsertedOne)
     EXPECT_EQ(labels_in_a_report(gpu), Labels{});
 }
 
+TEST(Labels, AreWholeStructures)
+{
+    ScriptedGpu gpu;
+    VkDebugUtilsLabelEXT given = label("frame"), heard = {};
+    given.color[2] = 0.5F;
+    gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[0], &given);
+    VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+    info.pUserData = &heard;
+    info.pfnUserCallback =
+        [](VkDebugUtilsMessageSeverityFlagBitsEXT, VkDebugUtilsMessageTypeFlagsEXT,
+           const VkDebugUtilsMessengerCallbackDataEXT *data, void *out) -> VkBool32 {
+        *static_cast<VkDebugUtilsLabelEXT *>(out) = data->pQueueLabels[0];
+        return VK_FALSE;
+    };
+    VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+    gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger);
+    labels_in_a_report(gpu);
+    gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+    EXPECT_EQ(heard.sType, given.sType);
+    EXPECT_EQ(heard.color[2], given.color[2]);
+}
+
 TEST(Labels, OneThatHasEndedLeavesNothingBehind)
 {
     ScriptedGpu gpu;
