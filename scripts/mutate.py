@@ -27,9 +27,9 @@ ROOT = Path(__file__).resolve().parent.parent
 FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.[ch]", "layer/validation/state/*.[ch]"]
 NOT_CHECKS = "traced*"  # the hooks that only write the trace
 SUITES = ["validation", "progress", "advice", "model", "cost", "trace", "robustness"]
-WINE_SUITES = ["validation", "progress", "launcher", "robustness"]
+WINE_SUITES = ["validation", "progress", "advice", "robustness"]
 # These take minutes there, and reach nothing that only Windows has.
-WINE_FILTER = "-Endings.AThousand*:Frames.TenThousand*:Threads.*:Leaks.Fences*"
+WINE_FILTER = "-Endings.AThousand*:Frames.TenThousand*:Leaks.Fences*"
 
 CALL = r"(?!(?:if|for|while|switch|return)\b)[A-Za-z]\w*\([^;]*\)"
 STORE = r"(?:\*\w+|\w+(?:->|\[)[^;=\n]*?)(?: [-+|&]?= [^;]+|\+\+|--)"

@@ -13,7 +13,6 @@ import re
 import shlex
 import subprocess
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,6 +24,7 @@ QUIET = ["-Wno-unknown-warning-option", "-Wno-unused-command-line-argument"]
 # checked by itself.
 MAIN_FILE_CHECKS = ["misc-unused-using-decls", "misc-unused-alias-decls",
                     "readability-duplicate-include", "readability-redundant-preprocessor"]
+NOT_FOR_JOINED = "-bugprone-suspicious-include,-readability-duplicate-include"
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,7 @@ def read_units(folder: Path, extra_flags: list[str]) -> list[Unit]:
         flags = (*words[:words.index("-MD")], *QUIET, *extra_flags)
         joined = re.findall(r'^#include ?["<](.*\.cpp)[">]', file.read_text(encoding="utf-8"), re.M)
         sources = frozenset((folder / name).resolve() for name in joined or [file])
-        units[file] = Unit(folder, file, flags, sources,
-                           "-bugprone-suspicious-include" if joined else "")
+        units[file] = Unit(folder, file, flags, sources, NOT_FOR_JOINED if joined else "")
     return list(units.values())
 
 
@@ -82,14 +81,9 @@ def choose(units: list[Unit], wanted: set[Path]) -> list[Unit]:
 
 
 def passes(unit: Unit) -> bool:
-    """A joined file is in the build folder, so it is given its sources' configuration."""
-    with tempfile.NamedTemporaryFile() as configuration:
-        subprocess.run(["clang-tidy", "--dump-config", min(unit.sources), "--"], check=True,
-                       stdout=configuration)
-        done = subprocess.run(["clang-tidy", "--quiet", f"--config-file={configuration.name}",
-                               f"--checks={unit.checks}", unit.file, "--", *unit.flags],
-                              cwd=unit.folder, check=False, text=True, stdout=subprocess.PIPE,
-                              stderr=subprocess.STDOUT)
+    done = subprocess.run(["clang-tidy", "--quiet", f"--checks={unit.checks}", unit.file, "--",
+                           *unit.flags], cwd=unit.folder, check=False, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     print(re.sub(r"(?m)^\d+ warnings? generated.*\n", "", done.stdout), end="", flush=True)
     return done.returncode == 0
 

@@ -1,4 +1,5 @@
 # Advice on waits and threads.
 suites += {'advice': {
-  'sources': [progress_support, files('long_wait_test.cpp', 'thread_test.cpp')],
+  'sources': [progress_support,
+              files('launcher_notes_test.cpp', 'long_wait_test.cpp', 'thread_test.cpp')],
 }}

@@ -1,0 +1,69 @@
+/* What the layer tells the launcher of waits, so that it can explain a run that it ends. */
+#include "progress/program.hpp"
+
+extern "C" {
+#include "report/launcher_format.h"
+}
+
+using namespace harness;
+
+namespace
+{
+
+constexpr uint64_t second = 1'000'000'000;
+
+class LauncherNotes : public testing::Test
+{
+protected:
+    LauncherNotes()
+    {
+        gpu.driver.options.shortest_blocking_timeout = UINT64_MAX; /* waits run out at once */
+        gpu.submit(fence);
+    }
+
+    std::string last_note() const
+    {
+        const std::string log = read_file(folder / "log");
+        return log.substr(log.rfind(RECORD_START) + 1);
+    }
+    std::string last_kind() const { return last_note().substr(0, last_note().find(FIELD_END)); }
+
+    const TemporaryFolder folder;
+    const ScopedVariable variable{LAUNCHER_LOG_VARIABLE, new_log()};
+    Program gpu{program_options(), false};
+    VkFence fence = gpu.fence();
+
+private:
+    std::string new_log() const
+    {
+        write_file(folder / "log", "");
+        return folder / "log";
+    }
+};
+
+TEST_F(LauncherNotes, ALongWaitIsExplainedWhileItLastsAndWithdrawnWhenItEnds)
+{
+    gpu.driver.after("vkWaitForFences", [&] {
+        gpu.driver.after("vkWaitForFences", [&] {
+            EXPECT_EQ(last_kind(), KIND_WAITING);
+            EXPECT_CONTAINS(last_note(), "It is waiting on VkQueue");
+            gpu.driver.complete_all();
+        });
+    });
+    EXPECT_EQ(gpu.wait(fence, 5 * second), VK_SUCCESS);
+    EXPECT_EQ(last_kind(), KIND_WAIT_ENDED);
+}
+
+TEST_F(LauncherNotes, ShortWaitsThatTimeOutAddUpUntilOneSucceeds)
+{
+    gpu.wait(fence, second / 10);
+    EXPECT_EQ(last_kind(), KIND_LOADED);
+    gpu.wait(fence, second / 10);
+    EXPECT_EQ(last_kind(), KIND_WAITING);
+    EXPECT_CONTAINS(last_note(), "last wait for it timed out");
+    gpu.driver.complete_all();
+    EXPECT_EQ(gpu.wait(fence, second / 10), VK_SUCCESS);
+    EXPECT_EQ(last_kind(), KIND_WAIT_ENDED);
+}
+
+} // namespace
