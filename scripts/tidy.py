@@ -22,7 +22,7 @@ QUIET = ["-Wno-unknown-warning-option", "-Wno-unused-command-line-argument"]
 
 # These look only at the file that is being compiled, so a joined file that could break them is also
 # checked by itself.
-MAIN_FILE_CHECKS = ["misc-unused-using-decls", "misc-unused-alias-decls",
+MAIN_FILE_CHECKS = ["clang-diagnostic-*", "misc-unused-using-decls", "misc-unused-alias-decls",
                     "readability-duplicate-include", "readability-redundant-preprocessor"]
 NOT_FOR_JOINED = "-bugprone-suspicious-include,-readability-duplicate-include"
 
@@ -64,12 +64,14 @@ def windows_flags() -> list[str]:
 def could_break_main_file_checks(source: Path) -> bool:
     text = source.read_text(encoding="utf-8")
     includes = re.findall(r"^#include.*", text, re.M)
+    constants = re.findall(r"^(?:static |inline )*const[^=(;]*?(\w+)(?:\[\w*\])? ?[={]", text, re.M)
     depth = deepest = 0
     for directive in re.findall(r"^#(if|endif)", text, re.M):
         depth += 1 if directive == "if" else -1
         deepest = max(deepest, depth)
     return (bool(re.search(r"\busing [\w:]*::|\bnamespace \w+ =", text)) or deepest > 1
-            or len(set(includes)) < len(includes))
+            or len(set(includes)) < len(includes)
+            or any(len(re.findall(rf"\b{name}\b", text)) == 1 for name in constants))
 
 
 def choose(units: list[Unit], wanted: set[Path]) -> list[Unit]:

@@ -264,36 +264,23 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_WaitSemaphoresKHR(VkDevice handle,
     return wait_for_semaphores(device, device->chain.next.WaitSemaphoresKHR, info, timeout);
 }
 
-/* A wait for idle has no timeout to poll with, but is the same as a wait for one more fence. */
-static VkResult poll_until_idle(Device *device, VkQueue queue)
+/* A wait for idle has no timeout to poll with, and may depend on the waits of any queue. */
+static void end_queue_waits_during_exit(Signals *signals)
 {
-    static const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    const ChainDevice *chain = &device->chain;
-    VkFence fence = VK_NULL_HANDLE;
-    VkResult result = chain->next.CreateFence(chain->handle, &info, NULL, &fence);
-    if (result != VK_SUCCESS)
-        return result;
-    const Wait wait = {
-        .device = device, .deadline = UINT64_MAX, .plain_count = 1, .fences = &fence};
-    result = chain->next.QueueSubmit(queue, 0, NULL, fence);
-    if (result == VK_SUCCESS)
-        result = poll_or_block(&wait, VK_TRUE, UINT64_MAX);
-    chain->next.DestroyFence(chain->handle, fence, NULL);
-    return result;
+    while (signals_poll_during_exit(signals))
+        os_sleep_millisecond();
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_QueueWaitIdle(VkQueue queue)
 {
     Device *device = device_of_queue(queue);
-    return signals_observed(&device->signals, signals_poll_during_exit(&device->signals)
-                                                  ? poll_until_idle(device, queue)
-                                                  : device->chain.next.QueueWaitIdle(queue));
+    end_queue_waits_during_exit(&device->signals);
+    return signals_observed(&device->signals, device->chain.next.QueueWaitIdle(queue));
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_DeviceWaitIdle(VkDevice handle)
 {
     Device *device = device_of(handle);
-    while (signals_poll_during_exit(&device->signals))
-        os_sleep_millisecond();
+    end_queue_waits_during_exit(&device->signals);
     return signals_observed(&device->signals, device->chain.next.DeviceWaitIdle(handle));
 }

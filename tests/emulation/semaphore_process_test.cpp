@@ -109,7 +109,7 @@ CHILD_PROCESS(late_signaler)
 {
     std::optional<SemaphoreGpu> gpu;
     VkFence held = VK_NULL_HANDLE;
-    const Options options = on_scripted_driver().with_queues(2);
+    const Options options = on_scripted_driver();
     scripted::driver().options.automatic = true;
     exit_through(
         options,
@@ -119,10 +119,9 @@ CHILD_PROCESS(late_signaler)
         },
         [&] {
             EXPECT_EQ(gpu->wait(gpu->signaled_fence(), UINT64_MAX), VK_SUCCESS);
-            gpu->queue_idle(1);
             EXPECT_EQ(gpu->wait(held, millisecond), VK_TIMEOUT);
             parent.send();
-            gpu->queue_idle(0);
+            gpu->queue_idle();
             EXPECT_EQ(gpu->status(held), VK_SUCCESS);
         });
 }

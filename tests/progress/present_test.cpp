@@ -156,14 +156,27 @@ TEST_F(Presented, AnImagePastTheLayersLimitIsOutOfSight)
     EXPECT_NO_VUID(gpu.reset(next));
 }
 
-TEST(Acquire, AWaiterThatOvertakesItMayResetTheFence)
+TEST_F(Presented, AWaiterThatOvertakesTheAcquireEarnsOnlyAWarning)
 {
-    Program gpu;
-    VkFence fence = gpu.fence();
-    gpu.driver.after("vkAcquireNextImageKHR",
-                     [&] { std::thread([&] { gpu.wait(fence); }).join(); });
-    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.acquire(0, VK_NULL_HANDLE, fence));
-    EXPECT_NO_VUID(gpu.reset(fence));
+    for (const bool resets_at_once : {false, true}) {
+        VkFence fence = gpu.fence();
+        gpu.driver.after("vkAcquireNextImageKHR", [&] {
+            std::thread([&] {
+                gpu.wait(fence);
+                if (resets_at_once)
+                    gpu.reset(fence);
+            }).join();
+        });
+        EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.acquire(0, VK_NULL_HANDLE, fence));
+        if (!resets_at_once) {
+            EXPECT_NO_VUID(gpu.reset(fence), gpu.reset(presented));
+        }
+        EXPECT_NO_VUID(gpu.submit(fence), gpu.wait(fence), gpu.reset(fence));
+
+        gpu.acquire(1, VK_NULL_HANDLE, fence);
+        expect_unseen(gpu, fence);
+        gpu.wait(fence);
+    }
 }
 
 TEST(APresentThatFails, LeavesItsFenceAsItWasOrUnknown)

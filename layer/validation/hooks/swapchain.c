@@ -6,14 +6,22 @@
 #include "vuids/present.h"
 #include "vuids/threads.h"
 
-static VkResult record_acquire(const Call *call, VkResult result, VkSwapchainKHR swapchain,
-                               VkSemaphore semaphore, const uint32_t *image)
+static uint32_t event_count(const Fence *fence)
 {
-    if (swapchain_call_succeeded(result) && image)
+    return fence ? LOAD(fence->history.count) : 0;
+}
+
+static VkResult record_acquire(const Call *call, uint32_t events_before, VkResult result,
+                               VkSwapchainKHR swapchain, VkSemaphore semaphore,
+                               const uint32_t *image)
+{
+    const bool acquired = swapchain_call_succeeded(result) && image;
+    if (acquired && event_count(call->fence) != events_before)
+        acquire_was_overtaken(call->device, swapchain, *image, semaphore, call->fence);
+    else if (acquired)
         image_acquired(call->device, call->command, swapchain, *image, semaphore, call->fence);
     else if (call->fence)
         fence_not_acquired(call->fence, call->command, result);
-    /* Only now, so that a wait which ends before the acquire is recorded is known as a race. */
     fence_leave(call->fence, fence_caller(call->command));
     return device_note_result(call->device, result);
 }
@@ -25,10 +33,11 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire(&call, semaphore, fence))
         return SKIPPED;
+    const uint32_t events = event_count(call.fence);
     fence_enter(&call, call.fence, 0, fence_caller(COMMAND_ACQUIRE));
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
                                                                   semaphore, fence, image);
-    return record_acquire(&call, result, swapchain, semaphore, image);
+    return record_acquire(&call, events, result, swapchain, semaphore, image);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
@@ -38,9 +47,10 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE2, device) || !check_acquire2(&call, info))
         return SKIPPED;
+    const uint32_t events = event_count(call.fence);
     fence_enter(&call, call.fence, 0, fence_caller(COMMAND_ACQUIRE2));
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
-    return record_acquire(&call, result, info->swapchain, info->semaphore, image);
+    return record_acquire(&call, events, result, info->swapchain, info->semaphore, image);
 }
 
 /* The fences of further swapchains become unknown if their present fails. */

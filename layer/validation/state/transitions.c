@@ -146,9 +146,14 @@ void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, u
                                    .signal = SIGNAL_PENDING_OR_DONE});
     STORE(fence->operation, operation);
     history_add(&fence->history, (Event){.command = command});
-    /* Another thread's wait may have ended already. */
-    if (LOAD(fence->reported_race))
-        fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
+}
+
+void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
+                           VkSemaphore semaphore, Fence *fence)
+{
+    fence_became_unknown(device, fence);
+    operation_learn(device, swapchain_acquired(device, swapchain, image, semaphore, NULL),
+                    KNOWLEDGE_OUT_OF_SIGHT);
 }
 
 /* A program that polls for an image does not push out the rest of the history. */

@@ -99,6 +99,9 @@ static inline void fence_was_reset(Device *device, Fence *fence, bool misused)
 /* `fence` may be NULL, and so may `semaphore`. */
 void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
                     VkSemaphore semaphore, Fence *fence);
+/* In its place, if another thread has waited for the fence or reset it before the call returned. */
+COLD void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
+                                VkSemaphore semaphore, Fence *fence);
 /* An acquire gave no image. */
 COLD void fence_not_acquired(Fence *fence, Command command, VkResult result);
 
