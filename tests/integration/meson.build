@@ -15,6 +15,7 @@ endif
 if not windows
   foreach name : ['ci', 'count', 'install', 'setup', 'tools']
     test(name, python, args: files(name + '_test.py'), env: integration_environment,
-         depends: [layers, handoff], timeout: 600)
+         depends: [layers, handoff], timeout: 600,
+         suite: name in ['ci', 'count', 'setup'] ? 'scripts' : [])
   endforeach
 endif
