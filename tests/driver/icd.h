@@ -83,8 +83,8 @@ template <class Item> VkResult enumerate(const std::vector<Item> &all, uint32_t 
 {
     const auto total = static_cast<uint32_t>(all.size());
     *count = out ? std::min(*count, total) : total;
-    if (out)
-        std::copy_n(all.begin(), *count, out);
+    for (uint32_t i = 0; out && i < *count; i++)
+        out[i] = all[i];
     return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
 }
 

@@ -130,7 +130,7 @@ class ByHand(unittest.TestCase):
         between, last = [VALIDATION, KHRONOS, EMULATION], [EMULATION, KHRONOS]
         for layers, scenario, lost in ((between, "wait_for_either_fence", POOL_IN_USE),
                                        (between, "timeline_without_the_feature", NO_TIMELINES),
-                                       (last, "missing_wait_shared", POOL_IN_USE)):
+                                       (last, "wait_for_an_unrelated_fence", POOL_IN_USE)):
             with self.subTest(layers=layers, scenario=scenario):
                 self.assertIn(lost, alone(Stack(), True).errors("khronos")[scenario])
                 run = Stack().by_hand(layers, scenario)

@@ -41,6 +41,15 @@ void missing_wait_shared(Scene &scene)
     reuse_without_waiting(scene, shared_fence(scene));
 }
 
+/* Any wait that succeeds has the emulation look at its work, which its thread may not yet have. */
+void wait_for_an_unrelated_fence(Scene &scene)
+{
+    scene.submit(shared_fence(scene), {scene.commands()});
+    scene.let_work_finish();
+    scene.wait(scene.fence(0, VK_FENCE_CREATE_SIGNALED_BIT));
+    scene.reset_commands();
+}
+
 void missing_wait_after_sync_fd(Scene &scene)
 {
     VkFence fence = scene.fence(sync_fd);
@@ -238,6 +247,7 @@ const std::vector<Scenario> scenarios = {
     SCENARIO(missing_wait, nothing_special),
     SCENARIO(missing_wait_exportable, external_fences),
     SCENARIO(missing_wait_shared, external_fences),
+    SCENARIO(wait_for_an_unrelated_fence, external_fences),
     SCENARIO(missing_wait_after_sync_fd, external_fences),
     SCENARIO(wait_for_either_fence, nothing_special),
     SCENARIO(wait_for_earlier_value, nothing_special),
