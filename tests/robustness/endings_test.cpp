@@ -21,6 +21,17 @@ bool layers_are_mapped()
 #endif
 }
 
+/* On Windows, the emulation's thread keeps its DLL loaded until it has ended. vkDestroyDevice waits
+ * only a moment for that, since under the loader lock no thread can end. */
+void let_threads_end()
+{
+#ifdef _WIN32
+    const ULONGLONG deadline = GetTickCount64() + long_timeout / 1'000'000;
+    while (GetModuleHandleA("VkLayer_fencewatch_emulation.dll") && GetTickCount64() < deadline)
+        Sleep(1);
+#endif
+}
+
 void cycle_an_instance()
 {
     {
@@ -31,6 +42,7 @@ void cycle_an_instance()
         EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence()));
         ASSERT_TRUE(layers_are_mapped());
     }
+    let_threads_end();
     ASSERT_FALSE(layers_are_mapped());
     fresh_driver();
 }
