@@ -233,6 +233,8 @@ TEST_F(Fds, AForkHasItsOwnRecordAndLeavesItsParentsAlone)
     child.send();
 }
 
+/* The sanitizers' allocators, unlike the C library's, stay locked in the child of a fork. */
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 /* The forks make only a call that the layer skips: a device that another thread was using may have
  * its own locks held, in the driver and in the layer's table of its fences. */
 TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoProcessWideLockHeld)
@@ -254,5 +256,6 @@ TEST(Fork, WhileOtherThreadsAreInTheLayerFindsNoProcessWideLockHeld)
     for (int i = 0; i < 100 && !HasFailure(); i++)
         in_fork(err);
 }
+#endif
 
 } // namespace
