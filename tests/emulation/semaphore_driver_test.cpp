@@ -120,6 +120,8 @@ TEST(SemaphoreSupport, TimelineFeatureIsTurnedOnInACopyOfTheChain)
     EXPECT_FALSE(core.timelineSemaphore || single.timelineSemaphore);
 }
 
+/* ThreadSanitizer cannot see SwiftShader's own atomics, and takes it for a race. */
+#ifndef __SANITIZE_THREAD__
 TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
 {
     SemaphoreGpu gpu(emulation_only().with_driver(swiftshader()));
@@ -139,6 +141,7 @@ TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
     EXPECT_EQ(events(sync, long_timeout), POLLIN);
     EXPECT_EQ(without_layer.wait(without_layer.after(theirs)), VK_SUCCESS);
 }
+#endif
 
 TEST_F(OwnSemaphores, HandlesStayTheDrivers)
 {
