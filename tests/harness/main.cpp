@@ -44,6 +44,14 @@ static void isolate(const TemporaryFolder &home)
     set_variable("VK_LAYER_MESSAGE_ID_FILTER", "VUID-VkInstanceCreateInfo-pNext-pNext");
 }
 
+#ifdef __SANITIZE_THREAD__
+/* It cannot see the Khronos layer's atomics, and would now and then report a race there. */
+extern "C" const char *__tsan_default_suppressions()
+{
+    return "race:libVkLayer_khronos_validation.so";
+}
+#endif
+
 int main(int argc, char **argv)
 try {
     testing::InitGoogleTest(&argc, argv);
