@@ -141,6 +141,16 @@ TEST(Hang, IsToldOnceUntilSomethingHappensToTheFence)
     gpu.expect_hang(fence);
 }
 
+TEST(Hang, IsNotClaimedOfAFenceThatWasResetDuringItsAcquire)
+{
+    InstantTimeouts gpu;
+    VkFence fence = gpu.fence();
+    gpu.driver.after("vkAcquireNextImageKHR",
+                     [&] { std::thread([&] { gpu.reset(fence); }).join(); });
+    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.acquire(0, VK_NULL_HANDLE, fence));
+    EXPECT_NO_VUID(gpu.wait(fence, 9 * second));
+}
+
 TEST(Hang, IsToldOfEachNewFence)
 {
     InstantTimeouts gpu;
