@@ -65,6 +65,8 @@ Comparison compare(const Program &program, Stack &khronos, Stack &fencewatch)
         if (!theirs.can_make(call))
             continue;
         const std::set<std::string> expected = theirs.make(call);
+        if (call.command == Command::QueueIdle || call.command == Command::DeviceIdle)
+            theirs.let_khronos_catch_up();
         if (const char *reason =
                 expected.size() == 1 ? theirs.false_alarm(call, *expected.begin()) : nullptr) {
             result.false_alarms[reason]++;

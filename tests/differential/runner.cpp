@@ -373,6 +373,14 @@ void Runner::record_fence(const Call &call)
     }
 }
 
+void Runner::let_khronos_catch_up()
+{
+    VkFence last = create_fence().handle;
+    require(gpu.vk.QueueSubmit(gpu.queues[0], 0, nullptr, last), "vkQueueSubmit");
+    require(gpu.vk.WaitForFences(gpu.device, 1, &last, VK_TRUE, long_timeout), "vkWaitForFences");
+    gpu.vk.DestroyFence(gpu.device, last, nullptr);
+}
+
 bool Runner::khronos_may_overlook(const Call &call) const
 {
     if (call.fence == no_fence || last_submit == none)

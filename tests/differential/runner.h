@@ -45,6 +45,10 @@ public:
     bool can_make(const Call &) const;
     /* Returns the ids of its fence errors. */
     std::set<std::string> make(const Call &);
+    /* The Khronos layer's thread takes the last work off a queue before it retires that work's
+     * fence, and a wait for idle can return in between. This waits for that thread, and proves
+     * nothing that the wait for idle did not. */
+    void let_khronos_catch_up();
     /* Why that error, just given for the call, is wrong; null if there is no such reason. */
     const char *false_alarm(const Call &, const std::string &id) const;
     /* The Khronos layer takes a present for done once a later submit is, which nothing promises. */

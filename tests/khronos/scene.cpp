@@ -43,6 +43,10 @@ Scene::~Scene()
 {
     stop_faulty_calls = false;
     release();
+    /* A wait for idle can return before the Khronos layer's thread has retired the last fence. */
+    VkFence last = fence();
+    submit(last);
+    wait(last);
     require(vkDeviceWaitIdle(device), "vkDeviceWaitIdle");
     for (VkFence each : fences)
         vkDestroyFence(device, each, nullptr);
