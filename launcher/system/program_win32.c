@@ -2,6 +2,7 @@
 
 #include "allocate.h"
 #include "os/clock.h"
+#include "os/integrity_win32.h"
 #include "os/output.h"
 #include "os/task.h"
 #include "print.h"
@@ -180,25 +181,9 @@ void program_share_fate(const Ending *ending)
     (void)ending;
 }
 
-/* The loader goes by the integrity level. */
-static bool is_elevated(void)
-{
-    HANDLE token;
-    if (!OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &token))
-        return false;
-    union {
-        TOKEN_MANDATORY_LABEL label;
-        char room[sizeof(TOKEN_MANDATORY_LABEL) + SECURITY_MAX_SID_SIZE];
-    } level;
-    DWORD size;
-    bool known = GetTokenInformation(token, TokenIntegrityLevel, &level, sizeof level, &size);
-    CloseHandle(token);
-    return known && *GetSidSubAuthority(level.label.Label.Sid, 0) >= SECURITY_MANDATORY_HIGH_RID;
-}
-
 const char *program_loader_advice(void)
 {
-    if (!is_elevated())
+    if (os_integrity_level() < SECURITY_MANDATORY_HIGH_RID) /* the loader's own test */
         return NULL;
     return "This process is elevated (run as administrator), so the Vulkan loader ignores "
            "VK_ADD_LAYER_PATH and VK_LAYER_PATH. Run it unelevated, or register the manifests "

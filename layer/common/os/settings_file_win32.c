@@ -1,6 +1,7 @@
 #include "os/settings_file.h"
 
 #include "os/compiler.h"
+#include "os/integrity_win32.h"
 #include "os/wide_win32.h"
 
 #include <stdint.h>
@@ -60,22 +61,6 @@ OsReadResult os_read_settings_file(const char *path, size_t limit, char **bytes,
     return result;
 }
 
-static bool is_elevated(void)
-{
-    HANDLE token = NULL;
-    if (!OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &token))
-        return false;
-    union {
-        TOKEN_MANDATORY_LABEL mandatory;
-        char room[sizeof(TOKEN_MANDATORY_LABEL) + SECURITY_MAX_SID_SIZE];
-    } label;
-    DWORD size = 0;
-    BOOL known = GetTokenInformation(token, TokenIntegrityLevel, &label, sizeof(label), &size);
-    CloseHandle(token);
-    return known &&
-           *GetSidSubAuthority(label.mandatory.Label.Sid, 0) > SECURITY_MANDATORY_MEDIUM_RID;
-}
-
 /* Each value's name is a path, which is in force if the value is a DWORD of zero. */
 static char *first_enabled_file(HKEY key)
 {
@@ -110,7 +95,8 @@ static char *registered_file(HKEY hive)
 char *os_configurator_settings_path(void)
 {
     char *path = registered_file(HKEY_LOCAL_MACHINE);
-    return path || is_elevated() ? path : registered_file(HKEY_CURRENT_USER);
+    const bool is_elevated = os_integrity_level() > SECURITY_MANDATORY_MEDIUM_RID;
+    return path || is_elevated ? path : registered_file(HKEY_CURRENT_USER);
 }
 
 bool os_trusts_working_directory(void)
