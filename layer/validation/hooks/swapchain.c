@@ -11,11 +11,19 @@ static uint32_t event_count(const Fence *fence)
     return fence ? LOAD(fence->history.count) : 0;
 }
 
+/* Returns the `events_before` of record_acquire(). */
+static uint32_t begin_acquire(const Call *call)
+{
+    const uint32_t events = event_count(call->fence);
+    fence_enter(call, call->fence, 0, fence_caller(call->command));
+    return events;
+}
+
 static VkResult record_acquire(const Call *call, uint32_t events_before, VkResult result,
                                VkSwapchainKHR swapchain, VkSemaphore semaphore,
                                const uint32_t *image)
 {
-    const bool acquired = swapchain_call_succeeded(result) && image;
+    const bool acquired = result_is_success(result) && image;
     if (acquired && event_count(call->fence) != events_before)
         acquire_was_overtaken(call->device, swapchain, *image, semaphore, call->fence);
     else if (acquired)
@@ -33,8 +41,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire(&call, semaphore, fence))
         return SKIPPED;
-    const uint32_t events = event_count(call.fence);
-    fence_enter(&call, call.fence, 0, fence_caller(COMMAND_ACQUIRE));
+    const uint32_t events = begin_acquire(&call);
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
                                                                   semaphore, fence, image);
     return record_acquire(&call, events, result, swapchain, semaphore, image);
@@ -47,8 +54,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE2, device) || !check_acquire2(&call, info))
         return SKIPPED;
-    const uint32_t events = event_count(call.fence);
-    fence_enter(&call, call.fence, 0, fence_caller(COMMAND_ACQUIRE2));
+    const uint32_t events = begin_acquire(&call);
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
     return record_acquire(&call, events, result, info->swapchain, info->semaphore, image);
 }
@@ -105,7 +111,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
     if (fences)
         begin_present_fences(call.device, info, fences, present, undo);
     VkResult result = call.device->chain.next.QueuePresentKHR(queue, info);
-    if (!swapchain_call_succeeded(result))
+    if (!result_is_success(result))
         present_failed(&call, result, info, fences, present, undo);
     return device_note_result(call.device, result);
 }
@@ -117,7 +123,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresentKHR(VkDevice handle, VkSwapcha
     if (!device)
         return SKIPPED;
     VkResult result = device->chain.next.WaitForPresentKHR(handle, swapchain, id, timeout);
-    if (swapchain_call_succeeded(result))
+    if (result_is_success(result))
         swapchain_present_id_reached(device, swapchain, id);
     return device_note_result(device, result);
 }
@@ -129,7 +135,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresent2KHR(VkDevice handle, VkSwapch
     if (!device)
         return SKIPPED;
     VkResult result = device->next_wait_for_present2(handle, swapchain, info);
-    if (swapchain_call_succeeded(result) && info)
+    if (result_is_success(result) && info)
         swapchain_present_id_reached(device, swapchain, info->presentId);
     return device_note_result(device, result);
 }

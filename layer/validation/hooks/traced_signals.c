@@ -89,7 +89,7 @@ static TracedCall begin_acquire(const JsonText *name, VkDevice device, const VkF
 static VkResult end_acquire(TracedCall *call, VkResult result)
 {
     const TracePoint now = traced_end(call, result);
-    if (call->fence_count > 0 && swapchain_call_succeeded(result)) {
+    if (call->fence_count > 0 && result_is_success(result)) {
         TracedFence *fence = traced_fence(call->device, call->fences[0]);
         traced_fence_replace_payload(fence, (TracedPayload){.key = 0}, now);
         traced_fence_begin_signal(fence, call->trace.start);

@@ -1,7 +1,6 @@
 /* The traced hooks through which the host learns that work has finished. */
 #include "hooks/traced.h"
 #include "state/knowledge.h"
-#include "state/swapchain.h"
 
 /* A call that cannot block is shown only when it has returned, since it may join a run of polls. */
 static TracedCall begin_wait(const JsonText *name, VkDevice device, uint32_t count,
@@ -16,7 +15,7 @@ static TracedCall begin_wait(const JsonText *name, VkDevice device, uint32_t cou
  * has proved. This comes before the trace's lock, as the device's mutex must. */
 static void follow_semaphores(const TracedCall *call, VkResult result)
 {
-    if (call->device && swapchain_call_succeeded(result))
+    if (call->device && result_is_success(result))
         knowledge_lock_and_update(call->device);
 }
 
@@ -34,7 +33,7 @@ static VkResult end_wait(TracedCall *call, const JsonText *name, uint64_t timeou
     if (timeout == 0)
         traced_show(call, name);
     trace_call_end(&call->trace, now.time, result);
-    if (swapchain_call_succeeded(result)) {
+    if (result_is_success(result)) {
         for (uint32_t i = 0; all_signaled && i < call->fence_count; i++)
             traced_fence_waited(traced_fence(call->device, call->fences[i]), &call->trace);
         const TracePoint latest = traced_device_catch_up(call->device, now);

@@ -39,8 +39,7 @@ static COLD VkResult wait_on(const Call *call, uint32_t count, const VkFence *fe
     long_wait_begin(&wait);
     VkResult result = VK_TIMEOUT;
     while (result == VK_TIMEOUT && elapsed < timeout) {
-        const uint64_t next = long_wait_continue(&wait, elapsed);
-        elapsed = next < timeout ? next : timeout;
+        elapsed = smaller(long_wait_continue(&wait, elapsed), timeout);
         const uint64_t spent = elapsed == UINT64_MAX ? 0 : os_nanoseconds() - start;
         result = chain->next.WaitForFences(chain->handle, count, fences, wait_all,
                                            spent < elapsed ? elapsed - spent : 0);
@@ -61,7 +60,7 @@ static ALWAYS_INLINE void record_wait(Device *device, Fence *fence, bool is_sign
 
 static inline uint64_t first_slice(const Device *device, uint64_t timeout)
 {
-    return timeout < device->first_wait_slice ? timeout : device->first_wait_slice;
+    return smaller(timeout, device->first_wait_slice);
 }
 
 static NEVER_INLINE VkResult check_and_wait(VkDevice device, uint32_t count, const VkFence *fences,

@@ -72,6 +72,13 @@ static inline Queue *queue_from(VkQueue handle)
     return queue ? queue : device_meet_queue(handle);
 }
 
+/* A wait, acquire or present did what was asked. VK_TIMEOUT and VK_NOT_READY say that it did not.
+ */
+static inline bool result_is_success(VkResult result)
+{
+    return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
+}
+
 /* For every result that can be VK_ERROR_DEVICE_LOST. */
 static inline VkResult device_note_result(Device *device, VkResult result)
 {

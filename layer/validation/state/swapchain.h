@@ -4,11 +4,6 @@
 
 #include "state/device.h"
 
-static inline bool swapchain_call_succeeded(VkResult result)
-{
-    return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
-}
-
 /* A present that the swapchain rejects, as out of date say, is still queued. */
 static inline bool present_was_queued(VkResult result)
 {
