@@ -58,6 +58,7 @@ launcher_catalog = custom_target(
 
 launcher = executable(
   'fencewatch', launcher_sources, launcher_log_sources, launcher_catalog,
+  c_pch: platform_pch,
   dependencies: launcher_base,
   link_args: windows and cc.get_argument_syntax() != 'msvc' ? ['-static'] : [],
   install: true,

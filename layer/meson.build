@@ -29,6 +29,10 @@ common_base = declare_dependency(
 layer_includes = include_directories('common', 'validation', '..')
 layer_base = declare_dependency(include_directories: layer_includes, dependencies: common_base)
 
+# For the c_pch of a target with many files.
+platform_pch = (windows and cc.get_argument_syntax() != 'msvc'
+                ? [meson.current_source_dir() / 'common/pch/platform.h'] : [])
+
 layer_link_args = []
 if not windows
   layer_link_args += '-Wl,--version-script=' + meson.current_source_dir() / 'common/chain/exports.map'
@@ -38,6 +42,7 @@ endif
 
 # Keyword arguments of both layers' shared_library().
 layer_library = {
+  'c_pch': platform_pch,
   'gnu_symbol_visibility': 'hidden',
   'name_prefix': windows ? '' : 'lib',
   'vs_module_defs': files('common/chain/exports.def')[0],

@@ -1,7 +1,4 @@
 emulation_sources = files(
-  '../common/os/call_site' + os_suffix,
-  '../common/os/output' + os_suffix,
-  '../common/os/process' + os_suffix,
   '../common/os/worker' + os_suffix,
   'capabilities.c',
   'extensions.c',
@@ -25,15 +22,14 @@ emulation_sources = files(
   'wait.c',
   'warning.c',
 )
-if windows
-  emulation_sources += files('../common/os/task_win32.c')
-else
+if not windows
   emulation_sources += files('fd.c', 'owned_fd.c', 'sync_fd.c')
 endif
 
 emulation_layer = shared_library(
   'VkLayer_fencewatch_emulation',
-  emulation_sources + chain_sources + settings_sources + structure_sources,
+  emulation_sources,
+  objects: common_objects,
   include_directories: '..',
   dependencies: common_base,
   kwargs: layer_library,

@@ -1,6 +1,6 @@
 # The parser on its own, with an allocator that parser_memory_test.cpp can make fail.
 settings_parser = declare_dependency(link_with: static_library(
-  'settings_parser', settings_sources, dependencies: layer_base,
+  'settings_parser', settings_sources, c_pch: platform_pch, dependencies: layer_base,
   c_args: ['-Dmalloc=parser_malloc', '-Dcalloc=parser_calloc', '-Dstrdup=parser_strdup',
            '-Dfree=parser_free']))
 

@@ -1,9 +1,6 @@
 report_sources = files(
   '../../common/os/call_site.c',
-  '../../common/os/call_site' + os_suffix,
-  '../../common/os/output' + os_suffix,
-  '../../common/os/process' + os_suffix,
-  '../../common/os/task' + os_suffix,
+  windows ? [] : '../../common/os/task_posix.c',
   'launcher_log.c',
   'log.c',
   'messenger.c',
