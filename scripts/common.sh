@@ -61,6 +61,12 @@ run_suites() {
     compile "$1" && meson test -C "$builds/$1" --no-rebuild --print-errorlogs "${@:2}"
 }
 
+# run_gtest_suites NAME [MESON TEST OPTION]...: the same for the GoogleTest suites alone.
+run_gtest_suites() {
+    compile "$1" gtest-suites &&
+        meson test -C "$builds/$1" --no-rebuild --print-errorlogs --suite gtest "${@:2}"
+}
+
 # Whether this is Debian 13 or later. Testing and unstable have a name for a version.
 is_debian13() {
     grep -qsx ID=debian /etc/os-release && grep -qvE '^([0-9]|1[012])\.' /etc/debian_version

@@ -2,8 +2,9 @@ add_languages('cpp', native: false)
 
 # Optimising GoogleTest code triples its compile time, and a failure names its line by itself.
 test_options = ['optimization=0', 'debug=false']
-# For the tests' libraries. The suites are joined by scripts/join_tests.py.
+# The tests' libraries are joined by these options, and the suites by the script.
 join_options = get_option('join_tests') ? ['unity=on', 'unity_size=32'] : []
+join_tests = [python, files('../scripts/join_tests.py')]
 
 mingw = windows and cc.get_argument_syntax() != 'msvc'
 if mingw and meson.is_cross_build()
@@ -55,21 +56,25 @@ subdir('trace')
 
 loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
 
+suite_targets = []
 foreach name, suite : suites
   sources = suite['sources']
   if get_option('join_tests')
-    sources = run_command(python, files('../scripts/join_tests.py'),
-                          meson.current_build_dir() / 'joined' / name + '.cpp', sources,
+    sources = run_command(join_tests, meson.current_build_dir() / 'joined' / name + '.cpp', sources,
                           check: true).stdout().strip().split('\n')
   endif
   program = executable(name + '_test', sources,
                        dependencies: [harness, suite.get('dependencies', [])],
                        cpp_args: suite.get('cpp_args', []),
                        override_options: test_options)
+  suite_targets += [program, suite.get('depends', [])]
   test(name, use_wine ? wine_run : program,
        args: use_wine ? program.full_path() : [],
        depends: [program, loaded_by_tests, suite.get('depends', [])],
        is_parallel: not use_wine,
+       priority: suite.get('timeout', 300), # the longest first, so that it does not end alone
        suite: 'gtest',
        timeout: suite.get('timeout', 300))
 endforeach
+
+alias_target('gtest-suites', suite_targets, loaded_by_tests)

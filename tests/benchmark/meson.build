@@ -25,7 +25,7 @@ fence_benchmark = executable(
   'calls.cpp', 'footprint.cpp', 'frames.cpp', 'scaling.cpp', 'session.cpp', 'sharing.cpp',
   dependencies: [vulkan_headers, dependency('vulkan'), dependency('benchmark'), dependency('dl'),
                  dependency('threads')],
-  override_options: timed,
+  override_options: timed + ['debug=false'],
 )
 
 # Compiled as the real layers are.

@@ -16,6 +16,6 @@ if not windows
   foreach name : ['ci', 'count', 'install', 'setup', 'tools']
     test(name, python, args: files(name + '_test.py'), env: integration_environment,
          depends: [layers, handoff], timeout: 600,
-         suite: name in ['ci', 'count', 'setup'] ? 'scripts' : [])
+         suite: name in ['ci', 'count', 'install', 'setup'] ? 'scripts' : [])
   endforeach
 endif

@@ -8,8 +8,7 @@ fake_gpu = shared_library('fake_gpu', 'fake_gpu.c', 'objects.c',
                           dependencies: [libdrm, dependency('dl'), dependency('threads')],
                           build_by_default: false)
 
-kernel_test = executable(
-  'kernel_test',
+kernel_sources = files(
   'emulation_test.cpp',
   'fd_rules_test.cpp',
   'frames_test.cpp',
@@ -19,6 +18,14 @@ kernel_test = executable(
   'walk_test.cpp',
   '../trace/json.cpp',
   '../trace/timeline.cpp',
+)
+if get_option('join_tests')
+  kernel_sources = run_command(join_tests, meson.current_build_dir() / 'joined.cpp', kernel_sources,
+                               check: true).stdout().strip().split('\n')
+endif
+
+kernel_test = executable(
+  'kernel_test', kernel_sources,
   dependencies: harness,
   link_with: fake_gpu,
   override_options: test_options,

@@ -23,6 +23,13 @@ uint64_t number_from(const char *variable, uint64_t otherwise)
     return text ? std::stoull(*text) : otherwise;
 }
 
+/* Under Wine and under AddressSanitizer, a call takes several times as long. */
+#if defined(_WIN32) || defined(__SANITIZE_ADDRESS__)
+constexpr uint64_t usual_calls = 20'000;
+#else
+constexpr uint64_t usual_calls = 70'000;
+#endif
+
 using Player = std::function<Outcome(const World &, const Script &)>;
 
 /* The seed, and the shortest sequence found that fails in the same way. */
@@ -66,7 +73,7 @@ public:
 
 private:
     static constexpr size_t most_faults = 8;
-    const uint64_t wanted_calls = number_from("FENCEWATCH_MODEL_CALLS", windows ? 20'000 : 70'000);
+    const uint64_t wanted_calls = number_from("FENCEWATCH_MODEL_CALLS", usual_calls);
     uint64_t calls = 0, sequences = 0;
     std::set<std::string> faults;
 };

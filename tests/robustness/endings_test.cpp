@@ -51,8 +51,9 @@ void cycle_an_instance()
  * time that it has to wait, which may be in any cycle. A leak would take one in each. */
 constexpr size_t late_handles = fd_or_win32(0, 8);
 
-#ifdef __SANITIZE_THREAD__
-constexpr size_t cycles = 50; /* it finds no leaks, and makes loading a library slow */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr size_t cycles =
+    50; /* loading is slow here, and LeakSanitizer needs only one lost block */
 #else
 constexpr size_t cycles = 1000;
 #endif
