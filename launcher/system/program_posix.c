@@ -173,7 +173,9 @@ static bool await_signal(uint64_t deadline, siginfo_t *info)
 
 ProgramEvent program_wait(uint64_t deadline, Ending *ending)
 {
-    for (;;) {
+    /* The last look comes after the deadline, since the launcher may have been stopped until then.
+     */
+    for (bool in_time = true;;) {
         int wait_status;
         if (reap(&wait_status)) {
             describe_exit(wait_status, ending);
@@ -183,9 +185,12 @@ ProgramEvent program_wait(uint64_t deadline, Ending *ending)
         }
         if (all_are_gone())
             return PROGRAM_ALL_GONE;
-        siginfo_t info;
-        if (!await_signal(deadline, &info))
+        if (!in_time)
             return PROGRAM_DEADLINE;
+        siginfo_t info;
+        in_time = await_signal(deadline, &info);
+        if (!in_time)
+            continue;
         if (asks_to_stop(info.si_signo)) {
             received = info;
             return PROGRAM_INTERRUPTED;

@@ -99,6 +99,17 @@ class Timeout(HangTest):
         launcher.wait(LONGEST_RUN)
         self.assertIn("not followed further", self.finish(0, launcher))
 
+    def test_a_program_that_ended_while_the_launcher_was_stopped_has_not_timed_out(self):
+        launcher = self.start_script("until grep -q sleeping /proc/$PPID/status; do :; done; "
+                                     "kill -STOP $PPID; until grep -q stopped /proc/$PPID/status; "
+                                     "do :; done; echo $$; exit 7", "--timeout", str(TIMEOUT))
+        status = Path(f"/proc/{int(launcher.stdout.readline())}/status")
+        while "zombie" not in status.read_text():
+            time.sleep(0.02)
+        time.sleep(TIMEOUT)
+        launcher.send_signal(signal.SIGCONT)
+        self.assertNotIn("timed out", self.finish(7, launcher))
+
     def test_a_run_that_ends_in_time_is_as_without_it(self):
         for seconds in ("1000", "0", "inf"):
             self.exits(7, "--timeout", seconds, *shell("exit 7"))
