@@ -52,6 +52,16 @@ class Scripts(IsolatedTest):
             self.assertEqual(done.returncode, 0, done)
         self.assertEqual(list((self.folder / "build-scripts").iterdir()), [])
 
+    def test_a_whole_run_builds_from_nothing_and_named_steps_do_not(self):
+        for step in (SOURCE / ".ci/steps").iterdir():
+            self.write(f".ci/steps/{step.name}", "")
+        for name in ["test", "demo", "fuzz", "test-kernel"]:
+            self.write(f"scripts/{name}", "")
+        self.write(".ci/steps/format", 'source scripts/common.sh; mkdir -p "$builds"; ls "$builds"')
+        (self.folder / "build-scripts/left-behind").mkdir(parents=True)
+        self.assertIn("==== format\n==== format: ok", self.start(".ci/run").stdout)
+        self.assertIn("left-behind", self.start(".ci/run", "format").stdout)
+
     def test_a_logged_build_keeps_its_errors_and_status(self):
         self.write("ninja", '[[ $3 == build.ninja ]] && exit\n'
                             'seq -f "[%g/500] Compiling" 500; echo "a.c: error"; exit 1')
