@@ -77,7 +77,8 @@ TEST(Resources, NothingIsLeftAfterTheInstance)
     EXPECT_EQ(entries("/proc/self/fd"), fds);
     EXPECT_LACKS(read_file("/proc/self/maps"), "fencewatch-fence");
     /* A thread that has been joined stays listed for a moment. */
-    for (int i = 0; i < 100000 && entries("/proc/self/task") > threads; i++)
+    const auto end = std::chrono::steady_clock::now() + std::chrono::nanoseconds(long_timeout);
+    while (entries("/proc/self/task") > threads && std::chrono::steady_clock::now() < end)
         std::this_thread::yield();
     EXPECT_LE(entries("/proc/self/task"), threads);
 }

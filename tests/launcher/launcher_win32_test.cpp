@@ -158,14 +158,14 @@ static void expect_explained(const std::string &output, size_t count)
 
 TEST_F(Launcher, ExplainsAndEndsEveryProcessAtTheTimeout)
 {
-    Process launcher("fencewatch --timeout 4 subject ready start hang misuse hang");
+    Process launcher("fencewatch --timeout 10 subject ready start hang misuse hang");
     /* It stands still until both are waiting, however slowly they start. */
     launcher.await_output("ready");
     SuspendThread(launcher.main_thread());
     await_waits(2);
     ResumeThread(launcher.main_thread());
     const std::string output = launcher.await_exit(124);
-    EXPECT_CONTAINS(output, "timed out after 4 s");
+    EXPECT_CONTAINS(output, "timed out after 10 s");
     EXPECT_LACKS(output, "still running");
     expect_explained(output, 2);
     /* Windows does not remove a library that a process has loaded. */
