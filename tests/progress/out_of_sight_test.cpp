@@ -247,6 +247,18 @@ TEST(GracePeriod, IsShortOnAGpuAndGivenOnceForACall)
     }
 }
 
+TEST(SignalLag, CanBeSet)
+{
+    Program gpu(program_options().with_setting("signal_lag_ms", "7"), false);
+    VkFence fence = gpu.fence();
+    VkSemaphore shared = gpu.semaphore();
+    gpu.export_semaphore(shared);
+    enqueue(gpu, {signals({shared})}, fence);
+    const uint64_t before = gpu.driver.short_waits_ns();
+    EXPECT_VUID(in_use, gpu.reset(fence));
+    EXPECT_EQ(gpu.driver.short_waits_ns() - before, 7'000'000U);
+}
+
 #ifdef _WIN32
 TEST_F(OutOfSight, ASemaphoreWithANameIsSharedBeforeAnyExport)
 {

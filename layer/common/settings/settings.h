@@ -56,6 +56,7 @@ typedef struct ValidationSettings {
     char *json_filename;              /* NULL unless named */
     bool backtraces;
     bool shared_fence_witness;
+    uint32_t signal_lag_ms; /* 0 goes by the kind of driver */
     bool share_across_processes;
     uint32_t hang_warning_ms; /* 0 is never */
     uint32_t stall_notice_ms; /* 0 is never */

@@ -4,8 +4,12 @@
  * layer's sight can be here before the last. Work that ends within this time goes unreported, so it
  * is short where a GPU gives them all at once, and long only where a thread that can be descheduled
  * does. */
-static const uint64_t gpu_signal_lag_ns = 1000000;
-static const uint64_t software_signal_lag_ns = 100000000;
+static uint64_t signal_lag_ns(const Device *device)
+{
+    const uint64_t chosen_ms = device_instance(device)->settings->signal_lag_ms;
+    const uint64_t usual_ms = device->capabilities.is_software ? 100 : 1;
+    return (chosen_ms ? chosen_ms : usual_ms) * 1000000;
+}
 
 static VkFence handle_of(const Fence *fence)
 {
@@ -67,7 +71,7 @@ static Progress ask_driver(Device *device, Fence *fence, bool *has_waited)
     /* The witness always gets its moment, since Mesa's software timelines move after the fence. */
     uint64_t lag = 0;
     if (!*has_waited && (shared || operation & OPERATION_AFTER_SEMAPHORE))
-        lag = device->capabilities.is_software ? software_signal_lag_ns : gpu_signal_lag_ns;
+        lag = signal_lag_ns(device);
     if (!(shared ? witness_is_behind(device, operation, lag)
                  : stays_unsignaled(device, fence, lag)))
         return PROGRESS_FINISHED;
