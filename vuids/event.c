@@ -1,5 +1,6 @@
 #include "vuids/event.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 typedef struct EventRules {
@@ -65,7 +66,19 @@ void check_event_fence(Call *call, const void *info, const VkAllocationCallbacks
 
 void check_event_display(Call *call, VkDisplayKHR display)
 {
-    if (!display)
+    if (!display) {
         fatal_violation(call, "VUID-vkRegisterDisplayEventEXT-display-parameter",
                         "display is VK_NULL_HANDLE.");
+        return;
+    }
+    VkPhysicalDevice own = call->device->physical_device;
+    if (!own)
+        return;
+    VkPhysicalDevice other =
+        displays_other_owner(&device_instance(call->device)->displays, own, display);
+    if (other)
+        violation(call, "VUID-vkRegisterDisplayEventEXT-commonparent",
+                  "display (VkDisplayKHR 0x%" PRIx64 ") came from VkPhysicalDevice 0x%" PRIx64
+                  ", but device was created from VkPhysicalDevice 0x%" PRIx64 ".",
+                  HANDLE_BITS(display), DISPATCHABLE_BITS(other), DISPATCHABLE_BITS(own));
 }

@@ -53,6 +53,10 @@ VKAPI_ATTR VkResult VKAPI_CALL instance_extensions(const char *, uint32_t *count
                       {"VK_KHR_surface", 1},
                       {"VK_KHR_get_surface_capabilities2", 1},
                       {"VK_KHR_display", 1},
+                      {"VK_KHR_get_display_properties2", 1},
+                      {"VK_EXT_direct_mode_display", 1},
+                      {"VK_EXT_acquire_drm_display", 1},
+                      {"VK_EXT_acquire_xlib_display", 1},
                       {"VK_EXT_display_surface_counter", 1},
                       {"VK_EXT_headless_surface", 1},
                       {"VK_EXT_surface_maintenance1", 1}},
@@ -90,6 +94,16 @@ VKAPI_ATTR VkResult VKAPI_CALL physical_devices(VkInstance instance, uint32_t *c
     for (PhysicalDevice &device : reinterpret_cast<Instance *>(instance)->physical_devices)
         all.push_back(reinterpret_cast<VkPhysicalDevice>(&device));
     return enumerate(all, count, out);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL device_groups(VkInstance instance, uint32_t *count,
+                                             VkPhysicalDeviceGroupProperties *out)
+{
+    VkPhysicalDeviceGroupProperties all{};
+    all.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GROUP_PROPERTIES;
+    all.physicalDeviceCount = scripted::physical_device_count;
+    physical_devices(instance, &all.physicalDeviceCount, all.physicalDevices);
+    return enumerate({all}, count, out);
 }
 
 VKAPI_ATTR void VKAPI_CALL properties(VkPhysicalDevice device, VkPhysicalDeviceProperties *out)
@@ -201,6 +215,7 @@ PFN_vkVoidFunction find(std::string_view name)
         ICD_COMMAND(vkEnumerateInstanceExtensionProperties, instance_extensions),
         ICD_COMMAND(vkEnumerateDeviceExtensionProperties, device_extensions),
         ICD_COMMAND(vkEnumeratePhysicalDevices, physical_devices),
+        ICD_COMMAND(vkEnumeratePhysicalDeviceGroups, device_groups),
         ICD_COMMAND(vkGetPhysicalDeviceProperties, properties),
         ICD_COMMAND(vkGetPhysicalDeviceProperties2, properties2),
         ICD_COMMAND(vkGetPhysicalDeviceFeatures, features),
@@ -214,8 +229,11 @@ PFN_vkVoidFunction find(std::string_view name)
         ICD_COMMAND(vkDestroySurfaceKHR, nothing),
         ICD_COMMAND(vkGetDeviceProcAddr, device_proc_addr),
     };
-    PFN_vkVoidFunction function = find(driver_commands(), name);
-    return function ? function : find(commands, name);
+    for (const Commands *each : {&driver_commands(), &commands, &display_commands()}) {
+        if (PFN_vkVoidFunction function = find(*each, name))
+            return function;
+    }
+    return nullptr;
 }
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice, const char *name)
@@ -259,8 +277,8 @@ ICD_EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vk_icdGetInstanceProcAddr(Vk
     return icd::find(pName);
 }
 
-ICD_EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vk_icdGetPhysicalDeviceProcAddr(VkInstance,
-                                                                                    const char *)
+ICD_EXPORT VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL
+vk_icdGetPhysicalDeviceProcAddr(VkInstance, const char *pName)
 {
-    return nullptr;
+    return icd::find(icd::display_commands(), pName);
 }

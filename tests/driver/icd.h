@@ -1,5 +1,5 @@
-/* What any driver needs to satisfy the loader: entry points, instances, physical devices and
- * surfaces. The scripted driver and the benchmark's null driver add the rest. */
+/* What any driver needs to satisfy the loader: entry points, instances, physical devices,
+ * displays and surfaces. The scripted driver and the benchmark's null driver add the rest. */
 #pragma once
 
 #include "scripted_driver.h"
@@ -43,6 +43,7 @@ using Commands = std::vector<Command>;
 const Commands &driver_commands();
 scripted::Uuids driver_uuids(uint32_t physical_device);
 
+const Commands &display_commands();
 scripted::Uuids default_uuids(uint32_t physical_device);
 inline VkPhysicalDeviceType device_type = VK_PHYSICAL_DEVICE_TYPE_CPU;
 /* A driver may point this at options of its own. They decide what its physical devices offer. */

@@ -2,7 +2,7 @@ cpp = meson.get_compiler('cpp')
 
 # What a driver is built from, besides its own commands.
 icd_base = declare_dependency(
-  sources: files('icd.cpp'),
+  sources: files('display.cpp', 'icd.cpp'),
   include_directories: include_directories('.'),
   compile_args: '-DVK_NO_PROTOTYPES',
   link_args: windows and cpp.get_argument_syntax() != 'msvc'

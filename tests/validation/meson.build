@@ -9,6 +9,7 @@ suites += {'validation': {
     'chain_test.cpp',
     'commands.cpp',
     'create_test.cpp',
+    'display_test.cpp',
     'event_test.cpp',
     'export_test.cpp',
     'leak_test.cpp',

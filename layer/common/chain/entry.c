@@ -58,12 +58,13 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL physical_proc_addr(VkInstance ha
     if (!instance || !name)
         return NULL;
     const Hook *hook = find_hook(instance, name);
-    if (!hook)
-        return instance->next_physical_proc_addr ? instance->next_physical_proc_addr(handle, name)
-                                                 : NULL;
-    if (hook->level != HOOK_PHYSICAL_DEVICE)
+    if (hook && hook->level != HOOK_PHYSICAL_DEVICE)
         return NULL;
-    return instance->next.GetInstanceProcAddr(handle, name) ? hook->function : NULL;
+    if (hook && instance->next.GetInstanceProcAddr(handle, name))
+        return hook->function;
+    /* A command that the loader was built without goes past the layer, even if it has a hook. */
+    return instance->next_physical_proc_addr ? instance->next_physical_proc_addr(handle, name)
+                                             : NULL;
 }
 
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL instance_proc_addr(VkInstance handle,

@@ -28,6 +28,13 @@ typedef VkResult(VKAPI_PTR *PFN_vkWaitForPresent2KHR)(VkDevice device, VkSwapcha
                                                       const VkPresentWait2InfoKHR *info);
 #endif
 
+#ifndef VK_EXT_acquire_xlib_display
+/* Its own header needs those of Xlib, for a Display * and an RROutput. */
+typedef VkResult(VKAPI_PTR *PFN_vkGetRandROutputDisplayEXT)(VkPhysicalDevice physical_device,
+                                                            void *connection, unsigned long output,
+                                                            VkDisplayKHR *display);
+#endif
+
 /* Non-dispatchable handles are pointers in 64-bit builds and integers in 32-bit ones. */
 #if VK_USE_64_BIT_PTR_DEFINES
 #define HANDLE_BITS(handle) ((uint64_t)(uintptr_t)(handle))

@@ -43,6 +43,30 @@ VKAPI_ATTR void VKAPI_CALL hook_QueueInsertDebugUtilsLabelEXT(VkQueue handle,
                                                               const VkDebugUtilsLabelEXT *label);
 VKAPI_ATTR void VKAPI_CALL hook_QueueEndDebugUtilsLabelEXT(VkQueue handle);
 
+/* display.c */
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceDisplayPropertiesKHR(
+    VkPhysicalDevice handle, uint32_t *count, VkDisplayPropertiesKHR *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceDisplayProperties2KHR(
+    VkPhysicalDevice handle, uint32_t *count, VkDisplayProperties2KHR *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceDisplayPlanePropertiesKHR(
+    VkPhysicalDevice handle, uint32_t *count, VkDisplayPlanePropertiesKHR *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetPhysicalDeviceDisplayPlaneProperties2KHR(
+    VkPhysicalDevice handle, uint32_t *count, VkDisplayPlaneProperties2KHR *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetDisplayPlaneSupportedDisplaysKHR(VkPhysicalDevice handle,
+                                                                        uint32_t plane,
+                                                                        uint32_t *count,
+                                                                        VkDisplayKHR *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetDrmDisplayEXT(VkPhysicalDevice handle, int32_t fd,
+                                                     uint32_t connector, VkDisplayKHR *out);
+#ifdef _WIN32
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetWinrtDisplayNV(VkPhysicalDevice handle, uint32_t id,
+                                                      VkDisplayKHR *out);
+#else
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetRandROutputDisplayEXT(VkPhysicalDevice handle,
+                                                             void *connection, unsigned long output,
+                                                             VkDisplayKHR *out);
+#endif
+
 /* fence.c */
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCreateInfo *info,
                                                 const VkAllocationCallbacks *allocator,

@@ -1,5 +1,6 @@
 hooks_sources = files(
   'debug.c',
+  'display.c',
   'external.c',
   'fence.c',
   'instance.c',

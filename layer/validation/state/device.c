@@ -21,6 +21,13 @@ static bool enables_present_fences(const VkDeviceCreateInfo *info)
     return features && features->swapchainMaintenance1;
 }
 
+static bool is_group(const VkDeviceCreateInfo *info)
+{
+    const VkDeviceGroupDeviceCreateInfo *group =
+        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
+    return group && group->physicalDeviceCount > 1;
+}
+
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
 {
     uint64_t queue_count = 1; /* the spare */
@@ -112,6 +119,7 @@ VkResult device_start(Device *device, VkPhysicalDevice physical_device,
     if (result != VK_SUCCESS)
         return result;
 
+    device->physical_device = is_group(info) ? VK_NULL_HANDLE : physical_device;
     device->capabilities = instance_capabilities(instance, physical_device);
     load_commands(device);
     /* Older drivers hand out the commands of versions and extensions that are not enabled. */

@@ -8,6 +8,7 @@
 
 typedef struct Device {
     ChainDevice chain;
+    VkPhysicalDevice physical_device; /* VK_NULL_HANDLE for a group of several */
     Capabilities capabilities;
     DebugName name;
     bool uses_witnesses;

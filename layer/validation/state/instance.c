@@ -3,6 +3,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+static void load_display_commands(Instance *instance)
+{
+    ChainInstance *chain = &instance->chain;
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceDisplayPropertiesKHR);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceDisplayProperties2KHR);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceDisplayPlanePropertiesKHR);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceDisplayPlaneProperties2KHR);
+    CHAIN_LOAD_INSTANCE(chain, GetDisplayPlaneSupportedDisplaysKHR);
+    CHAIN_LOAD_INSTANCE(chain, GetDrmDisplayEXT);
+#ifdef _WIN32
+    instance->next_get_display = (PFN_vkGetWinrtDisplayNV)chain->next.GetInstanceProcAddr(
+        chain->handle, "vkGetWinrtDisplayNV");
+#else
+    instance->next_get_display = (PFN_vkGetRandROutputDisplayEXT)chain->next.GetInstanceProcAddr(
+        chain->handle, "vkGetRandROutputDisplayEXT");
+#endif
+}
+
 void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
 {
     instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
@@ -21,6 +39,7 @@ void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
     CHAIN_LOAD_INSTANCE(chain, DestroyDebugUtilsMessengerEXT);
     CHAIN_LOAD_INSTANCE(chain, CreateDebugReportCallbackEXT);
     CHAIN_LOAD_INSTANCE(chain, DestroyDebugReportCallbackEXT);
+    load_display_commands(instance);
 
     /* The loader has these whether or not their extension is enabled. */
     if (!instance->has_capabilities_extension ||
@@ -35,6 +54,7 @@ void instance_forget_physical_devices(Instance *instance)
         next = known->next;
         free(known);
     }
+    displays_free(&instance->displays);
 }
 
 static void query_identity(PFN_vkGetPhysicalDeviceProperties2 query, VkPhysicalDevice handle,

@@ -5,6 +5,7 @@
 #include "origin/handle_type.h"
 #include "origin/record.h"
 #include "settings/settings.h"
+#include "state/display.h"
 
 /* Asked of the driver once, when the first device is made from it. */
 typedef struct Capabilities {
@@ -27,6 +28,13 @@ typedef struct Instance {
     uint32_t api_version;
     bool has_capabilities_extension;
     _Atomic(PhysicalDevice *) physical_devices;
+    Displays displays;
+    /* The platform's own way to a display, which a dispatch table may lack. */
+#ifdef _WIN32
+    PFN_vkGetWinrtDisplayNV next_get_display;
+#else
+    PFN_vkGetRandROutputDisplayEXT next_get_display;
+#endif
 } Instance;
 
 /* Takes a VkInstance or a VkPhysicalDevice. */

@@ -3,6 +3,7 @@ state_sources = files(
   'command.c',
   'debug_name.c',
   'device.c',
+  'display.c',
   'fence_table.c',
   'handle_map.c',
   'history.c',
