@@ -52,11 +52,21 @@ class Scripts(IsolatedTest):
             self.assertEqual(done.returncode, 0, done)
         self.assertEqual(list((self.folder / "build-scripts").iterdir()), [])
 
-    def test_a_whole_run_builds_from_nothing_and_named_steps_do_not(self):
+    def empty_all_steps(self):
         for step in (SOURCE / ".ci/steps").iterdir():
             self.write(f".ci/steps/{step.name}", "")
         for name in ["test", "demo", "fuzz", "test-kernel"]:
             self.write(f"scripts/{name}", "")
+
+    def test_a_whole_run_that_fails_keeps_its_builds(self):
+        self.empty_all_steps()
+        for status in (0, 1):
+            self.write("scripts/fuzz", f'mkdir -p "$FENCEWATCH_BUILDS/crash"; exit {status}')
+            self.start(".ci/run")
+            self.assertEqual((self.folder / "build-scripts/failed-run/crash").exists(), status == 1)
+
+    def test_a_whole_run_builds_from_nothing_and_named_steps_do_not(self):
+        self.empty_all_steps()
         self.write(".ci/steps/format", 'source scripts/common.sh; mkdir -p "$builds"; ls "$builds"')
         (self.folder / "build-scripts/left-behind").mkdir(parents=True)
         self.assertIn("==== format\n==== format: ok", self.start(".ci/run").stdout)
