@@ -77,8 +77,8 @@ void check_event_display(Call *call, VkDisplayKHR display)
     VkPhysicalDevice other =
         displays_other_owner(&device_instance(call->device)->displays, own, display);
     if (other)
-        violation(call, "VUID-vkRegisterDisplayEventEXT-commonparent",
-                  "display (VkDisplayKHR 0x%" PRIx64 ") came from VkPhysicalDevice 0x%" PRIx64
-                  ", but device was created from VkPhysicalDevice 0x%" PRIx64 ".",
-                  HANDLE_BITS(display), DISPATCHABLE_BITS(other), DISPATCHABLE_BITS(own));
+        fatal_violation(call, "VUID-vkRegisterDisplayEventEXT-commonparent",
+                        "display (VkDisplayKHR 0x%" PRIx64 ") came from VkPhysicalDevice 0x%" PRIx64
+                        ", but device was created from VkPhysicalDevice 0x%" PRIx64 ".",
+                        HANDLE_BITS(display), DISPATCHABLE_BITS(other), DISPATCHABLE_BITS(own));
 }

@@ -173,8 +173,7 @@ static bool await_signal(uint64_t deadline, siginfo_t *info)
 
 ProgramEvent program_wait(uint64_t deadline, Ending *ending)
 {
-    /* The last look comes after the deadline, since the launcher may have been stopped until then.
-     */
+    /* It looks once more after the deadline, since the launcher may have been stopped. */
     for (bool in_time = true;;) {
         int wait_status;
         if (reap(&wait_status)) {

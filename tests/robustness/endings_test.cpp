@@ -52,8 +52,8 @@ void cycle_an_instance()
 constexpr size_t late_handles = fd_or_win32(0, 8);
 
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr size_t cycles =
-    50; /* loading is slow here, and LeakSanitizer needs only one lost block */
+/* Loading is slow here, and LeakSanitizer needs only one lost block. */
+constexpr size_t cycles = 50;
 #else
 constexpr size_t cycles = 1000;
 #endif

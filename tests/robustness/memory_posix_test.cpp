@@ -121,6 +121,30 @@ TEST_F(Memory, OfWhatIsLeftGoesWithTheDevice)
     gpu.destroy_device();
 }
 
+TEST_F(Memory, ADisplayWithNoRecordIsNotTakenForAnotherDevices)
+{
+    const Gpu gpu(scripted_options()
+                      .with_instance_extension("VK_KHR_display")
+                      .with_instance_extension("VK_EXT_direct_mode_display")
+                      .with_instance_extension("VK_EXT_acquire_drm_display"));
+    VkPhysicalDevice all[scripted::physical_device_count];
+    uint32_t count = scripted::physical_device_count;
+    gpu.vk.EnumeratePhysicalDevices(gpu.instance->handle, &count, all);
+    const auto get_display = INSTANCE_FUNCTION(*gpu.instance, vkGetDrmDisplayEXT);
+    VkDisplayKHR own = VK_NULL_HANDLE;
+    VkDisplayKHR other = VK_NULL_HANDLE;
+    allocator::fail(0, 0);
+    get_display(gpu.instance->physical_device, -1, 1, &own);
+    get_display(all[1], -1, 1, &other);
+    ASSERT_EQ(allocator::requests(), 2U);
+    ASSERT_EQ(own, other);
+
+    const auto vblank = structure<VkDisplayEventInfoEXT>(VK_STRUCTURE_TYPE_DISPLAY_EVENT_INFO_EXT);
+    VkFence fence = VK_NULL_HANDLE;
+    EXPECT_NO_VUID(gpu.vk.RegisterDisplayEventEXT(gpu.device, own, &vblank, nullptr, &fence));
+    gpu.vk.DestroyFence(gpu.device, fence, nullptr);
+}
+
 TEST_F(Memory, AWaitForAFenceWithNoRecordStillCoversEarlierWork)
 {
     Program gpu;

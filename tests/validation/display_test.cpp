@@ -95,8 +95,10 @@ void expect_followed(Source source)
     VkDisplayKHR own = source(gpus, gpus.own);
     VkDisplayKHR other = source(gpus, gpus.other);
     EXPECT_NO_VUID(gpus.register_on(gpus.device, own));
-    const Report report = EXPECT_VUID(common_parent, gpus.register_on(gpus.device, other));
+    const Report report =
+        EXPECT_VUID_UNBLOCKED(common_parent, gpus.register_on(gpus.device, other));
     EXPECT_CONTAINS(report.message, "came from VkPhysicalDevice 0x");
+    EXPECT_EQ(gpus.driver.calls("vkRegisterDisplayEventEXT"), 1U);
 }
 
 TEST(Display, FromTheListOfDisplays)

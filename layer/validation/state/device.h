@@ -73,8 +73,7 @@ static inline Queue *queue_from(VkQueue handle)
     return queue ? queue : device_meet_queue(handle);
 }
 
-/* A wait, acquire or present did what was asked. VK_TIMEOUT and VK_NOT_READY say that it did not.
- */
+/* Whether a wait, acquire or present did what was asked, which VK_TIMEOUT does not say. */
 static inline bool result_is_success(VkResult result)
 {
     return result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR;
