@@ -18,40 +18,39 @@ VkResult list(VkPhysicalDevice device, uint32_t total, uint32_t *count, Item *ou
 {
     *count = out ? std::min(*count, total) : total;
     for (uint32_t i = 0; out && i < *count; i++)
-        member(out[i]) = i < 2 ? display_of(device, i) : VK_NULL_HANDLE;
+        *member(out[i]) = i < 2 ? display_of(device, i) : VK_NULL_HANDLE;
     return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
 }
-
-#define MEMBER(path) [](auto &item) -> VkDisplayKHR & { return item path; }
 
 VKAPI_ATTR VkResult VKAPI_CALL displays(VkPhysicalDevice device, uint32_t *count,
                                         VkDisplayPropertiesKHR *out)
 {
-    return list(device, 2, count, out, MEMBER(.display));
+    return list(device, 2, count, out, [](auto &item) { return &item.display; });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL displays2(VkPhysicalDevice device, uint32_t *count,
                                          VkDisplayProperties2KHR *out)
 {
-    return list(device, 2, count, out, MEMBER(.displayProperties.display));
+    return list(device, 2, count, out, [](auto &item) { return &item.displayProperties.display; });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL planes(VkPhysicalDevice device, uint32_t *count,
                                       VkDisplayPlanePropertiesKHR *out)
 {
-    return list(device, 3, count, out, MEMBER(.currentDisplay));
+    return list(device, 3, count, out, [](auto &item) { return &item.currentDisplay; });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL planes2(VkPhysicalDevice device, uint32_t *count,
                                        VkDisplayPlaneProperties2KHR *out)
 {
-    return list(device, 3, count, out, MEMBER(.displayPlaneProperties.currentDisplay));
+    return list(device, 3, count, out,
+                [](auto &item) { return &item.displayPlaneProperties.currentDisplay; });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL plane_displays(VkPhysicalDevice device, uint32_t, uint32_t *count,
                                               VkDisplayKHR *out)
 {
-    return list(device, 2, count, out, MEMBER());
+    return list(device, 2, count, out, [](auto &item) { return &item; });
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL by_number(VkPhysicalDevice device, uint32_t number,
