@@ -5,10 +5,11 @@
 
 using namespace harness;
 
+/* The library that the loader gets, which need not be this build's. */
 static std::string layer_path()
 {
-    return build_path(fd_or_win32("layer/validation/libVkLayer_fencewatch_validation.so",
-                                  "layer/validation/VkLayer_fencewatch_validation.dll"));
+    return manifest_folder() + "/../layer/validation/" +
+           fd_or_win32("libVkLayer_fencewatch_validation.so", "VkLayer_fencewatch_validation.dll");
 }
 
 static VkResult negotiate(const Library &layer, VkNegotiateLayerInterface &terms, uint32_t version)
