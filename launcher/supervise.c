@@ -3,6 +3,7 @@
 #include "allocate.h"
 #include "findings.h"
 #include "os/clock.h"
+#include "os/compiler.h"
 #include "print.h"
 #include "status.h"
 #include "system/program.h"
@@ -15,11 +16,6 @@ static const double quiet_seconds = 1;
 static uint64_t after(double seconds)
 {
     return seconds < 1e9 ? os_nanoseconds() + (uint64_t)(seconds * 1e9) : PROGRAM_NO_DEADLINE;
-}
-
-static uint64_t earlier(uint64_t one, uint64_t other)
-{
-    return one < other ? one : other;
 }
 
 static void note_interruption(Ending *ending, InterruptionCause cause)
@@ -62,7 +58,7 @@ static bool wait_for_program(Ending *ending, uint64_t limit, FILE *log)
 {
     uint64_t explain_at = PROGRAM_NO_DEADLINE;
     for (;;) {
-        ProgramEvent event = next_event(ending, earlier(limit, explain_at));
+        ProgramEvent event = next_event(ending, smaller(limit, explain_at));
         if (event == PROGRAM_EXITED)
             return true;
         if (os_nanoseconds() >= limit)
@@ -80,16 +76,16 @@ static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds)
     uint64_t give_up_at = after(seconds);
     uint64_t announce_at = after(quiet_seconds);
     for (;;) {
-        ProgramEvent event = next_event(ending, earlier(earlier(limit, give_up_at), announce_at));
+        ProgramEvent event = next_event(ending, smaller(smaller(limit, give_up_at), announce_at));
         uint64_t now = os_nanoseconds();
         if (event == PROGRAM_INTERRUPTED) {
             ending->cut_short = true;
-            give_up_at = earlier(give_up_at, after(quiet_seconds));
+            give_up_at = smaller(give_up_at, after(quiet_seconds));
             announce_at = PROGRAM_NO_DEADLINE;
         }
         if (event == PROGRAM_ALL_GONE)
             return true;
-        if (now >= earlier(limit, give_up_at))
+        if (now >= smaller(limit, give_up_at))
             return give_up_at < limit;
         if (now >= announce_at) {
             say("waiting up to %g s for processes that the program left running", seconds);

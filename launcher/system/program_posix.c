@@ -2,6 +2,7 @@
 
 #include "allocate.h"
 #include "os/clock.h"
+#include "os/compiler.h"
 #include "status.h"
 #include "system/descendants_posix.h"
 
@@ -163,7 +164,7 @@ static void describe_exit(int wait_status, Ending *ending)
 static bool await_signal(uint64_t deadline, siginfo_t *info)
 {
     for (uint64_t now; (now = os_nanoseconds()) < deadline;) {
-        uint64_t left = deadline - now < 3600 * second ? deadline - now : 3600 * second;
+        uint64_t left = smaller(deadline - now, 3600 * second);
         struct timespec timeout = {(time_t)(left / second), (long)(left % second)};
         if (sigtimedwait(&awaited, info, &timeout) > 0)
             return true;

@@ -32,13 +32,13 @@ namespace scripted
 {
 
 constexpr uint32_t physical_device_count = 2;
+constexpr uint32_t queue_count = 4;
 
 /* Each physical device has two displays. All use one value for their second, as drivers may. */
 constexpr uintptr_t display_value(uint32_t physical_device, uint32_t number)
 {
     return number ? 0xd0 : 0xd1 + physical_device;
 }
-constexpr uint32_t queue_count = 4;
 
 using HandleType = VkExternalFenceHandleTypeFlagBits;
 #ifdef _WIN32

@@ -15,10 +15,9 @@ bool loader_knows_xlib()
 {
     const auto list = reinterpret_cast<PFN_vkEnumerateInstanceExtensionProperties>(
         open_loader(scripted_driver())(nullptr, "vkEnumerateInstanceExtensionProperties"));
-    const std::vector<VkExtensionProperties> all = list_extensions(list);
-    return std::any_of(all.begin(), all.end(), [](const VkExtensionProperties &each) {
-        return std::string(each.extensionName) == "VK_EXT_acquire_xlib_display";
-    });
+    std::vector<const char *> found;
+    add_available_extensions(found, {"VK_EXT_acquire_xlib_display"}, list_extensions(list));
+    return !found.empty();
 }
 
 Options with_displays()
@@ -40,7 +39,7 @@ struct TwoGpus : ScriptedGpu {
         uint32_t count = scripted::physical_device_count;
         require(vk.EnumeratePhysicalDevices(instance->handle, &count, all),
                 "vkEnumeratePhysicalDevices");
-        other = all[0] == own ? all[1] : all[0];
+        other = all[1];
     }
 
     template <class Function> Function command(const char *name) const

@@ -95,8 +95,9 @@ static char *registered_file(HKEY hive)
 char *os_configurator_settings_path(void)
 {
     char *path = registered_file(HKEY_LOCAL_MACHINE);
-    const bool is_elevated = os_integrity_level() > SECURITY_MANDATORY_MEDIUM_RID;
-    return path || is_elevated ? path : registered_file(HKEY_CURRENT_USER);
+    if (path || os_integrity_level() > SECURITY_MANDATORY_MEDIUM_RID)
+        return path;
+    return registered_file(HKEY_CURRENT_USER);
 }
 
 bool os_trusts_working_directory(void)
