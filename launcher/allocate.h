@@ -2,7 +2,7 @@
  * message. The caller frees each result. */
 #pragma once
 
-#include "report/text.h"
+#include "text/text.h"
 
 /* Returns what an allocation gave, unless that is NULL. */
 void *allocated(void *memory);

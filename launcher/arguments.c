@@ -3,9 +3,9 @@
 #include "allocate.h"
 #include "print.h"
 #include "rules.h"
-#include "settings/span.h"
 #include "status.h"
 #include "system/files.h"
+#include "text/span.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -11,11 +11,11 @@
 #include "os/output.h"
 #include "print.h"
 #include "result_file.h"
-#include "settings/span.h"
 #include "status.h"
 #include "system/files.h"
 #include "system/variables.h"
 #include "temp_folder.h"
+#include "text/span.h"
 
 #include <stdlib.h>
 #include <string.h>

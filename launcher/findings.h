@@ -2,8 +2,8 @@
 #pragma once
 
 #include "capacity.h"
-#include "report/severity.h"
 #include "result_file.h"
+#include "text/severity.h"
 #include "waits.h"
 
 /* The reports of one rule. */

@@ -2,7 +2,7 @@
  * The log may hold any bytes. */
 #pragma once
 
-#include "report/launcher_format.h"
+#include "text/launcher_format.h"
 
 #include <stdint.h>
 #include <stdio.h>

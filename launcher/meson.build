@@ -5,18 +5,18 @@ manifests_from_bin = run_command(
   check: true).stdout().strip()
 
 launcher_base = declare_dependency(
-  include_directories: include_directories('.'),
+  include_directories: include_directories('.', '..'),
   compile_args: ['-DFENCEWATCH_VERSION="@0@"'.format(meson.project_version()),
                  '-DMANIFESTS_FROM_BIN="@0@"'.format(manifests_from_bin)],
-  dependencies: layer_base,
+  dependencies: common_base,
 )
 
 # What reads the log, which is also fuzzed.
 launcher_log_sources = files(
   '../layer/common/os/utf16.c',
-  '../layer/common/settings/span.c',
-  '../layer/validation/report/severity.c',
-  '../layer/validation/report/text.c',
+  '../layer/common/text/span.c',
+  '../layer/common/text/severity.c',
+  '../layer/common/text/text.c',
   'allocate.c',
   'findings.c',
   'log_reader.c',
@@ -32,7 +32,7 @@ launcher_sources = files(
   '../layer/common/os/clock' + os_suffix,
   '../layer/common/os/environment' + os_suffix,
   '../layer/common/os/output' + os_suffix,
-  '../layer/common/settings/message_id.c',
+  '../layer/common/text/message_id.c',
   'arguments.c',
   'environment.c',
   'junit.c',

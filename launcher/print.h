@@ -1,8 +1,8 @@
 /* What the launcher says, and how it gives up. Text may hold any bytes that a program supplied. */
 #pragma once
 
-#include "report/text.h"
 #include "system/console.h"
+#include "text/text.h"
 
 /* Adds text that is safe for a terminal and legal in XML: control characters other than tab and
  * newline, and bytes that are not UTF-8, become escapes such as \x1b. */

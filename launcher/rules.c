@@ -2,9 +2,9 @@
 
 #include "allocate.h"
 #include "print.h"
-#include "settings/message_id.h"
-#include "settings/span.h"
 #include "status.h"
+#include "text/message_id.h"
+#include "text/span.h"
 
 #include <ctype.h>
 #include <inttypes.h>

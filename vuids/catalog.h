@@ -1,7 +1,11 @@
 /* The rules of catalog.json, with the installed registry's text. The table is generated. */
 #pragma once
 
-#include "report/report.h"
+#include "os/compiler.h"
+#include "text/rule.h"
+
+#include <stddef.h>
+#include <stdint.h>
 
 extern const ReportRule catalog_rules[];
 extern const size_t catalog_rule_count;

@@ -3,8 +3,8 @@
 #include "allocate.h"
 #include "os/environment.h"
 #include "os/wide_win32.h"
-#include "settings/span.h"
 #include "system/files.h"
+#include "text/span.h"
 
 #include <stdlib.h>
 #include <string.h>

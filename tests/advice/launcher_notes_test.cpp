@@ -2,7 +2,7 @@
 #include "progress/program.hpp"
 
 extern "C" {
-#include "report/launcher_format.h"
+#include "text/launcher_format.h"
 }
 
 using namespace harness;

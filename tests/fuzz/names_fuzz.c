@@ -2,7 +2,7 @@
 #include "fuzz.h"
 #include "origin/win32_name.h"
 #include "os/utf16.h"
-#include "report/text.h"
+#include "text/text.h"
 
 #include <stdlib.h>
 #include <string.h>

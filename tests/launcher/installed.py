@@ -82,7 +82,7 @@ def shell(script):
 
 def record(kind="report", message="text", *, process=1, thread=1, time=0, subject=MISUSE,
            severity="error"):
-    """A record of the launcher's log, as layer/validation/report/launcher_format.h has it."""
+    """A record of the launcher's log, as layer/common/text/launcher_format.h has it."""
     line = json.dumps({"id": subject, "message": message}) + "\n"
     fields = [kind, time, process, "game", thread, "", subject, severity, message, line]
     text = "".join(f"{field}\x1f" for field in fields)

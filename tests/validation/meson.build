@@ -1,5 +1,5 @@
 message_ids = declare_dependency(
-  link_with: static_library('message_ids', '../../layer/common/settings/message_id.c',
+  link_with: static_library('message_ids', '../../layer/common/text/message_id.c',
                             dependencies: layer_base),
   dependencies: layer_base.partial_dependency(includes: true),
 )

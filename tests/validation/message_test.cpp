@@ -2,7 +2,7 @@
 #include "support.hpp"
 
 extern "C" {
-#include "settings/message_id.h"
+#include "text/message_id.h"
 }
 
 #include <sstream>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "os/compiler.h"
-#include "settings/span.h"
 #include "settings/table.h"
+#include "text/span.h"
 
 typedef struct Reader {
     const SettingTable *table;

@@ -1,6 +1,6 @@
 #include "settings/value.h"
 
-#include "settings/message_id.h"
+#include "text/message_id.h"
 
 #include <stdlib.h>
 #include <string.h>

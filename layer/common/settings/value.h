@@ -1,8 +1,8 @@
 /* From the text of one value to its field in a layer's settings. */
 #pragma once
 
-#include "settings/span.h"
 #include "settings/table.h"
+#include "text/span.h"
 
 typedef enum ValueResult {
     VALUE_TAKEN,

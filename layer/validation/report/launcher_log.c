@@ -4,7 +4,7 @@
 #include "os/environment.h"
 #include "os/process.h"
 #include "os/task.h"
-#include "report/launcher_format.h"
+#include "text/launcher_format.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* A place that records are written to, whole and one at a time. Thread-safe. */
 #pragma once
 
-#include "report/text.h"
+#include "text/text.h"
 
 typedef enum LogKind {
     LOG_NONE,

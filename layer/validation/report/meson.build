@@ -1,11 +1,11 @@
 report_sources = files(
   '../../common/os/call_site.c',
+  '../../common/text/severity.c',
+  '../../common/text/text.c',
   windows ? [] : '../../common/os/task_posix.c',
   'launcher_log.c',
   'log.c',
   'messenger.c',
   'report.c',
   'reporter.c',
-  'severity.c',
-  'text.c',
 )

@@ -3,7 +3,7 @@
 #include "os/clock.h"
 #include "os/mutex.h"
 #include "os/process.h"
-#include "settings/message_id.h"
+#include "text/message_id.h"
 
 #include <stdlib.h>
 

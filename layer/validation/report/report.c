@@ -2,7 +2,7 @@
 
 #include "os/call_site.h"
 #include "os/process.h"
-#include "settings/message_id.h"
+#include "text/message_id.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "chain/vulkan.h"
-#include "report/severity.h"
-#include "report/text.h"
+#include "text/rule.h"
+#include "text/text.h"
 
 enum {
     REPORT_FORMAT_VERSION = 1, /* of the JSON records */
@@ -24,16 +24,6 @@ typedef struct ReportStep {
     const void *site;
     uint32_t omitted; /* how many forgotten events came just before this one */
 } ReportStep;
-
-/* What the catalog says of a rule. */
-typedef struct ReportRule {
-    const char *id;
-    Severity severity;
-    const char *summary;
-    const char *fix;
-    const char *specification; /* the registry's text, or NULL */
-    const char *url;           /* or NULL */
-} ReportRule;
 
 /* Its strings are fit to print, except the objects' names. */
 typedef struct Report {

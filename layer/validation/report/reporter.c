@@ -5,7 +5,7 @@
 #include "os/process.h"
 #include "report/launcher_log.h"
 #include "report/trace/trace.h"
-#include "settings/message_id.h"
+#include "text/message_id.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

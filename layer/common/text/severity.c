@@ -1,4 +1,4 @@
-#include "report/severity.h"
+#include "text/severity.h"
 
 const char *severity_name(Severity severity)
 {

@@ -1,4 +1,4 @@
-#include "settings/span.h"
+#include "text/span.h"
 
 #include "os/compiler.h"
 

@@ -1,4 +1,4 @@
-#include "settings/message_id.h"
+#include "text/message_id.h"
 
 #include "os/hash.h"
 

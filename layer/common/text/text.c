@@ -1,6 +1,6 @@
-#include "report/text.h"
+#include "text/text.h"
 
-#include "settings/span.h"
+#include "text/span.h"
 
 #include <stdio.h>
 #include <stdlib.h>
