@@ -1,9 +1,9 @@
 #include "arguments.h"
 
-#include "allocate.h"
-#include "print.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "rules.h"
-#include "status.h"
 #include "system/files.h"
 #include "text/span.h"
 

@@ -4,14 +4,14 @@
  * before emulation. */
 #include "environment.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "manifest.h"
 #include "names.h"
 #include "os/environment.h"
 #include "os/output.h"
-#include "print.h"
 #include "result_file.h"
-#include "status.h"
 #include "system/files.h"
 #include "system/variables.h"
 #include "temp_folder.h"

@@ -1,6 +1,6 @@
 #include "findings.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "junit.h"
 
-#include "allocate.h"
-#include "print.h"
+#include "base/allocate.h"
+#include "base/print.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "log_reader.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
 #include "capacity.h"
 
 #include <stdlib.h>

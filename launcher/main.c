@@ -1,11 +1,11 @@
 /* The launcher's two commands: explain, and run. docs/launcher.md is its manual. */
 #include "arguments.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "environment.h"
 #include "junit.h"
 #include "os/clock.h"
-#include "print.h"
 #include "rules.h"
-#include "status.h"
 #include "supervise.h"
 #include "system/files.h"
 #include "system/program.h"

@@ -1,9 +1,9 @@
 #include "manifest.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "os/utf16.h"
-#include "print.h"
-#include "status.h"
 #include "system/files.h"
 
 #include <errno.h>

@@ -14,16 +14,16 @@ launcher_base = declare_dependency(
 # What reads the log, which is also fuzzed.
 launcher_log_sources = files(
   '../layer/common/os/utf16.c',
-  '../layer/common/text/span.c',
   '../layer/common/text/severity.c',
+  '../layer/common/text/span.c',
   '../layer/common/text/text.c',
-  'allocate.c',
+  'base/allocate.c',
+  'base/console' + os_suffix,
+  'base/print.c',
+  'base/process_list.c',
   'findings.c',
   'log_reader.c',
-  'print.c',
-  'process_list.c',
   'result_file.c',
-  'system/console' + os_suffix,
   'system/files' + os_suffix,
   'waits.c',
 )
@@ -39,10 +39,10 @@ launcher_sources = files(
   'main.c',
   'manifest.c',
   'rules.c',
-  'temp_folder.c',
   'supervise.c',
   'system/program' + os_suffix,
   'system/variables' + os_suffix,
+  'temp_folder.c',
   'verdict.c',
 )
 if windows

@@ -1,7 +1,7 @@
 #include "result_file.h"
 
-#include "print.h"
-#include "status.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "system/files.h"
 
 #include <errno.h>

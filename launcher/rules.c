@@ -1,8 +1,8 @@
 #include "rules.h"
 
-#include "allocate.h"
-#include "print.h"
-#include "status.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "text/message_id.h"
 #include "text/span.h"
 

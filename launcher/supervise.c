@@ -1,11 +1,11 @@
 #include "supervise.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "findings.h"
 #include "os/clock.h"
 #include "os/compiler.h"
-#include "print.h"
-#include "status.h"
 #include "system/program.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "arguments.h"
-#include "ending.h"
+#include "system/ending.h"
 
 #include <stdio.h>
 

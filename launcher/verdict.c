@@ -1,8 +1,8 @@
 #include "verdict.h"
 
-#include "allocate.h"
-#include "print.h"
-#include "status.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "system/program.h"
 
 #include <inttypes.h>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "arguments.h"
+#include "base/console.h"
 #include "findings.h"
-#include "system/console.h"
 
 typedef struct Check {
     const char *name;

@@ -1,7 +1,7 @@
 #include "waits.h"
 
-#include "allocate.h"
-#include "print.h"
+#include "base/allocate.h"
+#include "base/print.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "capacity.h"
-#include "ending.h"
 #include "log_reader.h"
+#include "system/ending.h"
 
 /* One thread's wait for one fence. */
 typedef struct Wait {

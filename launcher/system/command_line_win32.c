@@ -1,6 +1,6 @@
 #include "system/command_line_win32.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
 #include "os/environment.h"
 #include "os/wide_win32.h"
 #include "system/files.h"

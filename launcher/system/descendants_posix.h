@@ -1,7 +1,7 @@
 /* The process tree, from /proc. */
 #pragma once
 
-#include "process_list.h"
+#include "base/process_list.h"
 
 /* This process's children, their children and so on, but for the subtrees of `excluded`. The caller
  * frees the list. */

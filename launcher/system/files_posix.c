@@ -1,6 +1,6 @@
 #include "system/files.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "system/files.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
 #include "os/clock.h"
 #include "os/output.h"
 #include "os/wide_win32.h"

@@ -1,7 +1,7 @@
 /* The one program that the launcher runs, and all the processes that it starts. */
 #pragma once
 
-#include "ending.h"
+#include "system/ending.h"
 
 #define PROGRAM_NO_DEADLINE UINT64_MAX
 

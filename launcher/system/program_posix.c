@@ -1,9 +1,9 @@
 #include "system/program.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
+#include "base/status.h"
 #include "os/clock.h"
 #include "os/compiler.h"
-#include "status.h"
 #include "system/descendants_posix.h"
 
 #include <errno.h>

@@ -1,12 +1,12 @@
 #include "system/program.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "os/clock.h"
 #include "os/integrity_win32.h"
 #include "os/output.h"
 #include "os/task.h"
-#include "print.h"
-#include "status.h"
 #include "system/command_line_win32.h"
 
 #include <stdlib.h>

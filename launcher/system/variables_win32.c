@@ -1,9 +1,9 @@
 #include "system/variables.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
+#include "base/print.h"
+#include "base/status.h"
 #include "os/wide_win32.h"
-#include "print.h"
-#include "status.h"
 
 #include <stdlib.h>
 #include <windows.h>

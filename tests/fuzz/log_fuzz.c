@@ -1,8 +1,8 @@
 /* The input is the launcher's log, to which the program under test can write anything. */
 #include "fuzz.h"
 
+#include "base/print.h"
 #include "findings.h"
-#include "print.h"
 
 #include <stdlib.h>
 #include <string.h>

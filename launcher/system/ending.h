@@ -1,7 +1,7 @@
 /* How a run ended. */
 #pragma once
 
-#include "process_list.h"
+#include "base/process_list.h"
 
 typedef enum InterruptionCause {
     INTERRUPTED_NEVER,

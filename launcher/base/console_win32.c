@@ -1,4 +1,4 @@
-#include "system/console.h"
+#include "base/console.h"
 
 #include "os/environment.h"
 #include "os/wide_win32.h"

@@ -1,7 +1,7 @@
 /* What the launcher says, and how it gives up. Text may hold any bytes that a program supplied. */
 #pragma once
 
-#include "system/console.h"
+#include "base/console.h"
 #include "text/text.h"
 
 /* Adds text that is safe for a terminal and legal in XML: control characters other than tab and

@@ -1,7 +1,7 @@
-#include "allocate.h"
+#include "base/allocate.h"
 
-#include "print.h"
-#include "status.h"
+#include "base/print.h"
+#include "base/status.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
-#include "process_list.h"
+#include "base/process_list.h"
 
-#include "allocate.h"
+#include "base/allocate.h"
 
 #include <stdlib.h>
 

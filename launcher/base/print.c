@@ -1,6 +1,6 @@
-#include "print.h"
+#include "base/print.h"
 
-#include "status.h"
+#include "base/status.h"
 
 #include <stdio.h>
 #include <stdlib.h>

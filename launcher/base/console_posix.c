@@ -1,4 +1,4 @@
-#include "system/console.h"
+#include "base/console.h"
 
 #include <errno.h>
 #include <fcntl.h>
