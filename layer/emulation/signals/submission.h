@@ -1,0 +1,39 @@
+/* What one queue command does to emulated payloads. The caller goes through the command's
+ * semaphores and fences in the order of their operations, replacing each as it is told, calls down
+ * if submission_ready(), and always ends with submission_end(). No payload changes before that.
+ *
+ * Call everything without the layer's lock. After a failure, the other steps do nothing. */
+#pragma once
+
+#include "emulation/base/scratch.h"
+#include "emulation/signals/device.h"
+
+/* It starts zeroed but for the first three members. */
+typedef struct Submission {
+    Device *device;
+    VkQueue queue;
+    bool unordered; /* its signals are not ordered against the queue's other work */
+    Scratch scratch;
+    VkFence fence;
+    struct Operation *first, *last;
+} Submission;
+
+/* If the semaphore's payload is emulated, these put a timeline semaphore of the layer's and its
+ * value in the place of the arguments, and return true. */
+bool submission_wait(Submission *submission, VkSemaphore *semaphore, uint64_t *value);
+bool submission_signal(Submission *submission, VkSemaphore *semaphore, uint64_t *value);
+
+/* For a command that takes no timeline semaphore. If the payload is emulated, this blocks until it
+ * is signaled and returns true: the driver must not be given the semaphore. */
+bool submission_wait_on_host(Submission *submission, VkSemaphore semaphore);
+
+/* Returns the fence that the driver is to signal. */
+VkFence submission_fence(Submission *submission, VkFence fence);
+
+static inline bool submission_ready(const Submission *submission)
+{
+    return submission->scratch.result == VK_SUCCESS;
+}
+
+/* Takes the driver's result, or VK_SUCCESS if it was not called, and returns the command's. */
+VkResult submission_end(Submission *submission, VkResult result);
