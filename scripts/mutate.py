@@ -25,7 +25,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.[ch]", "layer/validation/state/*.[ch]"]
-NOT_CHECKS = "traced*"  # the hooks that only write the trace
 SUITES = ["validation", "progress", "advice", "model", "cost", "trace", "robustness"]
 WINE_SUITES = ["validation", "progress", "advice", "robustness"]
 # These take minutes there, and reach nothing that only Windows has.
@@ -129,8 +128,7 @@ def find_statements(source: str) -> Iterator[tuple[int, int]]:
 def instrument(tree: Path) -> list[Mutant]:
     """Puts each statement under the switch, and returns them all."""
     mutants: list[Mutant] = []
-    for path in sorted(path for pattern in FILES for path in tree.glob(pattern)
-                       if not path.match(NOT_CHECKS)):
+    for path in sorted(path for pattern in FILES for path in tree.glob(pattern)):
         source = path.read_text(encoding="utf-8")
         text, done = f'#include "{tree}/switch.h"\n', 0
         for start, end in find_statements(source):

@@ -1,12 +1,13 @@
 subdir('origin')
 subdir('report')
-subdir('report/trace')
 subdir('state')
 subdir('hooks')
+subdir('trace')
 
 validation_layer = shared_library(
   'VkLayer_fencewatch_validation',
-  hooks_sources, check_sources, state_sources, report_sources, origin_sources, trace_sources,
+  'table.c', trace_sources, hooks_sources, check_sources, state_sources, report_sources,
+  origin_sources,
   objects: common_objects,
   dependencies: layer_base,
   kwargs: layer_library,

@@ -1,6 +1,6 @@
 #include "numbers.h"
 
-#include "report/trace/json.h"
+#include "trace/file/json.h"
 
 void write_number(char *text, uint64_t number)
 {

@@ -1,6 +1,5 @@
 /* Instances, physical devices and devices. */
 #include "hooks/hooks.h"
-#include "hooks/traced.h"
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
 #include "vuids/long_wait.h"
@@ -35,7 +34,6 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateInstance(const VkInstanceCreateInfo *i
      * has nothing to report at its destruction. */
     messengers_clear(reporter_messengers(reporter));
     instance_start(instance, info);
-    traced_instance_start(instance);
     reporter_announce(reporter);
     return VK_SUCCESS;
 }

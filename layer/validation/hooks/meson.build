@@ -7,12 +7,5 @@ hooks_sources = files(
   'queue.c',
   'semaphore.c',
   'swapchain.c',
-  'table.c',
-  'traced.c',
-  'traced_external.c',
-  'traced_objects.c',
-  'traced_records.c',
-  'traced_signals.c',
-  'traced_waits.c',
   'wait.c',
 )

@@ -4,7 +4,6 @@
 #include "os/mutex.h"
 #include "os/process.h"
 #include "report/launcher_log.h"
-#include "report/trace/trace.h"
 #include "text/message_id.h"
 
 #include <inttypes.h>
@@ -28,6 +27,7 @@ struct Reporter {
 };
 
 static Reporter *newest;
+static _Atomic(ReportListener) listener;
 
 static void note_fault(void *has_faults, const char *text)
 {
@@ -132,6 +132,11 @@ void reporter_wait_ended(Reporter *reporter)
     launcher_log_wait_ended(&reporter->launcher_log);
 }
 
+void reporters_set_listener(ReportListener function)
+{
+    STORE(listener, function);
+}
+
 static bool is_filtered(const ValidationSettings *settings, const ReportRule *rule)
 {
     uint32_t number = message_id_number(rule->id);
@@ -226,7 +231,9 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
     text_init(&message);
     report_write_message(report, &message);
     launcher_log_report(&reporter->launcher_log, report, message.data);
-    trace_report(severity_name(rule->severity), rule->id, message.data);
+    const ReportListener listen = LOAD(listener);
+    if (listen)
+        listen(severity_name(rule->severity), rule->id, message.data);
     if (limit && count == limit)
         text_add(&message,
                  "\nThis rule has reached duplicate_message_limit (%" PRIu32

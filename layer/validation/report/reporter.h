@@ -34,5 +34,9 @@ void reporter_waiting(Reporter *reporter, const Report *report);
 /* Takes back all that this thread has said with reporter_waiting(). */
 void reporter_wait_ended(Reporter *reporter);
 
+/* From now on `function` is told of the reports of every instance. It is the trace's. */
+typedef void (*ReportListener)(const char *severity, const char *id, const char *message);
+void reporters_set_listener(ReportListener function);
+
 /* Returns whether the call must be skipped. An `unlimited` report is not counted as a duplicate. */
 bool reporter_send(Reporter *reporter, const Report *report, bool unlimited);

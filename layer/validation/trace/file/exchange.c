@@ -1,4 +1,4 @@
-#include "report/trace/exchange.h"
+#include "trace/file/exchange.h"
 
 #include "os/hash.h"
 

@@ -1,7 +1,7 @@
-#include "hooks/traced_objects.h"
+#include "trace/records/objects.h"
 
-#include "hooks/traced_records.h"
 #include "state/progress.h"
+#include "trace/records/records.h"
 
 static const TracePoint nowhere;
 

@@ -1,11 +1,12 @@
-#include "hooks/hooks.h"
-
+/* The commands that the layer intercepts. */
 #include "chain/chain.h"
+#include "hooks/hooks.h"
+#include "trace/hooks/hooks.h"
 
 #define ENTRY(level, name) CHAIN_HOOK(name, hook_##name, level, NULL)
 
 const Hook layer_hooks[] = {
-    ENTRY(HOOK_INSTANCE, CreateInstance),
+    CHAIN_HOOK(CreateInstance, traced_CreateInstance, HOOK_INSTANCE, NULL),
     ENTRY(HOOK_INSTANCE, DestroyInstance),
     ENTRY(HOOK_PHYSICAL_DEVICE, GetPhysicalDeviceExternalFenceProperties),
     ENTRY(HOOK_PHYSICAL_DEVICE, GetPhysicalDeviceExternalFencePropertiesKHR),

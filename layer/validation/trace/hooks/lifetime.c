@@ -1,5 +1,6 @@
 /* The table of traced hooks, and those for the lives of instances, devices and fences. */
-#include "hooks/traced.h"
+#include "report/reporter.h"
+#include "trace/hooks/hooks.h"
 
 enum {
     MAX_FENCES_NAMED = 8,
@@ -225,10 +226,19 @@ static const Hook traced_hooks[] = {
     {0},
 };
 
-void traced_instance_start(Instance *instance)
+VKAPI_ATTR VkResult VKAPI_CALL traced_CreateInstance(const VkInstanceCreateInfo *info,
+                                                     const VkAllocationCallbacks *allocator,
+                                                     VkInstance *out)
 {
+    VkResult result = hook_CreateInstance(info, allocator, out);
+    if (result != VK_SUCCESS)
+        return result;
+    Instance *instance = instance_from(*out);
     const ValidationSettings *settings = instance->settings;
     if (settings->trace_filename &&
-        trace_start(settings->trace_filename, settings->trace_size_limit_mb))
+        trace_start(settings->trace_filename, settings->trace_size_limit_mb)) {
         instance->chain.overrides = traced_hooks;
+        reporters_set_listener(trace_report);
+    }
+    return VK_SUCCESS;
 }

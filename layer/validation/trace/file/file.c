@@ -1,9 +1,9 @@
-#include "report/trace/file.h"
+#include "trace/file/file.h"
 
 #include "os/fork_count.h"
 #include "os/mapped_file.h"
 #include "os/process.h"
-#include "report/trace/json.h"
+#include "trace/file/json.h"
 
 #include <stdio.h>
 #include <stdlib.h>

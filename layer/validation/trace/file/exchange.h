@@ -3,7 +3,7 @@
  * The caller holds OS_LOCK_TRACE, and other processes need no lock. */
 #pragma once
 
-#include "report/trace/events.h"
+#include "trace/file/events.h"
 
 /* Stands for an exported handle, or for the payload behind one. 0 is none. */
 typedef uint64_t TraceKey;

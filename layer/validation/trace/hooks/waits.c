@@ -1,6 +1,6 @@
 /* The traced hooks through which the host learns that work has finished. */
-#include "hooks/traced.h"
 #include "state/knowledge.h"
+#include "trace/hooks/hooks.h"
 
 /* A call that cannot block is shown only when it has returned, since it may join a run of polls. */
 static TracedCall begin_wait(const JsonText *name, VkDevice device, uint32_t count,

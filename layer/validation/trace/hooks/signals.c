@@ -1,6 +1,6 @@
 /* The traced hooks that give a fence a signal operation: submit, present and acquire. */
-#include "hooks/traced.h"
 #include "state/swapchain.h"
+#include "trace/hooks/hooks.h"
 #include "vuids/present.h"
 
 typedef struct TracedSubmission {

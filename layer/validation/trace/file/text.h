@@ -1,8 +1,8 @@
 /* The program's words in the trace, and the trace's words to the user. */
 #pragma once
 
-#include "report/trace/json.h"
 #include "text/text.h"
+#include "trace/file/json.h"
 
 /* Any bytes as the inside of a JSON string, cut between two characters to at most `most` bytes. It
  * lives in `storage`, which this initialises and the caller frees. */

@@ -1,8 +1,8 @@
-/* The trace's record of each fence and queue. Private to the files behind traced_objects.h. */
+/* The trace's record of each fence and queue. Private to the files behind objects.h. */
 #pragma once
 
-#include "hooks/traced_objects.h"
-#include "report/trace/track.h"
+#include "trace/file/track.h"
+#include "trace/records/objects.h"
 
 typedef enum FenceState {
     STATE_UNSIGNALED,

@@ -1,8 +1,8 @@
-#include "report/trace/events.h"
+#include "trace/file/events.h"
 
 #include "os/clock.h"
 #include "os/process.h"
-#include "report/trace/text.h"
+#include "trace/file/text.h"
 
 enum {
     /* More than any event takes, without its texts. */

@@ -2,8 +2,8 @@
  * Once the trace has ended, new events are dropped, and open slices can still be closed. */
 #pragma once
 
-#include "report/trace/file.h"
-#include "report/trace/json.h"
+#include "trace/file/file.h"
+#include "trace/file/json.h"
 
 enum {
     /* Readers compute in floating point, so times that must differ do so by at least this. */

@@ -1,7 +1,7 @@
 /* The traced hooks for export and import. The exporter leaves a note under the handle's key, and
  * the importer, in whatever process, finds it and draws the arrow. */
-#include "hooks/traced.h"
 #include "origin/source.h"
+#include "trace/hooks/hooks.h"
 
 #ifndef _WIN32
 #include "os/fd_identity.h"

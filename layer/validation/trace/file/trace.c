@@ -1,12 +1,12 @@
-#include "report/trace/trace.h"
+#include "trace/file/trace.h"
 
 #include "os/clock.h"
 #include "os/fork_count.h"
 #include "os/mutex.h"
 #include "os/process.h"
 #include "os/task.h"
-#include "report/trace/text.h"
-#include "report/trace/track.h"
+#include "trace/file/text.h"
+#include "trace/file/track.h"
 
 #include <stdio.h>
 #include <stdlib.h>

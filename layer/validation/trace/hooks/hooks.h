@@ -3,10 +3,12 @@
 #pragma once
 
 #include "hooks/hooks.h"
-#include "hooks/traced_objects.h"
+#include "trace/records/objects.h"
 
-/* Once the instance has been created: starts its trace, if its settings ask for one. */
-void traced_instance_start(Instance *instance);
+/* Every instance is created through this, which starts its trace if its settings ask for one. */
+VKAPI_ATTR VkResult VKAPI_CALL traced_CreateInstance(const VkInstanceCreateInfo *info,
+                                                     const VkAllocationCallbacks *allocator,
+                                                     VkInstance *out);
 
 /* What the traced hooks share. */
 
@@ -29,7 +31,7 @@ void traced_show_poll(TracedCall *call, const JsonText *name, TracePoint now);
 /* Declares `call_name`. */
 #define TRACED_NAME(name) static const JsonText call_name = JSON_TEXT_INIT("vk" #name)
 
-/* traced_waits.c */
+/* waits.c */
 VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceStatus(VkDevice device, VkFence fence);
 VKAPI_ATTR VkResult VKAPI_CALL traced_WaitForFences(VkDevice device, uint32_t count,
                                                     const VkFence *fences, VkBool32 wait_all,
@@ -53,7 +55,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreCounterValueKHR(VkDevice devic
                                                                   VkSemaphore semaphore,
                                                                   uint64_t *value);
 
-/* traced_signals.c */
+/* signals.c */
 VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit(VkQueue queue, uint32_t count,
                                                   const VkSubmitInfo *batches, VkFence fence);
 VKAPI_ATTR VkResult VKAPI_CALL traced_QueueSubmit2(VkQueue queue, uint32_t count,
@@ -71,7 +73,7 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_AcquireNextImage2KHR(VkDevice device,
                                                            const VkAcquireNextImageInfoKHR *info,
                                                            uint32_t *image);
 
-/* traced_external.c */
+/* external.c */
 #ifdef _WIN32
 VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceWin32HandleKHR(
     VkDevice device, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *out);

@@ -1,4 +1,4 @@
-#include "hooks/traced_records.h"
+#include "trace/records/records.h"
 
 #include <stdlib.h>
 

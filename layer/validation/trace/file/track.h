@@ -4,7 +4,7 @@
  * track that is given back goes to the next object of the same kind and name. */
 #pragma once
 
-#include "report/trace/events.h"
+#include "trace/file/events.h"
 
 typedef enum TrackKind {
     TRACK_QUEUE,

@@ -1,6 +1,6 @@
-#include "report/trace/track.h"
+#include "trace/file/track.h"
 
-#include "report/trace/text.h"
+#include "trace/file/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,9 +2,9 @@
  * Each function does nothing for a NULL fence or queue. */
 #pragma once
 
-#include "report/trace/exchange.h"
-#include "report/trace/trace.h"
 #include "state/device.h"
+#include "trace/file/exchange.h"
+#include "trace/file/trace.h"
 
 typedef struct TracedFence TracedFence;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chain/vulkan.h"
-#include "report/trace/events.h"
+#include "trace/file/events.h"
 
 /* These three are thread-safe, and take the lock themselves. */
 
@@ -14,7 +14,7 @@ void trace_stop(void);
 /* Does nothing, and makes no system call, unless a trace has been started. */
 void trace_report(const char *severity, const char *id, const char *message);
 
-/* Takes OS_LOCK_TRACE, which the rest of report/trace/ needs, and returns the present moment on the
+/* Takes OS_LOCK_TRACE, which the rest of trace/ needs, and returns the present moment on the
  * calling thread. Its time is later than any that was returned before. */
 TracePoint trace_lock(void);
 void trace_unlock(void);

@@ -1,4 +1,4 @@
-#include "report/trace/text.h"
+#include "trace/file/text.h"
 
 #include "os/mutex.h"
 #include "os/output.h"

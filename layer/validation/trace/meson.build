@@ -1,0 +1,19 @@
+trace_sources = files(
+  '../../common/os/mapped_file' + os_suffix,
+  'file/events.c',
+  'file/exchange.c',
+  'file/file.c',
+  'file/text.c',
+  'file/trace.c',
+  'file/track.c',
+  'hooks/external.c',
+  'hooks/lifetime.c',
+  'hooks/signals.c',
+  'hooks/waits.c',
+  'records/objects.c',
+  'records/records.c',
+)
+if not windows
+  trace_sources += files('../../common/os/fd_identity_posix.c',
+                         '../../common/os/fork_count_posix.c')
+endif
