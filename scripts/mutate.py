@@ -24,7 +24,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FILES = ["vuids/*.[ch]", "layer/validation/hooks/*.[ch]", "layer/validation/state/*.[ch]"]
+FILES = ["vuids/*.[ch]",
+         *(f"layer/validation/{folder}/*.[ch]" for folder in ("hooks", "progress", "state"))]
 SUITES = ["validation", "progress", "advice", "model", "cost", "trace", "robustness"]
 WINE_SUITES = ["validation", "progress", "advice", "robustness"]
 # These take minutes there, and reach nothing that only Windows has.

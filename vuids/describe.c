@@ -1,6 +1,6 @@
 #include "vuids/describe.h"
 
-#include "state/progress.h"
+#include "progress/progress.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* Puts objects, and what happened to a fence, into a report's words. */
 #pragma once
 
+#include "progress/cause.h"
 #include "report/report.h"
-#include "state/cause.h"
 
 /* `fence` may be NULL. */
 void describe_fence(ReportObject *object, VkFence handle, Fence *fence);

@@ -1,6 +1,6 @@
 #include "vuids/export.h"
 
-#include "state/progress.h"
+#include "progress/progress.h"
 
 #include <inttypes.h>
 #include <string.h>

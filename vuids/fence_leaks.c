@@ -1,6 +1,6 @@
 #include "vuids/leaks.h"
 
-#include "state/progress.h"
+#include "progress/progress.h"
 #include "vuids/describe.h"
 
 static bool gives_signal(Event event)

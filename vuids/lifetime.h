@@ -2,7 +2,7 @@
  * which the layer has a record. */
 #pragma once
 
-#include "state/progress.h"
+#include "progress/progress.h"
 #include "vuids/parameters.h"
 
 NEVER_INLINE bool report_if_unfinished(Call *call);

@@ -1,6 +1,6 @@
 #include "vuids/long_wait.h"
 
-#include "state/progress.h"
+#include "progress/progress.h"
 #include "vuids/wait_cause.h"
 
 #include <inttypes.h>

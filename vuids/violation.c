@@ -1,7 +1,7 @@
 #include "vuids/violation.h"
 
 #include "os/call_site.h"
-#include "state/progress.h"
+#include "progress/progress.h"
 #include "vuids/catalog.h"
 #include "vuids/commands.h"
 #include "vuids/describe.h"

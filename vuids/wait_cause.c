@@ -1,7 +1,7 @@
 #include "vuids/wait_cause.h"
 
 #include "os/task.h"
-#include "state/progress.h"
+#include "progress/progress.h"
 #include "vuids/describe.h"
 
 #include <inttypes.h>

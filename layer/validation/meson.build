@@ -1,13 +1,14 @@
 subdir('origin')
 subdir('report')
 subdir('state')
+subdir('progress')
 subdir('hooks')
 subdir('trace')
 
 validation_layer = shared_library(
   'VkLayer_fencewatch_validation',
-  'table.c', trace_sources, hooks_sources, check_sources, state_sources, report_sources,
-  origin_sources,
+  'table.c', trace_sources, hooks_sources, check_sources, progress_sources, state_sources,
+  report_sources, origin_sources,
   objects: common_objects,
   dependencies: layer_base,
   kwargs: layer_library,

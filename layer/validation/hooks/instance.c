@@ -1,5 +1,6 @@
 /* Instances, physical devices and devices. */
 #include "hooks/hooks.h"
+#include "progress/lifetime.h"
 #include "state/transitions.h"
 #include "vuids/lifetime.h"
 #include "vuids/long_wait.h"
@@ -95,7 +96,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateDevice(VkPhysicalDevice physical_devic
     if (!device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->first_wait_slice = long_wait_first_slice(instance);
-    VkResult result = device_start(device, physical_device, info, allocator, out);
+    VkResult result = progress_start_device(device, physical_device, info, allocator, out);
     if (result != VK_SUCCESS)
         device_free(device);
     return result;
@@ -118,7 +119,6 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyDevice(VkDevice handle,
     if (!handle || !check_device(&call, COMMAND_DESTROY_DEVICE, handle))
         return;
     fence_table_visit(&call.device->fences, report_and_forget, &call);
-    device_stop(call.device);
-    chain_destroy_device(&call.device->chain, allocator);
+    progress_stop_device(call.device, allocator);
     device_free(call.device);
 }

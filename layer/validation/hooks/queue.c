@@ -1,7 +1,8 @@
 /* Submitting to queues, and waiting for them. */
 #include "hooks/hooks.h"
 #include "hooks/usual.h"
-#include "state/semaphore.h"
+#include "progress/semaphore_calls.h"
+#include "progress/witness.h"
 #include "state/transitions.h"
 #include "vuids/batches.h"
 #include "vuids/lifetime.h"

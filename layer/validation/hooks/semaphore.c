@@ -1,6 +1,6 @@
 /* Semaphores. These hooks check nothing: they only record what the host learns. */
-#include "state/semaphore.h"
 #include "hooks/hooks.h"
+#include "progress/semaphore_calls.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSemaphore(VkDevice handle,
                                                     const VkSemaphoreCreateInfo *info,

@@ -1,5 +1,5 @@
 /* Acquire, present, and the waits for a present. */
-#include "state/swapchain.h"
+#include "progress/swapchain.h"
 #include "hooks/hooks.h"
 #include "state/transitions.h"
 #include "vuids/acquire.h"

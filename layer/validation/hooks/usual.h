@@ -3,7 +3,7 @@
  * the full checks, before anything has changed. Both ways record through the same transitions. */
 #pragma once
 
-#include "state/progress.h"
+#include "progress/progress.h"
 
 /* NULL unless the call is of that kind so far. `device` may be NULL. */
 static ALWAYS_INLINE Fence *usual_fence(Device *device, uint32_t count, const VkFence *fences)

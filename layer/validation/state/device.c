@@ -2,8 +2,6 @@
 
 #include "os/process.h"
 #include "state/semaphore.h"
-#include "state/swapchain.h"
-#include "state/witness_feature.h"
 
 #include <stdlib.h>
 
@@ -108,51 +106,32 @@ VkResult device_start(Device *device, VkPhysicalDevice physical_device,
                       const VkDeviceCreateInfo *info, const VkAllocationCallbacks *allocator,
                       VkDevice *out)
 {
-    Instance *instance = instance_from(physical_device);
-    WitnessDeviceInfo witnessed;
-    witness_device_info_init(&witnessed, instance, physical_device, info);
-    device->chain.hides_timeline_commands =
-        witnessed.extensions && witnessed.support != TIMELINES_NONE;
-    VkResult result =
-        chain_create_device(&device->chain, physical_device, &witnessed.info, allocator, out);
-    witness_device_info_free(&witnessed);
+    VkResult result = chain_create_device(&device->chain, physical_device, info, allocator, out);
     if (result != VK_SUCCESS)
         return result;
-
     device->physical_device = is_group(info) ? VK_NULL_HANDLE : physical_device;
-    device->capabilities = instance_capabilities(instance, physical_device);
+    device->capabilities = instance_capabilities(device_instance(device), physical_device);
     load_commands(device);
-    /* Older drivers hand out the commands of versions and extensions that are not enabled. */
-    const DeviceDispatch *next = &device->chain.next;
-    PFN_vkWaitSemaphores wait =
-        witnessed.support == TIMELINES_CORE ? next->WaitSemaphores : next->WaitSemaphoresKHR;
-    device->uses_witnesses = witnessed.support != TIMELINES_NONE && wait;
-    for (uint32_t i = 0; i < device->queue_count; i++)
-        device->queues[i].witness.wait = wait;
     return VK_SUCCESS;
 }
 
-void device_stop(Device *device)
+void device_stop(Device *device, const VkAllocationCallbacks *allocator)
 {
     for (uint32_t i = 0; i < device->queue_count; i++) {
-        Queue *queue = &device->queues[i];
-        witness_destroy(&queue->witness, &device->chain);
-        if (LOAD(queue->handle))
-            registry_remove(&device_queues, LOAD(queue->handle));
+        if (LOAD(device->queues[i].handle))
+            registry_remove(&device_queues, LOAD(device->queues[i].handle));
     }
+    chain_destroy_device(&device->chain, allocator);
 }
 
 void device_free(Device *device)
 {
     for (uint32_t i = 0; i < device->queue_count; i++) {
-        dependencies_free(&device->queues[i].submits);
-        dependencies_free(&device->queues[i].presents);
         debug_labels_clear(&device->queues[i].labels);
         debug_name_set(&device->queues[i].name, NULL);
     }
     debug_name_set(&device->name, NULL);
     semaphores_free(device);
-    swapchains_free(device);
     os_mutex_destroy(&device->mutex);
     fence_table_destroy(&device->fences);
     free(device);

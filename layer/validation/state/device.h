@@ -38,12 +38,12 @@ typedef struct Device {
 
 /* Before the chain creates the device. NULL when out of memory. */
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info);
-/* Has the chain create it, with what the witness needs. */
+/* Has the chain create it. */
 VkResult device_start(Device *device, VkPhysicalDevice physical_device,
                       const VkDeviceCreateInfo *info, const VkAllocationCallbacks *allocator,
                       VkDevice *out);
-/* Destroys the layer's own Vulkan objects, before the chain destroys the device. */
-void device_stop(Device *device);
+/* Has the chain destroy it. */
+void device_stop(Device *device, const VkAllocationCallbacks *allocator);
 void device_free(Device *device);
 
 static inline Device *device_from(VkDevice handle)
@@ -71,6 +71,27 @@ static inline Queue *queue_from(VkQueue handle)
 {
     Queue *queue = queue_if_met(handle);
     return queue ? queue : device_meet_queue(handle);
+}
+
+/* The queue that `operation` is on, or NULL. */
+static inline Queue *operation_on_queue(Device *device, Operation operation)
+{
+    OperationKind kind = operation_kind(operation);
+    return kind == OPERATION_SUBMIT || kind == OPERATION_PRESENT
+               ? &device->queues[operation_queue(operation)]
+               : NULL;
+}
+
+/* `operation` is not OPERATION_NONE. */
+static inline Sequence *operation_sequence(Device *device, Operation operation)
+{
+    Queue *queue = &device->queues[operation_queue(operation)];
+    return operation_kind(operation) == OPERATION_SUBMIT ? &queue->submits : &queue->presents;
+}
+
+static inline void operation_learn(Device *device, Operation operation, Knowledge knowledge)
+{
+    sequence_learn(operation_sequence(device, operation), operation_serial(operation), knowledge);
 }
 
 /* Whether a wait, acquire or present did what was asked, which VK_TIMEOUT does not say. */

@@ -1,5 +1,4 @@
 state_sources = files(
-  'cause.c',
   'command.c',
   'debug_name.c',
   'device.c',
@@ -8,13 +7,8 @@ state_sources = files(
   'handle_map.c',
   'history.c',
   'instance.c',
-  'knowledge.c',
-  'progress.c',
   'ring.c',
   'semaphore.c',
-  'swapchain.c',
   'timeline.c',
   'transitions.c',
-  'witness.c',
-  'witness_feature.c',
 )

@@ -22,6 +22,14 @@ typedef enum Knowledge {
     KNOWLEDGE_SEEN,         /* it was told */
 } Knowledge;
 
+/* What the end of a wait proves. A zeroed one proves nothing. */
+typedef struct Proof {
+    Operation operation;
+    struct Timeline *timeline; /* if not NULL, the signals that bring it to `value` */
+    struct Fence *fence;       /* if not NULL, its acquire with the number `value` */
+    uint64_t value;
+} Proof;
+
 enum {
     OPERATION_KIND_MASK = 3,
     /* The same call signals a semaphore, a moment before the fence. */

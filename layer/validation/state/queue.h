@@ -5,7 +5,6 @@
 #include "state/debug_name.h"
 #include "state/operation.h"
 #include "state/ring.h"
-#include "state/witness.h"
 
 /* Operations that end in the order of their serial numbers, which start at 1. So what is known of
  * one holds for all before it. */
@@ -14,10 +13,17 @@ typedef struct Sequence {
     _Atomic uint64_t seen;
     _Atomic uint64_t out_of_sight;
 
-    /* For knowledge.c, under the device's mutex. */
+    /* For progress/knowledge.c, under the device's mutex. */
     Ring dependencies;
     uint32_t dependencies_out_of_sight; /* how many of the oldest have been followed as that */
 } Sequence;
+
+/* For progress/witness.c. */
+typedef struct Witness {
+    PFN_vkWaitSemaphores wait;  /* by the name that the device has enabled */
+    _Atomic uint64_t semaphore; /* made when first needed */
+    _Atomic uint64_t submitted; /* the last value that the driver took */
+} Witness;
 
 typedef struct Queue {
     struct Device *device;

@@ -99,7 +99,7 @@ void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledg
         await(timeline, value);
 }
 
-static void drop_seen(Device *device, Timeline *timeline)
+void timeline_drop_seen(Device *device, Timeline *timeline)
 {
     /* Most timelines have all their signals on one queue, which is then read only once. */
     Operation seen = OPERATION_NONE;
@@ -117,29 +117,23 @@ static void drop_seen(Device *device, Timeline *timeline)
     timeline->signals = ring;
 }
 
-static NEVER_INLINE bool make_room(Device *device, Timeline *timeline)
+void timeline_make_room(Device *device, Timeline *timeline)
 {
     Ring *ring = &timeline->signals;
-    drop_seen(device, timeline);
-    if (!ring_is_crowded(ring))
-        return true;
-    knowledge_update(device);
-    drop_seen(device, timeline);
+    timeline_drop_seen(device, timeline);
     if (ring_is_crowded(ring))
         ring_grow(ring, sizeof(TimelineSignal));
     if (ring->count > 0 && ring_is_full(ring)) {
         operation_learn(device, timeline_signal_at(timeline, 0)->operation, KNOWLEDGE_OUT_OF_SIGHT);
         drop_lowest(timeline);
     }
-    return !ring_is_full(ring);
 }
 
 void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Operation operation)
 {
     const TimelineSignal signal = {value, operation};
     /* A value that has been reached breaks a semaphore rule, and then drivers differ. */
-    if ((ring_is_full(&timeline->signals) && !make_room(device, timeline)) ||
-        value <= timeline->reached) {
+    if (ring_is_full(&timeline->signals) || value <= timeline->reached) {
         operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
         return;
     }
@@ -171,11 +165,8 @@ void timeline_undo_signals(Device *device, Timeline *timeline, Operation first)
     lose_sight_up_to(device, timeline, timeline->highest_awaited);
 }
 
-void timeline_set(Device *device, Timeline *timeline, uint64_t value)
+void timeline_set(Timeline *timeline, uint64_t value)
 {
-    /* Waits that are over were ended by the signals that are about to be dropped. */
-    if (lowest_signal(timeline) && lowest_signal(timeline)->value <= value)
-        knowledge_update(device);
     while (lowest_signal(timeline) && lowest_signal(timeline)->value <= value)
         drop_lowest(timeline);
     timeline->reached = larger(timeline->reached, value);

@@ -2,7 +2,7 @@
  * caller holds the device's mutex. */
 #pragma once
 
-#include "state/knowledge.h"
+#include "state/device.h"
 
 typedef struct Timeline {
     size_t references;     /* its owner's, and one for each dependency on it */
@@ -38,13 +38,19 @@ static inline TimelineSignal *timeline_signal_at(const Timeline *timeline, uint3
 /* The index of the first signal of at least `value`, or the number of signals. */
 uint32_t timeline_find(const Timeline *timeline, uint64_t value);
 
+/* Forgets the lowest signals, as far as their operations are seen. */
+void timeline_drop_seen(Device *device, Timeline *timeline);
+/* The same, and then grows the ring, or else puts the lowest signal out of sight. */
+void timeline_make_room(Device *device, Timeline *timeline);
+
+/* One that finds no room goes out of sight. */
 void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Operation operation);
 
 /* Takes back the signals of `first` and of later operations of its sequence. */
 void timeline_undo_signals(Device *device, Timeline *timeline, Operation first);
 
 /* The counter has come to `value` without any queue's doing, which proves nothing. */
-void timeline_set(Device *device, Timeline *timeline, uint64_t value);
+void timeline_set(Timeline *timeline, uint64_t value);
 
 /* From now on others can wait for it and signal it. */
 void timeline_share(Device *device, Timeline *timeline);

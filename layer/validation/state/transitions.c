@@ -1,7 +1,5 @@
 #include "state/transitions.h"
 
-#include "state/swapchain.h"
-
 typedef struct PayloadFacts {
     Payload *payload;
     uint32_t export_types;
@@ -128,32 +126,14 @@ void fence_became_unknown(Device *device, Fence *fence)
     STORE(fence_active_payload(fence)->signal, SIGNAL_UNKNOWN);
 }
 
-void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
-                    VkSemaphore semaphore, Fence *fence)
+void fence_acquired(Fence *fence, Command command, Operation operation)
 {
-    if (fence)
-        fence_drop_operation(device, fence);
-    Operation operation = swapchain_acquired(device, swapchain, image, semaphore, fence);
-    if (!fence) {
-        /* The fence may be one that the layer could not record. */
-        if (LOAD(device->has_untracked_fences))
-            operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
-        return;
-    }
     replace_payload(fence, true,
                     (PayloadFacts){.export_types = TYPES_ALL,
                                    .imported_as = IMPORTED_BY_ACQUIRE,
                                    .signal = SIGNAL_PENDING_OR_DONE});
     STORE(fence->operation, operation);
     history_add(&fence->history, (Event){.command = command});
-}
-
-void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
-                           VkSemaphore semaphore, Fence *fence)
-{
-    fence_became_unknown(device, fence);
-    operation_learn(device, swapchain_acquired(device, swapchain, image, semaphore, NULL),
-                    KNOWLEDGE_OUT_OF_SIGHT);
 }
 
 /* A program that polls for an image does not push out the rest of the history. */

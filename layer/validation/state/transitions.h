@@ -1,7 +1,7 @@
 /* What each successful call does to a fence. Those on the submit, wait, reset path are inline. */
 #pragma once
 
-#include "state/progress.h"
+#include "state/device.h"
 
 typedef struct FenceCreation {
     Command command;
@@ -96,12 +96,7 @@ static inline void fence_was_reset(Device *device, Fence *fence, bool misused)
     fence_unsignal(fence, misused ? SIGNAL_UNKNOWN : SIGNAL_NONE);
 }
 
-/* `fence` may be NULL, and so may `semaphore`. */
-void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
-                    VkSemaphore semaphore, Fence *fence);
-/* In its place, if another thread has waited for the fence or reset it before the call returned. */
-COLD void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
-                                VkSemaphore semaphore, Fence *fence);
+void fence_acquired(Fence *fence, Command command, Operation operation);
 /* An acquire gave no image. */
 COLD void fence_not_acquired(Fence *fence, Command command, VkResult result);
 

@@ -1,5 +1,5 @@
 /* The traced hooks that give a fence a signal operation: submit, present and acquire. */
-#include "state/swapchain.h"
+#include "progress/swapchain.h"
 #include "trace/hooks/hooks.h"
 #include "vuids/present.h"
 

@@ -1,5 +1,5 @@
 /* The traced hooks through which the host learns that work has finished. */
-#include "state/knowledge.h"
+#include "progress/knowledge.h"
 #include "trace/hooks/hooks.h"
 
 /* A call that cannot block is shown only when it has returned, since it may join a run of polls. */

@@ -1,6 +1,6 @@
 #include "trace/records/objects.h"
 
-#include "state/progress.h"
+#include "progress/progress.h"
 #include "trace/records/records.h"
 
 static const TracePoint nowhere;

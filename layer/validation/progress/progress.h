@@ -1,7 +1,7 @@
 /* Whether a fence's own signal operation has finished, as far as the application can know. */
 #pragma once
 
-#include "state/knowledge.h"
+#include "progress/knowledge.h"
 
 typedef enum Progress {
     PROGRESS_FINISHED, /* or it cannot be told */
@@ -10,15 +10,6 @@ typedef enum Progress {
     PROGRESS_RUNNING,   /* the payload is private, and the driver says that it is unsignaled */
     PROGRESS_WITNESSED, /* the payload is shared, and its witness is behind */
 } Progress;
-
-/* The queue that `operation` is on, or NULL. */
-static inline Queue *operation_on_queue(Device *device, Operation operation)
-{
-    OperationKind kind = operation_kind(operation);
-    return kind == OPERATION_SUBMIT || kind == OPERATION_PRESENT
-               ? &device->queues[operation_queue(operation)]
-               : NULL;
-}
 
 /* The quick part, which is all that most legal programs need. */
 static inline bool progress_was_seen(Device *device, Fence *fence)

@@ -5,12 +5,7 @@
 
 #include "chain/chain.h"
 #include "state/command.h"
-
-typedef struct Witness {
-    PFN_vkWaitSemaphores wait;  /* by the name that the device has enabled */
-    _Atomic uint64_t semaphore; /* made when first needed */
-    _Atomic uint64_t submitted; /* the last value that the driver took */
-} Witness;
+#include "state/queue.h"
 
 /* A call's batches, with the witness added. Not movable. */
 typedef struct WitnessedBatches {

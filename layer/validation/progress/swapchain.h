@@ -16,9 +16,12 @@ Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info);
 /* It failed in a way that queues nothing. */
 COLD void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info);
 
-/* `semaphore` and `fence` may be null. Returns the acquire's operation. */
-Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t image,
-                             VkSemaphore semaphore, Fence *fence);
+/* `fence` may be NULL, and so may `semaphore`. */
+void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
+                    VkSemaphore semaphore, Fence *fence);
+/* In its place, if another thread has waited for the fence or reset it before the call returned. */
+COLD void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
+                                VkSemaphore semaphore, Fence *fence);
 
 void swapchain_present_id_reached(Device *device, VkSwapchainKHR handle, uint64_t id);
 

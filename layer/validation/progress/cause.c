@@ -1,5 +1,6 @@
-#include "state/cause.h"
+#include "progress/cause.h"
 
+#include "progress/knowledge.h"
 #include "state/semaphore.h"
 
 #include <stdlib.h>

@@ -1,6 +1,8 @@
-#include "state/swapchain.h"
+#include "progress/swapchain.h"
 
-#include "state/semaphore.h"
+#include "progress/knowledge.h"
+#include "progress/semaphore_calls.h"
+#include "state/transitions.h"
 
 #include <stdlib.h>
 
@@ -63,7 +65,7 @@ static void add_present(Device *device, Operation present, const VkPresentInfoKH
     swapchain->last_presents[info->pImageIndices[index]] = present;
     uint64_t id = present_id(info, VK_STRUCTURE_TYPE_PRESENT_ID_KHR, index);
     if (id || (id = present_id(info, STRUCTURE_TYPE_PRESENT_ID_2, index)))
-        timeline_add_signal(device, swapchain->present_ids, id, present);
+        knowledge_add_signal(device, swapchain->present_ids, id, present);
 }
 
 static uint32_t swapchain_count(const VkPresentInfoKHR *info)
@@ -104,8 +106,8 @@ void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInf
     os_mutex_unlock(&device->mutex);
 }
 
-Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t image,
-                             VkSemaphore semaphore, Fence *fence)
+static Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t image,
+                                    VkSemaphore semaphore, Fence *fence)
 {
     os_mutex_lock(&device->mutex);
     const Swapchain *swapchain = find(device, handle);
@@ -118,6 +120,29 @@ Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t ima
     os_mutex_unlock(&device->mutex);
     return operation_make(OPERATION_ACQUIRE, operation_queue(present), operation_serial(present)) |
            (semaphore ? OPERATION_AFTER_SEMAPHORE : 0);
+}
+
+void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
+                    VkSemaphore semaphore, Fence *fence)
+{
+    if (fence)
+        fence_drop_operation(device, fence);
+    Operation operation = swapchain_acquired(device, swapchain, image, semaphore, fence);
+    if (!fence) {
+        /* The fence may be one that the layer could not record. */
+        if (LOAD(device->has_untracked_fences))
+            operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+        return;
+    }
+    fence_acquired(fence, command, operation);
+}
+
+void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
+                           VkSemaphore semaphore, Fence *fence)
+{
+    fence_became_unknown(device, fence);
+    operation_learn(device, swapchain_acquired(device, swapchain, image, semaphore, NULL),
+                    KNOWLEDGE_OUT_OF_SIGHT);
 }
 
 void swapchain_present_id_reached(Device *device, VkSwapchainKHR handle, uint64_t id)

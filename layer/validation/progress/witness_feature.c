@@ -1,4 +1,4 @@
-#include "state/witness_feature.h"
+#include "progress/witness_feature.h"
 
 #include "chain/structures.h"
 

@@ -7,33 +7,13 @@
  * The caller holds the device's mutex, except where it says otherwise. */
 #pragma once
 
-#include "state/device.h"
-
-/* What the end of a wait proves. A zeroed one proves nothing. */
-typedef struct Proof {
-    Operation operation;
-    struct Timeline *timeline; /* if not NULL, the signals that bring it to `value` */
-    Fence *fence;              /* if not NULL, its acquire with the number `value` */
-    uint64_t value;
-} Proof;
+#include "state/timeline.h"
 
 /* The operation `serial` does not end before what `proof` stands for. */
 typedef struct Dependency {
     uint64_t serial;
     Proof proof;
 } Dependency;
-
-/* These two need no lock. `operation` is not OPERATION_NONE. */
-static inline Sequence *operation_sequence(Device *device, Operation operation)
-{
-    Queue *queue = &device->queues[operation_queue(operation)];
-    return operation_kind(operation) == OPERATION_SUBMIT ? &queue->submits : &queue->presents;
-}
-
-static inline void operation_learn(Device *device, Operation operation, Knowledge knowledge)
-{
-    sequence_learn(operation_sequence(device, operation), operation_serial(operation), knowledge);
-}
 
 void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge);
 
@@ -45,6 +25,20 @@ void knowledge_lock_and_update(Device *device);
 
 /* What is known of the fence's own operation, which is `operation`. Takes the mutex itself. */
 Knowledge knowledge_of(Device *device, Fence *fence, Operation operation);
+
+/* Private to knowledge_add_signal(). */
+void knowledge_make_room(Device *device, Timeline *timeline);
+
+/* timeline_add_signal() and timeline_set(), after following what they could make the layer forget.
+ */
+static inline void knowledge_add_signal(Device *device, Timeline *timeline, uint64_t value,
+                                        Operation operation)
+{
+    if (UNLIKELY(ring_is_full(&timeline->signals)))
+        knowledge_make_room(device, timeline);
+    timeline_add_signal(device, timeline, value, operation);
+}
+void knowledge_set_timeline(Device *device, Timeline *timeline, uint64_t value);
 
 static inline Dependency *dependency_at(const Sequence *sequence, uint32_t index)
 {

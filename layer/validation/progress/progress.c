@@ -1,4 +1,6 @@
-#include "state/progress.h"
+#include "progress/progress.h"
+
+#include "progress/witness.h"
 
 /* The signals of one call come one after the other, so a program that saw the first out of the
  * layer's sight can be here before the last. Work that ends within this time goes unreported, so it

@@ -1,6 +1,4 @@
-#include "state/knowledge.h"
-
-#include "state/timeline.h"
+#include "progress/knowledge.h"
 
 void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge)
 {
@@ -74,6 +72,23 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
         (is_acquire ? acquire & KNOWLEDGE_OUT_OF_SIGHT : serial <= LOAD(sequence->out_of_sight)))
         return KNOWLEDGE_OUT_OF_SIGHT;
     return KNOWLEDGE_NONE;
+}
+
+void knowledge_make_room(Device *device, Timeline *timeline)
+{
+    timeline_drop_seen(device, timeline);
+    if (ring_is_crowded(&timeline->signals)) {
+        knowledge_update(device);
+        timeline_make_room(device, timeline);
+    }
+}
+
+void knowledge_set_timeline(Device *device, Timeline *timeline, uint64_t value)
+{
+    /* Waits that are over were ended by the signals that are about to be dropped. */
+    if (timeline->signals.count > 0 && timeline_signal_at(timeline, 0)->value <= value)
+        knowledge_update(device);
+    timeline_set(timeline, value);
 }
 
 static COLD bool make_room(Device *device, Sequence *sequence)

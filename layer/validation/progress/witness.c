@@ -1,4 +1,4 @@
-#include "state/witness.h"
+#include "progress/witness.h"
 
 #include "chain/structures.h"
 #include "state/batch.h"
