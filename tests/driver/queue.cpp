@@ -92,6 +92,7 @@ Submission summary_of(const std::vector<Batch> &batches, VkFence fence)
     for (const Batch &batch : batches) {
         summary.batches++;
         summary.signals_of_last_batch = static_cast<uint32_t>(batch.signals.size());
+        summary.waits_of_last_batch = static_cast<uint32_t>(batch.waits.size());
         summary.signals += summary.signals_of_last_batch;
     }
     return summary;

@@ -76,7 +76,8 @@ struct Options {
     bool export_signaled_as_minus_one = false;
     /* The next fence gets the handle value of the last one destroyed. */
     bool reuse_handles = false;
-    /* A wait with a shorter timeout completes nothing and returns at once. In nanoseconds. */
+    /* A wait with a shorter timeout completes nothing and returns at once. In nanoseconds.
+     * With 1, work ends as soon as anyone waits for it, and not before. */
     uint64_t shortest_blocking_timeout = 150'000'000;
 
     /* Set these two before the instance is made. A device without timeline semaphores has neither
@@ -113,7 +114,7 @@ struct Options {
 struct Submission {
     uint32_t batches = 0;
     uint32_t signals = 0; /* semaphores, in all batches */
-    uint32_t signals_of_last_batch = 0;
+    uint32_t signals_of_last_batch = 0, waits_of_last_batch = 0;
     VkFence fence = VK_NULL_HANDLE;
 };
 

@@ -81,25 +81,4 @@ void Gpu::destroy_device()
     vk.DestroyDevice(std::exchange(device, VK_NULL_HANDLE), nullptr);
 }
 
-VkSemaphore Gpu::create_semaphore(const void *next)
-{
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, next, 0};
-    VkSemaphore made = VK_NULL_HANDLE;
-    require(vk.CreateSemaphore(device, &info, nullptr, &made), "vkCreateSemaphore");
-    const std::lock_guard<std::mutex> lock(mutex_);
-    return semaphores_.emplace_back(made);
-}
-
-VkSemaphore Gpu::semaphore()
-{
-    return create_semaphore(nullptr);
-}
-
-VkSemaphore Gpu::timeline_semaphore()
-{
-    const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                            VK_SEMAPHORE_TYPE_TIMELINE, 0};
-    return create_semaphore(&type);
-}
-
 } // namespace harness

@@ -23,6 +23,14 @@ inline constexpr HandleType opaque_kmt = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WI
 /* The platform's type that shares a payload by reference and owns it. */
 inline constexpr HandleType reference_type = fd_or_win32(opaque_fd, opaque_win32);
 
+/* The same for semaphores, or a sync fd. */
+constexpr VkExternalSemaphoreHandleTypeFlagBits semaphore_type(bool as_sync_fd = false)
+{
+    return as_sync_fd ? VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT
+                      : fd_or_win32(VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT,
+                                    VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT);
+}
+
 inline constexpr VkFenceImportFlags permanent = 0, temporary = VK_FENCE_IMPORT_TEMPORARY_BIT;
 
 /* Longer than any work takes, and short enough that a hang ends as a failure. In nanoseconds. */
@@ -52,8 +60,12 @@ public:
     void disown(VkFence fence);
 
     /* These too are destroyed with the device. */
-    VkSemaphore semaphore();
-    VkSemaphore timeline_semaphore();
+    VkSemaphore semaphore(VkExternalSemaphoreHandleTypeFlags export_types = 0);
+    VkSemaphore timeline_semaphore(VkExternalSemaphoreHandleTypeFlags export_types = 0);
+    /* As semaphore_type() has it. */
+    Handle export_semaphore(VkSemaphore semaphore, bool as_sync_fd = false);
+    void import_semaphore(VkSemaphore semaphore, Handle handle, bool is_temporary,
+                          bool as_sync_fd = false);
 
     /* One empty batch, or the one given. */
     VkResult submit(VkFence fence, uint32_t queue_index = 0);
@@ -98,7 +110,7 @@ public:
 
 private:
     void create_device(const Options &options);
-    VkSemaphore create_semaphore(const void *next);
+    VkSemaphore create_semaphore(const void *next, VkExternalSemaphoreHandleTypeFlags export_types);
     VkResult wait_for(const std::vector<VkFence> &fences, VkBool32 all,
                       std::optional<uint64_t> timeout);
 

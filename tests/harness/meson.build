@@ -22,14 +22,15 @@ harness_base = declare_dependency(
 )
 
 harness_sources = files(
+  'batches.cpp',
   'child.cpp',
   'compute.cpp',
   'expect.cpp',
   'gpu.cpp',
   'gpu_fences.cpp',
+  'gpu_semaphores.cpp',
   'instance.cpp',
   'loader.cpp',
-  'main.cpp',
   'options.cpp',
   'swapchain.cpp',
   'system.cpp',
@@ -43,13 +44,20 @@ if windows
   harness_sources += files('wine/registry.cpp', 'wine/terminators.cpp', 'wine/trampolines.cpp')
 endif
 
-harness = declare_dependency(
+# For a program with a main() of its own.
+harness_helpers = declare_dependency(
   dependencies: harness_base,
   link_args: mingw ? ['-static'] : [],
   link_with: static_library(
     'harness', harness_sources,
     dependencies: [harness_base, windows ? [] : [dependency('xcb'), dependency('dl')]],
     override_options: test_options + join_options),
+)
+
+harness = declare_dependency(
+  dependencies: harness_helpers,
+  link_with: static_library('harness_main', 'main.cpp', dependencies: harness_helpers,
+                            override_options: test_options),
 )
 
 suites += {'harness': {'sources': files('harness_test.cpp', 'helper_test.cpp')}}

@@ -70,11 +70,6 @@ Options &Options::with_queues(uint32_t count)
     return *this;
 }
 
-Options &Options::with_any_signal_lag()
-{
-    return with_setting("signal_lag_ms", "30000");
-}
-
 Options &Options::without_messenger()
 {
     messenger = false;

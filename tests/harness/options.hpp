@@ -52,8 +52,6 @@ struct Options {
     Options &with_device_extension(const char *name);
     Options &with_queues(uint32_t count);
     Options &with_swapchain(); /* the extensions that Swapchain needs */
-    /* For legal programs in which only a peer waits: lavapipe may stall between two signals. */
-    Options &with_any_signal_lag();
     Options &without_messenger();
     Options &without_settings(); /* the layer's own defaults, its duplicate limit too */
     Options &without_usual_extensions();

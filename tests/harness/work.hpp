@@ -34,6 +34,7 @@ public:
     Commands &operator=(const Commands &) = delete;
 
     VkResult submit(VkFence fence);
+    VkCommandBuffer buffer() const { return buffer_; }
 
 private:
     Gpu &gpu_;
@@ -52,6 +53,7 @@ public:
     ComputeWork &operator=(const ComputeWork &) = delete;
 
     VkResult submit(VkFence fence) { return commands_->submit(fence); }
+    VkCommandBuffer commands() const { return commands_->buffer(); }
     /* How many submissions have run. */
     uint32_t runs() const { return *counter_; }
 

@@ -64,13 +64,13 @@ static std::shared_ptr<Instance> instance_for(Stack stack)
 }
 
 RealGpu::RealGpu(Stack stack)
-    : Gpu(instance_for(stack), options_for(stack)),
-      commands_(*this, [this](VkCommandBuffer buffer) { buffer_ = buffer; })
+    : Gpu(instance_for(stack), options_for(stack)), commands_(*this, [](VkCommandBuffer) {})
 {
 }
 
 VkResult RealGpu::run(VkFence fence, Point signal, Point wait)
 {
+    VkCommandBuffer buffer = commands();
     const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     auto values =
         structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
@@ -81,65 +81,18 @@ VkResult RealGpu::run(VkFence fence, Point signal, Point wait)
     values.pWaitSemaphoreValues = &wait.value;
     batch.pWaitDstStageMask = &stage;
     batch.commandBufferCount = 1;
-    batch.pCommandBuffers = &buffer_;
+    batch.pCommandBuffers = &buffer;
     batch.signalSemaphoreCount = values.signalSemaphoreValueCount = signal.semaphore ? 1 : 0;
     batch.pSignalSemaphores = &signal.semaphore;
     values.pSignalSemaphoreValues = &signal.value;
     return submit(batch, fence);
 }
 
-void RealGpu::signal_timeline(Point point)
-{
-    const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr,
-                                        point.semaphore, point.value};
-    require(vk.SignalSemaphoreKHR(device, &info), "vkSignalSemaphoreKHR");
-}
-
-void RealGpu::wait_timeline(Point point)
-{
-    const VkSemaphoreWaitInfo info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &point.semaphore, &point.value};
-    EXPECT_EQ(vk.WaitSemaphoresKHR(device, &info, 30'000'000'000), VK_SUCCESS);
-}
-
-Handle RealGpu::export_semaphore(VkSemaphore semaphore)
-{
-    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
-                                          semaphore, VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
-    int fd = -1;
-    REQUIRE_CALL(*this, vkGetSemaphoreFdKHR, device, &info, &fd);
-    return Handle(fd);
-}
-
 VkSemaphore RealGpu::import_semaphore(Handle fd)
 {
-    auto info =
-        structure<VkImportSemaphoreFdInfoKHR>(VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR);
-    info.semaphore = semaphore();
-    info.flags = VK_SEMAPHORE_IMPORT_TEMPORARY_BIT;
-    info.handleType = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    info.fd = fd.get();
-    REQUIRE_CALL(*this, vkImportSemaphoreFdKHR, device, &info);
-    fd.release();
-    return info.semaphore;
-}
-
-VkSemaphore RealGpu::exportable_semaphore()
-{
-    const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-                                                 nullptr,
-                                                 VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &exports, 0};
-    VkSemaphore made = VK_NULL_HANDLE;
-    require(vk.CreateSemaphore(device, &info, nullptr, &made), "vkCreateSemaphore");
-    return exportable_.emplace_back(made);
-}
-
-RealGpu::~RealGpu()
-{
-    vk.DeviceWaitIdle(device);
-    for (VkSemaphore made : exportable_)
-        vk.DestroySemaphore(device, made, nullptr);
+    VkSemaphore importer = semaphore();
+    Gpu::import_semaphore(importer, std::move(fd), true, true);
+    return importer;
 }
 
 VkFence RealGpu::import_fence(Handle fd)

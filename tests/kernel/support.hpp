@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fake_gpu.h"
+#include "harness/batches.hpp"
 #include "harness/harness.hpp"
 #include "objects.h"
 
@@ -33,30 +34,21 @@ struct Stack {
 /* Names the cases of a TEST_P. */
 std::ostream &operator<<(std::ostream &stream, const Stack &stack);
 
-/* A semaphore in a batch. The value counts only for a timeline. */
-struct Point {
-    VkSemaphore semaphore = VK_NULL_HANDLE;
-    uint64_t value = 0;
-};
-
 /* A new device. Devices of one stack share an instance, which takes seconds to make in the guest.
  */
 class RealGpu : public Gpu
 {
 public:
     explicit RealGpu(Stack stack);
-    ~RealGpu();
-    RealGpu(const RealGpu &) = delete;
-    RealGpu &operator=(const RealGpu &) = delete;
 
     /* One batch with a command buffer, which RADV gives to the kernel as a job. */
     VkResult run(VkFence fence, Point signal = {}, Point wait = {});
 
-    void signal_timeline(Point point);
-    void wait_timeline(Point point);
+    void signal_timeline(Point point) { signal_from_host(*this, point); }
+    void wait_timeline(Point point) { harness::wait_all(*this, {point}); }
 
-    VkSemaphore exportable_semaphore();
-    Handle export_semaphore(VkSemaphore semaphore);
+    VkSemaphore exportable_semaphore() { return semaphore(semaphore_type(true)); }
+    Handle export_semaphore(VkSemaphore from) { return Gpu::export_semaphore(from, true); }
     /* A new binary semaphore, with this sync fd as its temporary payload. */
     VkSemaphore import_semaphore(Handle fd);
 
@@ -68,10 +60,10 @@ public:
     /* A new fence that shares the permanent payload of `shared`. */
     VkFence share(VkFence shared);
 
+    VkCommandBuffer commands() const { return commands_.buffer(); }
+
 private:
-    VkCommandBuffer buffer_ = VK_NULL_HANDLE;
     Commands commands_;
-    std::vector<VkSemaphore> exportable_;
 };
 
 /* A kernel sync file that is pending until signal() or the end of the scope. */

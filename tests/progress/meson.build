@@ -4,6 +4,7 @@ progress_support = files('program.cpp')
 suites += {'progress': {
   'sources': progress_support + files(
     'frame_loop_test.cpp',
+    'moment_test.cpp',
     'out_of_sight_test.cpp',
     'present_test.cpp',
     'semaphore_test.cpp',

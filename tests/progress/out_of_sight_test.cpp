@@ -179,25 +179,6 @@ TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
     expect_unseen(gpu, waited_for);
 }
 
-TEST_F(OutOfSight, AFenceGetsAMomentToFollowItsSemaphore)
-{
-    gpu.export_semaphore(binary);
-    enqueue(gpu, {signals({binary})}, fence);
-    gpu.driver.after("vkGetFenceStatus", [&] { gpu.driver.complete_all(); });
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
-TEST_F(OutOfSight, AnotherFencesMistakeDoesNotTakeThatMomentAway)
-{
-    gpu.submit(later, 1);
-    gpu.export_semaphore(binary);
-    enqueue(gpu, {signals({binary})}, fence);
-    const VkFence fences[] = {later, fence};
-    const uint64_t before = gpu.driver.short_waits_ns();
-    EXPECT_VUIDS((in_use, in_use), gpu.vk.ResetFences(gpu.device, 2, fences));
-    EXPECT_GT(gpu.driver.short_waits_ns(), before);
-}
-
 TEST(InternallySynchronizedQueues, PutEverythingOutOfSight)
 {
     Program gpu(program_options(), false);
@@ -225,38 +206,6 @@ TEST(InternallySynchronizedQueues, PutEverythingOutOfSight)
     gpu.driver.complete_all();
     EXPECT_NO_VUID(gpu.vk.DestroyFence(device, fence, nullptr));
     gpu.vk.DestroyDevice(device, nullptr);
-}
-
-TEST(GracePeriod, IsShortOnAGpuAndGivenOnceForACall)
-{
-    for (const auto &[type, nanoseconds] :
-         {std::pair(VK_PHYSICAL_DEVICE_TYPE_CPU, 100'000'000U),
-          std::pair(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, 1'000'000U)}) {
-        const Options options = program_options();
-        scripted::driver().set_device_type(type);
-        Program gpu(options, false);
-        const VkFence fences[] = {gpu.fence(), gpu.fence()};
-        for (VkFence fence : fences) {
-            VkSemaphore shared = gpu.semaphore();
-            gpu.export_semaphore(shared);
-            enqueue(gpu, {signals({shared})}, fence);
-        }
-        const uint64_t before = gpu.driver.short_waits_ns();
-        EXPECT_VUIDS((in_use, in_use), gpu.vk.ResetFences(gpu.device, 2, fences));
-        EXPECT_EQ(gpu.driver.short_waits_ns() - before, nanoseconds);
-    }
-}
-
-TEST(SignalLag, CanBeSet)
-{
-    Program gpu(program_options().with_setting("signal_lag_ms", "7"), false);
-    VkFence fence = gpu.fence();
-    VkSemaphore shared = gpu.semaphore();
-    gpu.export_semaphore(shared);
-    enqueue(gpu, {signals({shared})}, fence);
-    const uint64_t before = gpu.driver.short_waits_ns();
-    EXPECT_VUID(in_use, gpu.reset(fence));
-    EXPECT_EQ(gpu.driver.short_waits_ns() - before, 7'000'000U);
 }
 
 #ifdef _WIN32

@@ -1,6 +1,7 @@
 /* Short ways to write programs that have semaphores and a swapchain. */
 #pragma once
 
+#include "harness/batches.hpp"
 #include "harness/harness.hpp"
 #include "harness/scripted.hpp"
 
@@ -8,40 +9,6 @@ namespace harness
 {
 
 inline constexpr const char *in_use = "VUID-vkResetFences-pFences-01123";
-
-/* A binary semaphore, or a timeline and a value. */
-struct Point {
-    Point(VkSemaphore handle, uint64_t number = 0) : semaphore(handle), value(number) {}
-    VkSemaphore semaphore;
-    uint64_t value;
-};
-using Points = std::vector<Point>;
-
-struct Batch {
-    Points waits, signals;
-    VkCommandBuffer commands = VK_NULL_HANDLE;
-};
-inline Batch signals(Points points)
-{
-    return {{}, std::move(points)};
-}
-inline Batch waits(Points points, Points then_signals = {})
-{
-    return {std::move(points), std::move(then_signals)};
-}
-
-enum class Via {
-    submit,
-    submit2,
-    sparse
-};
-VkResult enqueue(Gpu &gpu, const std::vector<Batch> &batches, VkFence fence = VK_NULL_HANDLE,
-                 uint32_t queue = 0, Via via = Via::submit);
-
-/* These expect success. */
-void wait_all(Gpu &gpu, const Points &points);
-void wait_any(Gpu &gpu, const Points &points);
-void signal_from_host(Gpu &gpu, Point point);
 
 /* Three queues, present ids and external semaphores, on the scripted driver. */
 Options program_options();
@@ -63,11 +30,6 @@ public:
     /* As a program does when its window changes size. */
     void replace_swapchain();
 
-    /* As an opaque fd or an NT handle. */
-    Handle export_semaphore(VkSemaphore semaphore, bool as_sync_fd = false);
-    void import_semaphore(VkSemaphore semaphore, Handle handle, bool is_temporary,
-                          bool as_sync_fd = false);
-
     /* Submits the batch with a new fence, and waits for it. */
     void finish(const Batch &batch, uint32_t queue = 0);
 
@@ -77,6 +39,19 @@ public:
 private:
     VkSurfaceKHR surface_ = VK_NULL_HANDLE;
 };
+
+/* A fixture whose parameter says whether the driver calls itself a software driver, or else a
+ * GPU's. Work is not automatic, and the driver must get no invalid call. */
+class OnEachKindOfDriver : public testing::TestWithParam<bool>
+{
+protected:
+    static bool is_software() { return GetParam(); }
+    static Options options();
+    void TearDown() override;
+
+    Program gpu{options(), false};
+};
+std::string kind_of_driver(const testing::TestParamInfo<bool> &info);
 
 /* Resetting `fence` is silent, and the layer makes no driver call to decide so. */
 void expect_seen(Program &gpu, VkFence fence);

@@ -6,17 +6,13 @@ using namespace harness;
 namespace
 {
 
-class Witness : public testing::Test
+class Witness : public OnEachKindOfDriver
 {
 protected:
-    void TearDown() override
-    {
-        EXPECT_EQ(gpu.driver.invalid_calls(), 0U) << gpu.driver.last_invalid_call();
-    }
-
-    Program gpu{program_options(), false};
     VkFence fence = gpu.shared_fence();
+    const uint32_t extra_batches = is_software() ? 1 : 0;
 };
+INSTANTIATE_TEST_SUITE_P(, Witness, testing::Bool(), kind_of_driver);
 
 /* A program that has external fences and nothing else. */
 Options plain_options(uint32_t version)
@@ -50,7 +46,7 @@ void expect_no_witness(const Options &options)
 
 } // namespace
 
-TEST_F(Witness, RidesInTheLastBatchOfTheApplicationsOwnCall)
+TEST_P(Witness, RidesInTheApplicationsOwnCall)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
     uint64_t value = 0;
@@ -62,9 +58,10 @@ TEST_F(Witness, RidesInTheLastBatchOfTheApplicationsOwnCall)
             enqueue(gpu, batches, fence, 0, via);
             const scripted::Submission sent = gpu.driver.last_submission();
             EXPECT_EQ(sent.fence, fence);
-            EXPECT_EQ(sent.batches, std::max(batch_count, 1U));
-            EXPECT_EQ(sent.signals, 2 * batch_count + 1);
+            EXPECT_EQ(sent.batches, std::max(batch_count, 1U) + extra_batches);
+            EXPECT_EQ(sent.signals, 2 * batch_count + 1 + extra_batches);
             EXPECT_EQ(sent.signals_of_last_batch, batch_count ? 3U : 1U);
+            EXPECT_EQ(sent.waits_of_last_batch, extra_batches) << "or Mesa merges the two";
             expect_out_of_sight(gpu, fence);
             EXPECT_EQ(gpu.driver.timeline_value(timeline), value);
         }
@@ -72,7 +69,20 @@ TEST_F(Witness, RidesInTheLastBatchOfTheApplicationsOwnCall)
     EXPECT_EQ(gpu.driver.calls("vkQueueSubmit") + gpu.driver.calls("vkQueueSubmit2"), 8U);
 }
 
-TEST_F(Witness, KeepsTheStructuresAroundTheTimelineValuesAndChangesNone)
+TEST_P(Witness, IsNoLaterThanTheCallsSemaphoresThoughEmptyBatchesFollow)
+{
+    for (const Via via : {Via::submit, Via::submit2}) {
+        VkSemaphore timeline = gpu.timeline_semaphore();
+        enqueue(gpu, {signals({{timeline, 1}}), {}, {}}, fence, 0, via);
+        EXPECT_EQ(gpu.driver.last_submission().batches, 3 + extra_batches);
+        EXPECT_EQ(gpu.driver.last_submission().signals_of_last_batch, 0U);
+        gpu.driver.complete(gpu.queues[0], 1);
+        EXPECT_EQ(gpu.driver.timeline_value(timeline), extra_batches ? 0U : 1U);
+        EXPECT_NO_VUID(gpu.wait(fence), gpu.reset(fence));
+    }
+}
+
+TEST_P(Witness, KeepsTheStructuresAroundTheTimelineValuesAndChangesNone)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
     VkSemaphore binary = gpu.semaphore();
@@ -93,7 +103,7 @@ TEST_F(Witness, KeepsTheStructuresAroundTheTimelineValuesAndChangesNone)
     expect_out_of_sight(gpu, fence);
 }
 
-TEST_F(Witness, StaysOutOfABatchThatItMightBreak)
+TEST_P(Witness, FollowsABatchThatItMightBreak)
 {
     const auto group =
         structure<VkDeviceGroupSubmitInfo>(VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
@@ -102,21 +112,51 @@ TEST_F(Witness, StaysOutOfABatchThatItMightBreak)
         auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
         batch.pNext = next;
         gpu.submit(batch, fence);
-        EXPECT_EQ(gpu.driver.last_submission().signals, 0U);
-        gpu.driver.complete_all();
-        EXPECT_NO_VUID(gpu.reset(fence));
+        EXPECT_EQ(gpu.driver.last_submission().batches, 2 + extra_batches);
+        expect_out_of_sight(gpu, fence);
     }
 }
 
-TEST_F(Witness, IsOnlyForFencesThatCanBeSharedByReference)
+TEST_P(Witness, NeverComesBetweenTheCallsSemaphoresAndItsFence)
+{
+    const auto newer = structure<VkBaseInStructure>(static_cast<VkStructureType>(1999999000));
+    VkSemaphore binary = gpu.semaphore();
+    gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, &newer, 0, nullptr, nullptr, 0, nullptr, 1, &binary},
+               fence);
+    EXPECT_EQ(gpu.driver.last_submission().batches, 1U);
+    EXPECT_EQ(gpu.driver.last_submission().signals, 1U);
+    gpu.driver.complete_all();
+    EXPECT_NO_VUID(gpu.reset(fence));
+}
+
+TEST_P(Witness, JoinsAPrivateFenceOnlyBesideSharedSemaphoresOnASoftwareDriver)
+{
+    const auto added = [&](const Batch &batch) {
+        enqueue(gpu, {batch}, gpu.fence());
+        return gpu.driver.last_submission().signals - batch.signals.size();
+    };
+    EXPECT_EQ(added(signals({gpu.semaphore()})), 0U);
+    EXPECT_EQ(added(signals({gpu.semaphore(semaphore_type())})), 2 * extra_batches);
+    EXPECT_EQ(added({}), 0U);
+}
+
+TEST_P(Witness, TakesAnImportedSemaphoreForShared)
+{
+    VkSemaphore imported = gpu.semaphore();
+    gpu.import_semaphore(imported, gpu.export_semaphore(gpu.semaphore()), false);
+    enqueue(gpu, {signals({imported})}, gpu.fence());
+    EXPECT_EQ(gpu.driver.last_submission().batches, 1 + extra_batches);
+}
+
+TEST_P(Witness, IsOnlyForFencesThatCanBeSharedByReference)
 {
     gpu.submit(gpu.fence(fd_or_win32<VkFlags>(sync_fd, 0)));
     EXPECT_EQ(gpu.driver.live_semaphores(), 0U);
     gpu.submit(gpu.fence(reference_type));
-    EXPECT_EQ(gpu.driver.last_submission().signals, 1U);
+    EXPECT_EQ(gpu.driver.live_semaphores(), 1U);
 }
 
-TEST_F(Witness, SaysNothingOfEarlierWorkThatIsDone)
+TEST_P(Witness, SaysNothingOfEarlierWorkThatIsDone)
 {
     gpu.submit(fence);
     gpu.driver.complete_all();
@@ -125,7 +165,7 @@ TEST_F(Witness, SaysNothingOfEarlierWorkThatIsDone)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
-TEST_F(Witness, IsNotAskedAboutWorkThatWasSeen)
+TEST_P(Witness, IsNotAskedAboutWorkThatWasSeen)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
     gpu.driver.options.automatic = true;
@@ -136,7 +176,7 @@ TEST_F(Witness, IsNotAskedAboutWorkThatWasSeen)
     }
 }
 
-TEST_F(Witness, IsOneForEachQueueAndLeavesNothing)
+TEST_P(Witness, IsOneForEachQueueAndLeavesNothing)
 {
     for (uint32_t i = 0; i < 100; i++)
         gpu.submit(gpu.fence(reference_type), i % 2);
@@ -145,14 +185,14 @@ TEST_F(Witness, IsOneForEachQueueAndLeavesNothing)
     EXPECT_EQ(gpu.driver.calls("vkDestroySemaphore"), 2U);
 }
 
-TEST_F(Witness, ThatCannotBeMadeIsDoneWithout)
+TEST_P(Witness, ThatCannotBeMadeIsDoneWithout)
 {
     gpu.driver.fail("vkCreateSemaphore", VK_ERROR_OUT_OF_HOST_MEMORY);
     EXPECT_NO_VUID(gpu.submit(fence), gpu.wait(fence), gpu.reset(fence), gpu.submit(fence));
     expect_out_of_sight(gpu, fence);
 }
 
-TEST_F(Witness, LeavesAFailedSubmitsErrorAsItIs)
+TEST_P(Witness, LeavesAFailedSubmitsErrorAsItIs)
 {
     gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
     EXPECT_RESULT(VK_ERROR_OUT_OF_HOST_MEMORY, gpu.submit(fence));
@@ -213,6 +253,19 @@ TEST(WitnessFeature, IsNotEnabledWhereNoFenceCanBeShared)
     EXPECT_FALSE(scripted::driver().has_timeline_semaphores_enabled(gpu.device));
 }
 
+TEST(WitnessFeature, IsEnabledForSharedSemaphoresOnlyOnASoftwareDriver)
+{
+    for (const auto type : {VK_PHYSICAL_DEVICE_TYPE_CPU, VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU}) {
+        Options options = plain_options(VK_API_VERSION_1_2);
+        options.device_extensions.back() =
+            fd_or_win32("VK_KHR_external_semaphore_fd", "VK_KHR_external_semaphore_win32");
+        scripted::driver().set_device_type(type);
+        const Gpu gpu(options);
+        EXPECT_EQ(scripted::driver().has_timeline_semaphores_enabled(gpu.device),
+                  type == VK_PHYSICAL_DEVICE_TYPE_CPU);
+    }
+}
+
 TEST(WitnessOnARealDriver, LosesNoResetThatFollowsTheCallsSemaphore)
 {
     Gpu gpu;
@@ -252,7 +305,7 @@ TEST(WitnessOnARealDriver, GivesTheKhronosLayerBelowNoComplaint)
 #endif
 
 #ifndef _WIN32
-TEST_F(Witness, ThatIsStillInFlightIsNotDestroyedWithTheDevice)
+TEST_P(Witness, ThatIsStillInFlightIsNotDestroyedWithTheDevice)
 {
     VkFence exported = gpu.fence(opaque_fd | sync_fd);
     gpu.submit(exported);

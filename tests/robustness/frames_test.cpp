@@ -24,7 +24,7 @@ CHILD_PROCESS(consumer_by_reference)
 /* The producer never waits: only the consumer learns that a frame is done. */
 TEST(Frames, TenThousandOnOneSharedPayloadAreSilent)
 {
-    Gpu gpu(Options().with_any_signal_lag());
+    Gpu gpu;
     ComputeWork work(gpu);
     VkFence fence = gpu.fence(reference_type);
     Child consumer("consumer_by_reference");

@@ -57,7 +57,7 @@ TEST(Shared, TheRuleIsOnTheHandleThatWasSubmitted)
 
 TEST(Shared, CompletionLearntThroughASibling)
 {
-    Gpu producer(Options().with_any_signal_lag());
+    Gpu producer;
     Gpu consumer;
     ComputeWork work(producer);
     VkFence fence = producer.fence(reference_type);

@@ -117,7 +117,7 @@ TEST(ImportWin32, ANameEndsWithItsLastFenceAndHandle)
 
 TEST(ImportWin32, ANamedFenceIsSharedFromItsCreation)
 {
-    Gpu producer(Options().with_any_signal_lag());
+    Gpu producer;
     Gpu consumer;
     const std::wstring name = new_name();
     VkFence fence = named_fence(producer, name);

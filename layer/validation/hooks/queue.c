@@ -38,12 +38,16 @@ static ALWAYS_INLINE VkResult call_down(Submission call)
     }
 }
 
-/* Sparse bindings end in any order, and a timeline's values must only rise. */
-static inline bool needs_witness(Command command, const Device *device, Fence *fence)
+/* A private fence needs one only to be judged at once though the call's semaphore is shared. Sparse
+ * bindings end in any order, and a timeline's values must only rise. */
+static ALWAYS_INLINE bool needs_witness(const Submission *call)
 {
-    HeldPayload *held = fence_active_payload(fence);
-    return (LOAD(held->export_types) & TYPES_BY_REFERENCE || LOAD(held->shared)) &&
-           command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
+    const Device *device = call->queue->device;
+    HeldPayload *held = fence_active_payload(call->fence);
+    return (LOAD(held->export_types) & TYPES_BY_REFERENCE || LOAD(held->shared) ||
+            (call->semaphores & BATCHES_SIGNAL && witness_precedes_semaphores(device) &&
+             LOAD(device->shares_semaphores))) &&
+           call->command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
            !LOAD(device->queues_unordered);
 }
 
@@ -58,16 +62,15 @@ static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation)
 
 static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation operation)
 {
-    Witness *witness = &call.queue->witness;
     WitnessedBatches witnessed;
-    if (!witness_add(witness, &call.queue->device->chain, operation_serial(operation), call.command,
-                     call.count, call.batches, &witnessed))
+    if (!witness_add(call.queue, operation_serial(operation), call.command, call.count,
+                     call.batches, &witnessed))
         return signal_fence(call, operation);
     call.count = witnessed.count;
     call.batches = witnessed.batches;
     VkResult result = signal_fence(call, operation | OPERATION_WITNESSED);
     if (result == VK_SUCCESS)
-        STORE(witness->submitted, operation_serial(operation));
+        STORE(call.queue->witness.submitted, operation_serial(operation));
     if (witnessed.allocated)
         free(witnessed.allocated);
     return result;
@@ -75,7 +78,7 @@ static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation
 
 static ALWAYS_INLINE VkResult record_fence_and_submit(Submission call, Operation operation)
 {
-    if (call.fence && UNLIKELY(needs_witness(call.command, call.queue->device, call.fence)))
+    if (call.fence && UNLIKELY(needs_witness(&call)))
         return signal_fence_and_witness(call, operation);
     if (call.fence)
         return signal_fence(call, operation);

@@ -5,9 +5,12 @@ void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge)
     if (proof->timeline)
         timeline_learn(device, proof->timeline, proof->value, knowledge);
     if (proof->operation)
-        operation_learn(device, proof->operation, knowledge);
-    if (proof->fence && LOAD(proof->fence->acquire) >> ACQUIRE_NUMBER_SHIFT == proof->value)
-        fence_learn_of_acquire(proof->fence, knowledge);
+        operation_learn_by_semaphore(device, proof->operation, knowledge);
+    if (!proof->fence || LOAD(proof->fence->acquire) >> ACQUIRE_NUMBER_SHIFT != proof->value)
+        return;
+    if (knowledge == KNOWLEDGE_OUT_OF_SIGHT)
+        atomic_fetch_or(&proof->fence->acquire, ACQUIRE_SEMAPHORE_OUT_OF_SIGHT);
+    fence_learn_of_acquire(proof->fence, knowledge);
 }
 
 static void retire_oldest(Device *device, Sequence *sequence, Knowledge knowledge)
@@ -33,7 +36,10 @@ static bool follow(Device *device, Sequence *sequence)
         const Dependency *next = dependency_at(sequence, sequence->dependencies_out_of_sight);
         if (next->serial > LOAD(sequence->out_of_sight))
             break;
-        knowledge_learn(device, &next->proof, KNOWLEDGE_OUT_OF_SIGHT);
+        if (next->proof.timeline)
+            timeline_lose_sight(device, next->proof.timeline, next->proof.value, sequence);
+        else
+            knowledge_learn(device, &next->proof, KNOWLEDGE_OUT_OF_SIGHT);
         sequence->dependencies_out_of_sight++;
         followed = true;
     }
@@ -72,6 +78,17 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
         (is_acquire ? acquire & KNOWLEDGE_OUT_OF_SIGHT : serial <= LOAD(sequence->out_of_sight)))
         return KNOWLEDGE_OUT_OF_SIGHT;
     return KNOWLEDGE_NONE;
+}
+
+bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation)
+{
+    if (!(operation & OPERATION_AFTER_SEMAPHORE))
+        return false;
+    if (operation_kind(operation) == OPERATION_ACQUIRE)
+        return (LOAD(fence->acquire) & ACQUIRE_SEMAPHORE_OUT_OF_SIGHT) != 0;
+    return LOAD(device->queues_unordered) ||
+           queue_semaphores_are_out_of_sight(operation_on_queue(device, operation),
+                                             operation_serial(operation));
 }
 
 void knowledge_make_room(Device *device, Timeline *timeline)

@@ -26,6 +26,11 @@ void knowledge_lock_and_update(Device *device);
 /* What is known of the fence's own operation, which is `operation`. Takes the mutex itself. */
 Knowledge knowledge_of(Device *device, Fence *fence, Operation operation);
 
+/* After knowledge_of() has found it out of sight: whether the host's route may be a semaphore of
+ * the same call, and so a moment ahead of the fence. Every other route follows the fence. Needs no
+ * lock. */
+bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation);
+
 /* Private to knowledge_add_signal(). */
 void knowledge_make_room(Device *device, Timeline *timeline);
 

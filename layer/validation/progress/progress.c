@@ -2,10 +2,9 @@
 
 #include "progress/witness.h"
 
-/* The signals of one call come one after the other, so a program that saw the first out of the
- * layer's sight can be here before the last. Work that ends within this time goes unreported, so it
- * is short where a GPU gives them all at once, and long only where a thread that can be descheduled
- * does. */
+/* How long a fence may take to follow the semaphores of its call. Work that ends within this time
+ * goes unreported, so it is short where a GPU gives them all at once, and long only where a thread
+ * that can be descheduled does. */
 static uint64_t signal_lag_ns(const Device *device)
 {
     const uint64_t chosen_ms = device_instance(device)->settings->signal_lag_ms;
@@ -56,29 +55,35 @@ static bool witness_is_behind(Device *device, Operation operation, uint64_t lag)
 static bool stays_unsignaled(Device *device, Fence *fence, uint64_t lag)
 {
     VkFence handle = handle_of(fence);
-    if (!progress_status_is(device, fence, VK_NOT_READY))
-        return false;
-    if (lag == 0)
-        return true;
     VkResult result =
         device->chain.next.WaitForFences(device->chain.handle, 1, &handle, VK_TRUE, lag);
     return device_note_result(device, result) == VK_TIMEOUT;
 }
 
-static Progress ask_driver(Device *device, Fence *fence, bool *has_waited)
+/* Waiting before deciding hides all work that is shorter than the wait. So this goes by the state
+ * at this moment, unless the program can be ahead of all that the layer can ask about. */
+static Progress ask_driver(Device *device, Fence *fence, Operation operation, bool *has_waited)
 {
-    const Operation operation = LOAD(fence->operation);
+    const uint64_t lag = !*has_waited && knowledge_may_be_ahead(device, fence, operation)
+                             ? signal_lag_ns(device)
+                             : 0;
+    const bool witness_leads = witness_precedes_semaphores(device);
+
     /* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. */
-    const bool shared = LOAD(fence_active_payload(fence)->shared);
-    /* The witness always gets its moment, since Mesa's software timelines move after the fence. */
-    uint64_t lag = 0;
-    if (!*has_waited && (shared || operation & OPERATION_AFTER_SEMAPHORE))
-        lag = signal_lag_ns(device);
-    if (!(shared ? witness_is_behind(device, operation, lag)
-                 : stays_unsignaled(device, fence, lag)))
+    if (LOAD(fence_active_payload(fence)->shared)) {
+        if (!witness_is_behind(device, operation, witness_leads ? 0 : lag))
+            return PROGRESS_FINISHED;
+        *has_waited |= !witness_leads && lag > 0;
+        return PROGRESS_WITNESSED;
+    }
+    if (!progress_status_is(device, fence, VK_NOT_READY))
         return PROGRESS_FINISHED;
-    *has_waited |= lag > 0;
-    return shared ? PROGRESS_WITNESSED : PROGRESS_RUNNING;
+    if (lag == 0 || (witness_leads && witness_is_behind(device, operation, 0)))
+        return PROGRESS_RUNNING;
+    if (!stays_unsignaled(device, fence, lag))
+        return PROGRESS_FINISHED;
+    *has_waited = true;
+    return PROGRESS_RUNNING;
 }
 
 Progress progress_of(Device *device, Fence *fence, bool *has_waited)
@@ -86,7 +91,7 @@ Progress progress_of(Device *device, Fence *fence, bool *has_waited)
     Operation operation = LOAD(fence->operation);
     Knowledge knowledge = operation ? knowledge_of(device, fence, operation) : KNOWLEDGE_SEEN;
     if (knowledge == KNOWLEDGE_OUT_OF_SIGHT)
-        return ask_driver(device, fence, has_waited);
+        return ask_driver(device, fence, operation, has_waited);
     return knowledge == KNOWLEDGE_SEEN || is_lost(device) ? PROGRESS_FINISHED : PROGRESS_UNSEEN;
 }
 

@@ -22,9 +22,9 @@ static inline bool progress_was_seen(Device *device, Fence *fence)
     return operation_serial(operation) <= LOAD(operation_sequence(device, operation)->seen);
 }
 
-/* The rest. Work that is out of sight gets a moment for its last signals, with no lock held. One
- * moment serves all fences of a call: `*has_waited` starts as false, and is set when it is spent.
- */
+/* The rest. Where the program may have seen a semaphore of the fence's own call, the fence gets a
+ * moment to follow, with no lock held. One moment serves all fences of a call: `*has_waited` starts
+ * as false, and is set when it is spent. */
 Progress progress_of(Device *device, Fence *fence, bool *has_waited);
 
 /* Whether the current payload is certainly signaled. The caller has found its work finished. */

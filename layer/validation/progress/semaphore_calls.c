@@ -47,6 +47,8 @@ void semaphore_exported(Device *device, VkSemaphore handle, bool by_copy)
 
 void semaphore_imported(Device *device, VkSemaphore handle, bool by_copy, bool temporary)
 {
+    if (!by_copy)
+        STORE(device->shares_semaphores, true);
     os_mutex_lock(&device->mutex);
     Semaphore *semaphore = semaphore_find(device, handle);
     if (semaphore && semaphore->timeline) {
@@ -143,7 +145,7 @@ static ALWAYS_INLINE void add_waits(Device *device, Operation call, Operation op
 
 static NEVER_INLINE void lose_sight_of(Device *device, Operation operation)
 {
-    operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+    operation_learn_by_semaphore(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
 }
 
 static ALWAYS_INLINE void add_signals(Device *device, Operation call, Operation operation,
@@ -177,7 +179,7 @@ static ALWAYS_INLINE Operation add_batches(Queue *queue, Command command, uint32
     Operation operation = call;
     for (uint32_t i = 0; i < count; i++) {
         const Batch batch = batch_at(command, batches, i);
-        if (i > 0 && (batch.has_work || batch.waits.count || batch.signals.count))
+        if (i > 0 && !batch_is_empty(batch))
             operation = queue_next_submit(queue);
         add_waits(device, call, operation, &batch.waits);
         add_signals(device, call, operation, &batch.signals);

@@ -9,27 +9,56 @@
 /* How long the end of the device waits for a signal that follows work known to be done. */
 static const uint64_t last_signal_timeout_ns = 100000000;
 /* Well within the least maxTimelineSemaphoreValueDifference that a driver may have. */
-static const uint64_t max_step = 1U << 30;
+static const uint64_t max_step = 1U << 29;
+
+/* As a wait's stage, it holds up no command, and so orders nothing that the program did not. */
+static const VkPipelineStageFlags no_stage = VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT;
+static const VkStructureType timeline_info = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO;
+static const VkSubmitInfo empty_batch = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO};
+static const VkSubmitInfo2 empty_batch2 = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2};
 
 static VkSemaphore semaphore_of(const Witness *witness)
 {
     return HANDLE_FROM_BITS(VkSemaphore, LOAD(witness->semaphore));
 }
 
-static COLD bool create_semaphore(Witness *witness, const ChainDevice *device, uint64_t value)
+/* Each call has two values: one for the end of its work, and one for its last batch, until which
+ * the driver uses the semaphore. A call that is not split gives only the second. */
+static uint64_t work_value(uint64_t serial)
+{
+    return 2 * serial - 1;
+}
+
+static uint64_t final_value(uint64_t serial)
+{
+    return 2 * serial;
+}
+
+static COLD bool create_semaphore(Witness *witness, const ChainDevice *device, uint64_t serial)
 {
     const VkSemaphoreTypeCreateInfo type = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
                                             .semaphoreType = VK_SEMAPHORE_TYPE_TIMELINE,
-                                            .initialValue = value};
+                                            .initialValue = final_value(serial)};
     const VkSemaphoreCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO,
                                         .pNext = &type};
     VkSemaphore semaphore = VK_NULL_HANDLE;
     if (device->next.CreateSemaphore(device->handle, &info, NULL, &semaphore) != VK_SUCCESS)
         return false;
     STORE(witness->semaphore, HANDLE_BITS(semaphore));
-    STORE(witness->submitted, value);
+    STORE(witness->submitted, serial);
     return true;
 }
+
+/* Where the witness goes in a call. */
+typedef struct Placement {
+    VkSemaphore semaphore;
+    uint64_t serial;
+    uint32_t count; /* of the call's batches; at least 1 */
+    uint32_t last;  /* the index of the last that is not empty, or else 0 */
+    /* That batch's own signals, and with them the fence, move to one more batch. It waits for the
+     * witness, since Mesa would otherwise merge the two. */
+    bool splits;
+} Placement;
 
 static void *reserve(WitnessedBatches *out, uint64_t size)
 {
@@ -39,27 +68,60 @@ static void *reserve(WitnessedBatches *out, uint64_t size)
     return out->allocated;
 }
 
-static bool add_to_submit2(VkSemaphore semaphore, uint64_t value, const VkSubmitInfo2 *batches,
+/* Copies the call's batches to `to`, and returns the copy of `place->last`. Room for the batches
+ * that `out` adds follows it. */
+static void *copy_batches(void *to, const void *batches, size_t size, const Placement *place,
+                          WitnessedBatches *out)
+{
+    const size_t head = place->last + 1;
+    const size_t tail = place->count - head;
+    memcpy(to, batches, head * size);
+    if (tail > 0)
+        memcpy((char *)to + (out->count - tail) * size, (const char *)batches + head * size,
+               tail * size);
+    out->batches = to;
+    return (char *)to + place->last * size;
+}
+
+static VkSemaphoreSubmitInfo witness_info(const Placement *place, uint64_t value,
+                                          VkPipelineStageFlags2 stage)
+{
+    return (VkSemaphoreSubmitInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO,
+                                   .semaphore = place->semaphore,
+                                   .value = value,
+                                   .stageMask = stage};
+}
+
+static bool add_to_submit2(const Placement *place, const VkSubmitInfo2 *batches,
                            WitnessedBatches *out)
 {
-    const VkSubmitInfo2 *last = &batches[out->count - 1];
+    const VkSubmitInfo2 *last = &batches[place->last];
     const uint64_t count = last->signalSemaphoreInfoCount;
     if (count > 0 && !last->pSignalSemaphoreInfos)
         return false;
-    VkSemaphoreSubmitInfo *signals =
-        reserve(out, (count + 1) * sizeof *signals + (uint64_t)out->count * sizeof *batches);
-    if (!signals)
+    out->count = place->count + place->splits;
+    VkSemaphoreSubmitInfo *infos =
+        reserve(out, (count + 3) * sizeof *infos + (uint64_t)out->count * sizeof *batches);
+    if (!infos)
         return false;
     for (uint32_t i = 0; i < count; i++)
-        signals[i] = last->pSignalSemaphoreInfos[i];
-    signals[count] = (VkSemaphoreSubmitInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO,
-                                             .semaphore = semaphore,
-                                             .value = value,
-                                             .stageMask = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT};
-    VkSubmitInfo2 *copies = memcpy(&signals[count + 1], batches, out->count * sizeof *batches);
-    copies[out->count - 1].signalSemaphoreInfoCount++;
-    copies[out->count - 1].pSignalSemaphoreInfos = signals;
-    out->batches = copies;
+        infos[i] = last->pSignalSemaphoreInfos[i];
+    infos[count] =
+        witness_info(place, final_value(place->serial), VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
+    VkSubmitInfo2 *copy = copy_batches(&infos[count + 3], batches, sizeof *batches, place, out);
+
+    if (place->splits) {
+        const uint64_t value = work_value(place->serial);
+        infos[count + 1] = witness_info(place, value, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
+        infos[count + 2] = witness_info(place, value, no_stage);
+        copy->signalSemaphoreInfoCount = 1;
+        copy->pSignalSemaphoreInfos = &infos[count + 1];
+        *++copy = (VkSubmitInfo2){.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
+                                  .waitSemaphoreInfoCount = 1,
+                                  .pWaitSemaphoreInfos = &infos[count + 2]};
+    }
+    copy->signalSemaphoreInfoCount = last->signalSemaphoreInfoCount + 1;
+    copy->pSignalSemaphoreInfos = infos;
     return true;
 }
 
@@ -76,80 +138,124 @@ static bool counts_signals(const VkBaseInStructure *next)
     return false;
 }
 
-static bool add_to_submit(VkSemaphore semaphore, uint64_t value, const VkSubmitInfo *batches,
+/* `timeline` is in the batch's chain. */
+static void set_signals(VkSubmitInfo *batch, VkTimelineSemaphoreSubmitInfo *timeline,
+                        uint32_t count, const VkSemaphore *semaphores, const uint64_t *values)
+{
+    batch->signalSemaphoreCount = timeline->signalSemaphoreValueCount = count;
+    batch->pSignalSemaphores = semaphores;
+    timeline->pSignalSemaphoreValues = values;
+}
+
+/* Has `batch` signal only the witness, and the batch after it wait for that. Each has its place in
+ * `timelines`. */
+static void split(VkSubmitInfo *batch, VkTimelineSemaphoreSubmitInfo timelines[2],
+                  const VkSemaphore *witness, const uint64_t *value)
+{
+    set_signals(batch, timelines, 1, witness, value);
+    timelines[1] = (VkTimelineSemaphoreSubmitInfo){
+        .sType = timeline_info, .waitSemaphoreValueCount = 1, .pWaitSemaphoreValues = value};
+    batch[1] = (VkSubmitInfo){.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                              .pNext = &timelines[1],
+                              .waitSemaphoreCount = 1,
+                              .pWaitSemaphores = witness,
+                              .pWaitDstStageMask = &no_stage};
+}
+
+static bool add_to_submit(const Placement *place, const VkSubmitInfo *batches,
                           WitnessedBatches *out)
 {
-    const VkSubmitInfo *last = &batches[out->count - 1];
+    const VkSubmitInfo *last = &batches[place->last];
     const SemaphoreList given = batch_at(COMMAND_SUBMIT, last, 0).signals;
-    if (given.count != last->signalSemaphoreCount || counts_signals(last->pNext))
+    /* The witness can follow in a batch of its own, but not between the program's semaphores and
+     * its fence: a reset that follows one of them could then overtake the fence's signal. */
+    const bool is_apart = counts_signals(last->pNext);
+    if (given.count != last->signalSemaphoreCount || (is_apart && given.count > 0))
         return false;
-    const VkTimelineSemaphoreSubmitInfo *old =
-        chain_find_structure(last->pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    const size_t chain_size = old ? structures_copy_size(last->pNext, old) : 0;
+    const void *next = is_apart ? NULL : last->pNext;
+    const VkTimelineSemaphoreSubmitInfo *old = chain_find_structure(next, timeline_info);
+    const size_t chain_size = old ? structures_copy_size(next, old) : 0;
     const uint64_t count = (uint64_t)given.count + 1;
+    out->count = place->count + is_apart + place->splits;
 
     /* What holds 64-bit members comes first, and the rest needs only a pointer's alignment. */
-    uint64_t *values = reserve(out, count * (sizeof *values + sizeof(VkSemaphore)) + chain_size +
-                                        sizeof *old + (uint64_t)out->count * sizeof *batches);
+    uint64_t *values =
+        reserve(out, (count + 1) * sizeof *values + count * sizeof(VkSemaphore) + chain_size +
+                         2 * sizeof *old + (uint64_t)out->count * sizeof *batches);
     if (!values)
         return false;
-    VkSemaphore *signals = (VkSemaphore *)&values[count];
+    VkSemaphore *signals = (VkSemaphore *)&values[count + 1];
     void *chain = &signals[count];
-    VkTimelineSemaphoreSubmitInfo *timeline = (void *)((char *)chain + chain_size);
-    VkSubmitInfo *copies = memcpy(timeline + 1, batches, out->count * sizeof *batches);
+    VkTimelineSemaphoreSubmitInfo *timelines = (void *)((char *)chain + chain_size);
+    VkSubmitInfo *copy = copy_batches(&timelines[2], batches, sizeof *batches, place, out);
 
     for (uint32_t i = 0; i < given.count; i++) {
         signals[i] = given.handles[i];
         values[i] = semaphore_list_value(&given, i);
     }
-    signals[given.count] = semaphore;
-    values[given.count] = value;
-    *timeline =
-        old ? *old
-            : (VkTimelineSemaphoreSubmitInfo){
-                  .sType = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, .pNext = last->pNext};
-    timeline->signalSemaphoreValueCount = given.count + 1;
-    timeline->pSignalSemaphoreValues = values;
+    signals[given.count] = place->semaphore;
+    values[given.count] = final_value(place->serial);
+    values[count] = work_value(place->serial);
 
-    VkSubmitInfo *copy = &copies[out->count - 1];
-    structures_copy(&copy->pNext, old ? old : last->pNext, timeline, chain);
-    copy->signalSemaphoreCount = given.count + 1;
-    copy->pSignalSemaphores = signals;
-    out->batches = copies;
+    if (is_apart)
+        *++copy = empty_batch;
+    timelines[0] =
+        old ? *old : (VkTimelineSemaphoreSubmitInfo){.sType = timeline_info, .pNext = next};
+    structures_copy(&copy->pNext, old ? old : next, timelines, chain);
+    if (place->splits)
+        split(copy++, timelines++, &signals[given.count], &values[count]);
+    set_signals(copy, timelines, given.count + 1, signals, values);
     return true;
 }
 
-bool witness_add(Witness *witness, const ChainDevice *device, uint64_t serial, Command command,
-                 uint32_t count, const void *batches, WitnessedBatches *out)
+static uint32_t last_batch(Command command, uint32_t count, const void *batches)
 {
-    /* A call with no batch means the same as one with an empty batch. */
-    static const VkSubmitInfo empty = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO};
-    static const VkSubmitInfo2 empty2 = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2};
-    if ((!semaphore_of(witness) && !create_semaphore(witness, device, serial - 1)) ||
-        serial - LOAD(witness->submitted) > max_step)
-        return false;
-    out->count = count ? count : 1;
-    out->allocated = NULL;
-    return command == COMMAND_SUBMIT
-               ? add_to_submit(semaphore_of(witness), serial, count ? batches : &empty, out)
-               : add_to_submit2(semaphore_of(witness), serial, count ? batches : &empty2, out);
+    uint32_t last = count - 1;
+    while (last > 0 && batch_is_empty(batch_at(command, batches, last)))
+        last--;
+    return last;
 }
 
-VkResult witness_wait(const Witness *witness, const ChainDevice *device, uint64_t serial,
-                      uint64_t timeout)
+bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
+                 const void *batches, WitnessedBatches *out)
+{
+    Witness *witness = &queue->witness;
+    if ((!semaphore_of(witness) && !create_semaphore(witness, &queue->device->chain, serial - 1)) ||
+        serial - LOAD(witness->submitted) > max_step)
+        return false;
+    /* A call with no batch means the same as one with an empty batch. */
+    const Placement place = {.semaphore = semaphore_of(witness),
+                             .serial = serial,
+                             .count = count ? count : 1,
+                             .last = count > 1 ? last_batch(command, count, batches) : 0,
+                             .splits = witness_precedes_semaphores(queue->device)};
+    out->allocated = NULL;
+    return command == COMMAND_SUBMIT ? add_to_submit(&place, count ? batches : &empty_batch, out)
+                                     : add_to_submit2(&place, count ? batches : &empty_batch2, out);
+}
+
+static VkResult wait_for_value(const Witness *witness, const ChainDevice *device, uint64_t value,
+                               uint64_t timeout)
 {
     VkSemaphore semaphore = semaphore_of(witness);
     const VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                       .semaphoreCount = 1,
                                       .pSemaphores = &semaphore,
-                                      .pValues = &serial};
+                                      .pValues = &value};
     return witness->wait(device->handle, &info, timeout);
+}
+
+VkResult witness_wait(const Witness *witness, const ChainDevice *device, uint64_t serial,
+                      uint64_t timeout)
+{
+    return wait_for_value(witness, device, work_value(serial), timeout);
 }
 
 void witness_destroy(Witness *witness, const ChainDevice *device)
 {
     /* One that is still in flight is the driver's to clean up, with the unfinished work. */
-    if (semaphore_of(witness) && witness_wait(witness, device, LOAD(witness->submitted),
-                                              last_signal_timeout_ns) != VK_TIMEOUT)
+    if (semaphore_of(witness) &&
+        wait_for_value(witness, device, final_value(LOAD(witness->submitted)),
+                       last_signal_timeout_ns) != VK_TIMEOUT)
         device->next.DestroySemaphore(device->handle, semaphore_of(witness), NULL);
 }

@@ -1,11 +1,18 @@
-/* A queue's witness: a timeline semaphore of the layer's own, which the last batch of a call raises
- * to the serial of that call's fence. Nobody else can reset it, so a witness that is behind proves
+/* A queue's witness: a timeline semaphore of the layer's own, which a call raises no later than
+ * it signals its fence. Nobody else can reset it, so a witness that is behind proves
  * that the work is unfinished, even where the fence's payload is shared. */
 #pragma once
 
-#include "chain/chain.h"
 #include "state/command.h"
-#include "state/queue.h"
+#include "state/device.h"
+
+/* On a GPU the witness joins the signals of the call's last batch, in no order among them. Lavapipe
+ * would then raise it a moment after the fence, so on a software driver it comes a batch earlier.
+ */
+static inline bool witness_precedes_semaphores(const Device *device)
+{
+    return device->capabilities.is_software;
+}
 
 /* A call's batches, with the witness added. Not movable. */
 typedef struct WitnessedBatches {
@@ -17,11 +24,11 @@ typedef struct WitnessedBatches {
 
 /* For the submitting thread. `command` is a submit of either kind. False if the call must go
  * without. */
-bool witness_add(Witness *witness, const ChainDevice *device, uint64_t serial, Command command,
-                 uint32_t count, const void *batches, WitnessedBatches *out);
+bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
+                 const void *batches, WitnessedBatches *out);
 
-/* Waits up to `timeout` for the witness to reach `serial`: VK_SUCCESS, VK_TIMEOUT or the driver's
- * error. Thread-safe. */
+/* Waits up to `timeout` for the work of the call with that `serial`: VK_SUCCESS, VK_TIMEOUT or the
+ * driver's error. Thread-safe. */
 VkResult witness_wait(const Witness *witness, const ChainDevice *device, uint64_t serial,
                       uint64_t timeout);
 

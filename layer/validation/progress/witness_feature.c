@@ -91,13 +91,22 @@ static bool enable_feature(WitnessDeviceInfo *out)
            replace_features(out, timeline ? timeline : next);
 }
 
-void witness_device_info_init(WitnessDeviceInfo *out, const Instance *instance,
+static bool has_use_for_witness(Instance *instance, VkPhysicalDevice physical_device,
+                                const VkDeviceCreateInfo *info)
+{
+    if (enables(info, "VK_KHR_external_fence_fd") || enables(info, "VK_KHR_external_fence_win32"))
+        return true;
+    return (enables(info, "VK_KHR_external_semaphore_fd") ||
+            enables(info, "VK_KHR_external_semaphore_win32")) &&
+           instance_capabilities(instance, physical_device).is_software;
+}
+
+void witness_device_info_init(WitnessDeviceInfo *out, Instance *instance,
                               VkPhysicalDevice physical_device, const VkDeviceCreateInfo *info)
 {
     *out = (WitnessDeviceInfo){.info = *info};
     if (!instance->settings->shared_fence_witness ||
-        !(enables(info, "VK_KHR_external_fence_fd") ||
-          enables(info, "VK_KHR_external_fence_win32")))
+        !has_use_for_witness(instance, physical_device, info))
         return;
     out->support = find_support(instance, physical_device, info);
     if (out->support == TIMELINES_NONE || !enable_extension(out) || !enable_feature(out)) {

@@ -21,8 +21,8 @@ typedef struct WitnessDeviceInfo {
     const char **extensions;
 } WitnessDeviceInfo;
 
-/* `out->info` is the application's, unchanged, where no fence can be shared, the witness is turned
+/* `out->info` is the application's, unchanged, where no submit can need the witness, that is turned
  * off, or the feature cannot be had. */
-void witness_device_info_init(WitnessDeviceInfo *out, const Instance *instance,
+void witness_device_info_init(WitnessDeviceInfo *out, Instance *instance,
                               VkPhysicalDevice physical_device, const VkDeviceCreateInfo *info);
 void witness_device_info_free(WitnessDeviceInfo *info);

@@ -17,6 +17,11 @@ typedef struct Batch {
     bool has_work;
 } Batch;
 
+static inline bool batch_is_empty(Batch batch)
+{
+    return !batch.has_work && !batch.waits.count && !batch.signals.count;
+}
+
 static inline SemaphoreList semaphore_list(uint32_t count, const VkSemaphore *handles)
 {
     return (SemaphoreList){.count = handles ? count : 0, .handles = handles};

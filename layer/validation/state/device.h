@@ -22,6 +22,7 @@ typedef struct Device {
     /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
     _Atomic bool queues_unordered;
     _Atomic bool lost;
+    _Atomic bool shares_semaphores; /* one is exportable, or was imported into by reference */
     /* A fence could not be recorded, so an unknown handle may be a live one. */
     _Atomic bool has_untracked_fences;
     FenceTable fences;
@@ -92,6 +93,18 @@ static inline Sequence *operation_sequence(Device *device, Operation operation)
 static inline void operation_learn(Device *device, Operation operation, Knowledge knowledge)
 {
     sequence_learn(operation_sequence(device, operation), operation_serial(operation), knowledge);
+}
+
+/* The same, where the host's route is a semaphore that `operation` signals. That comes just before
+ * the fence of the same call, so the host can be ahead of that fence. */
+static inline void operation_learn_by_semaphore(Device *device, Operation operation,
+                                                Knowledge knowledge)
+{
+    const uint64_t serial = operation_serial(operation);
+    if (knowledge == KNOWLEDGE_OUT_OF_SIGHT && operation_kind(operation) == OPERATION_SUBMIT)
+        raise_to(&operation_on_queue(device, operation)->semaphore_marks[serial % SEMAPHORE_MARKS],
+                 serial);
+    operation_learn(device, operation, knowledge);
 }
 
 /* Whether a wait, acquire or present did what was asked, which VK_TIMEOUT does not say. */

@@ -34,7 +34,8 @@ typedef struct HeldPayload {
 } HeldPayload;
 
 enum {
-    ACQUIRE_NUMBER_SHIFT = 2
+    ACQUIRE_SEMAPHORE_OUT_OF_SIGHT = 4,
+    ACQUIRE_NUMBER_SHIFT = 3,
 };
 
 /* The waits that have timed out since anything else happened to a fence. */
@@ -74,7 +75,8 @@ typedef struct Fence {
     HeldPayload payloads[2]; /* permanent, temporary */
     History history;
     /* Acquires end in any order, so the fence keeps the number of its last, shifted, and below it
-     * the bits of each Knowledge that the host has had of it. */
+     * the bits of each Knowledge that the host has had of it, and
+     * ACQUIRE_SEMAPHORE_OUT_OF_SIGHT. */
     _Atomic uint64_t acquire;
 } Fence;
 

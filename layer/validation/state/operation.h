@@ -34,7 +34,7 @@ enum {
     OPERATION_KIND_MASK = 3,
     /* The same call signals a semaphore, a moment before the fence. */
     OPERATION_AFTER_SEMAPHORE = 4,
-    /* The queue's witness reaches the serial no later than the fence signals. */
+    /* The call raises the queue's witness, no later than it signals the fence. */
     OPERATION_WITNESSED = 8,
     OPERATION_MAX_QUEUES = 1 << 12,
 };

@@ -22,8 +22,12 @@ typedef struct Sequence {
 typedef struct Witness {
     PFN_vkWaitSemaphores wait;  /* by the name that the device has enabled */
     _Atomic uint64_t semaphore; /* made when first needed */
-    _Atomic uint64_t submitted; /* the last value that the driver took */
+    _Atomic uint64_t submitted; /* the serial of the last call that had it */
 } Witness;
+
+enum {
+    SEMAPHORE_MARKS = 64
+};
 
 typedef struct Queue {
     struct Device *device;
@@ -38,6 +42,9 @@ typedef struct Queue {
     Sequence submits;  /* batches and fences, of sparse bindings too */
     Sequence presents; /* a later submit does not wait for these */
     Witness witness;
+    /* By a submit's serial modulo their number: the latest whose own semaphores are out of sight.
+     */
+    _Atomic uint64_t semaphore_marks[SEMAPHORE_MARKS];
     char padding_after[64];
 } Queue;
 
@@ -68,6 +75,12 @@ static inline void sequence_learn(Sequence *sequence, uint64_t serial, Knowledge
         raise_to(&sequence->seen, serial);
     else if (serial > LOAD(sequence->seen))
         raise_to(&sequence->out_of_sight, serial);
+}
+
+/* May be true of an old submit for the sake of a later one. */
+static inline bool queue_semaphores_are_out_of_sight(Queue *queue, uint64_t serial)
+{
+    return serial <= LOAD(queue->semaphore_marks[serial % SEMAPHORE_MARKS]);
 }
 
 static inline void queue_note_idle(Queue *queue)

@@ -29,6 +29,10 @@ void semaphore_created(Device *device, VkSemaphore handle, const VkSemaphoreCrea
     const VkSemaphoreTypeCreateInfo *type =
         chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
     bool is_timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
+    const VkExportSemaphoreCreateInfo *export =
+        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+    if (export && export->handleTypes)
+        STORE(device->shares_semaphores, true);
     Semaphore *semaphore = calloc(1, sizeof *semaphore);
     if (!semaphore)
         return;

@@ -65,13 +65,23 @@ static void see_value(Device *device, Timeline *timeline, uint64_t value)
     timeline->reached = larger(timeline->reached, value);
 }
 
+static void lose_sight_of(Device *device, Operation signal, const Sequence *waiter)
+{
+    /* Later work of the signal's own queue is also later than the fence of the signal's call. */
+    if (operation_sequence(device, signal) == waiter)
+        operation_learn(device, signal, KNOWLEDGE_OUT_OF_SIGHT);
+    else
+        operation_learn_by_semaphore(device, signal, KNOWLEDGE_OUT_OF_SIGHT);
+}
+
 /* Marks the signals up to the first that gives `value`, or all of them if none does. */
-static void lose_sight_up_to(Device *device, Timeline *timeline, uint64_t value)
+static void lose_sight_up_to(Device *device, Timeline *timeline, uint64_t value,
+                             const Sequence *waiter)
 {
     for (uint32_t i = timeline_find(timeline, timeline->out_of_sight);
          i < timeline->signals.count && timeline->out_of_sight < value; i++) {
         const TimelineSignal *signal = timeline_signal_at(timeline, i);
-        operation_learn(device, signal->operation, KNOWLEDGE_OUT_OF_SIGHT);
+        lose_sight_of(device, signal->operation, waiter);
         timeline->out_of_sight = signal->value;
     }
 }
@@ -88,15 +98,26 @@ static void await(Timeline *timeline, uint64_t value)
     timeline->highest_awaited = larger(timeline->highest_awaited, value);
 }
 
+void timeline_lose_sight(Device *device, Timeline *timeline, uint64_t value, const Sequence *waiter)
+{
+    if (value <= timeline->reached)
+        return;
+    const uint32_t index = timeline_find(timeline, value);
+    if (index == timeline->signals.count) {
+        await(timeline, value);
+        return;
+    }
+    /* An earlier waiter may have marked it, but only as work of its own queue. */
+    lose_sight_of(device, timeline_signal_at(timeline, index)->operation, waiter);
+    lose_sight_up_to(device, timeline, value, waiter);
+}
+
 void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledge knowledge)
 {
-    const bool is_ahead = value > timeline->reached;
     if (knowledge == KNOWLEDGE_SEEN)
         see_value(device, timeline, value);
-    else if (is_ahead && timeline_find(timeline, value) < timeline->signals.count)
-        lose_sight_up_to(device, timeline, value);
-    else if (is_ahead)
-        await(timeline, value);
+    else
+        timeline_lose_sight(device, timeline, value, NULL);
 }
 
 void timeline_drop_seen(Device *device, Timeline *timeline)
@@ -124,7 +145,7 @@ void timeline_make_room(Device *device, Timeline *timeline)
     if (ring_is_crowded(ring))
         ring_grow(ring, sizeof(TimelineSignal));
     if (ring->count > 0 && ring_is_full(ring)) {
-        operation_learn(device, timeline_signal_at(timeline, 0)->operation, KNOWLEDGE_OUT_OF_SIGHT);
+        lose_sight_of(device, timeline_signal_at(timeline, 0)->operation, NULL);
         drop_lowest(timeline);
     }
 }
@@ -134,7 +155,7 @@ void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Ope
     const TimelineSignal signal = {value, operation};
     /* A value that has been reached breaks a semaphore rule, and then drivers differ. */
     if (ring_is_full(&timeline->signals) || value <= timeline->reached) {
-        operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+        lose_sight_of(device, operation, NULL);
         return;
     }
     /* With several queues, a lower value may be submitted later. */
@@ -143,9 +164,9 @@ void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Ope
         *timeline_signal_at(timeline, index) = *timeline_signal_at(timeline, index - 1);
     *timeline_signal_at(timeline, index) = signal;
     if (timeline->shared || value <= timeline->out_of_sight)
-        operation_learn(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+        lose_sight_of(device, operation, NULL);
     else if (is_awaited(timeline) && value >= timeline->lowest_awaited)
-        lose_sight_up_to(device, timeline, value);
+        lose_sight_up_to(device, timeline, value, NULL);
 }
 
 void timeline_undo_signals(Device *device, Timeline *timeline, Operation first)
@@ -162,7 +183,7 @@ void timeline_undo_signals(Device *device, Timeline *timeline, Operation first)
     timeline->lowest_awaited = 0;
     timeline->highest_awaited = larger(timeline->highest_awaited, timeline->out_of_sight);
     timeline->out_of_sight = 0;
-    lose_sight_up_to(device, timeline, timeline->highest_awaited);
+    lose_sight_up_to(device, timeline, timeline->highest_awaited, NULL);
 }
 
 void timeline_set(Timeline *timeline, uint64_t value)
@@ -174,6 +195,9 @@ void timeline_set(Timeline *timeline, uint64_t value)
 
 void timeline_share(Device *device, Timeline *timeline)
 {
+    if (timeline->shared)
+        return;
     timeline->shared = true;
-    lose_sight_up_to(device, timeline, UINT64_MAX);
+    timeline->out_of_sight = 0;
+    lose_sight_up_to(device, timeline, UINT64_MAX, NULL);
 }

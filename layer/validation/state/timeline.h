@@ -58,3 +58,7 @@ void timeline_share(Device *device, Timeline *timeline);
 /* The host knows that the counter has reached `value`. Values only rise, so every signal has come
  * up to the first that gives that much. */
 void timeline_learn(Device *device, Timeline *timeline, uint64_t value, Knowledge knowledge);
+
+/* It may know that, through work of `waiter` that is out of sight; or directly, for NULL. */
+void timeline_lose_sight(Device *device, Timeline *timeline, uint64_t value,
+                         const Sequence *waiter);
