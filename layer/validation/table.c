@@ -33,6 +33,7 @@ const Hook layer_hooks[] = {
     ENTRY(HOOK_DEVICE, ResetFences),
     ENTRY(HOOK_DEVICE, GetFenceStatus),
     ENTRY(HOOK_DEVICE, WaitForFences),
+    ENTRY(HOOK_DEVICE, GetDeviceQueue2),
     ENTRY(HOOK_DEVICE, QueueSubmit),
     ENTRY(HOOK_DEVICE, QueueSubmit2),
     ENTRY(HOOK_DEVICE, QueueSubmit2KHR),

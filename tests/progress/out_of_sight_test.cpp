@@ -179,20 +179,67 @@ TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
     expect_unseen(gpu, waited_for);
 }
 
-TEST(InternallySynchronizedQueues, PutEverythingOutOfSight)
+namespace
 {
-    Program gpu(program_options(), false);
+
+/* Queue 0 is an ordinary one. The scripted driver goes by the index alone. */
+class InternallySynchronizedQueue : public OutOfSight
+{
+protected:
+    InternallySynchronizedQueue()
+    {
+        const VkDeviceQueueCreateFlags internally_synchronized = 0x4;
+        VkDeviceQueueInfo2 info = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_INFO_2, nullptr, 0, 0, 0};
+        DEVICE_FUNCTION(gpu, vkGetDeviceQueue2)(gpu.device, &info, gpu.queues.data());
+        info.flags = internally_synchronized;
+        info.queueIndex = 1;
+        DEVICE_FUNCTION(gpu, vkGetDeviceQueue2)(gpu.device, &info, &gpu.queues[1]);
+    }
+};
+
+} // namespace
+
+TEST_F(InternallySynchronizedQueue, HasAllItsWorkOutOfSight)
+{
+    gpu.submit(fence, 1);
+    expect_out_of_sight(gpu, fence);
+    enqueue(gpu, {signals({binary})}, fence, 1);
+    gpu.driver.options.shortest_blocking_timeout = 1;
+    EXPECT_NO_VUID(gpu.reset(fence));
+    gpu.submit(gpu.shared_fence(), 1);
+    EXPECT_EQ(gpu.driver.last_submission().signals, 0U) << "a witness's values must only rise";
+}
+
+TEST_F(InternallySynchronizedQueue, PutsWhatItWaitsForOutOfSight)
+{
+    enqueue(gpu, {signals({binary})}, fence, 0);
+    enqueue(gpu, {waits({binary, {timeline, 1}})}, VK_NULL_HANDLE, 1);
+    enqueue(gpu, {signals({{timeline, 1}})}, later, 2);
+    EXPECT_CONTAINS(EXPECT_VUID(in_use, gpu.reset(later)).message, "has not finished");
+    expect_out_of_sight(gpu, fence);
+    EXPECT_NO_VUID(gpu.reset(later));
+}
+
+TEST_F(InternallySynchronizedQueue, LeavesTheOtherQueuesAsTheyAre)
+{
+    gpu.submit(fence, 0);
+    gpu.submit(later, 1);
+    expect_unseen(gpu, fence);
+    VkFence shared = gpu.shared_fence();
+    gpu.submit(shared, 0);
+    expect_out_of_sight(gpu, shared);
+}
+
+TEST(InternallySynchronizedQueues, ThatAreNeverUsedChangeNothing)
+{
+    Program gpu;
     const float priority = 1;
-    const VkDeviceQueueCreateFlags internally_synchronized = 0x4;
-    const VkDeviceQueueCreateInfo family = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-                                            nullptr,
-                                            internally_synchronized,
-                                            0,
-                                            1,
-                                            &priority};
+    const VkStructureType type = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO;
+    const VkDeviceQueueCreateInfo families[] = {{type, nullptr, 0, 0, 1, &priority},
+                                                {type, nullptr, 0x4, 0, 1, &priority}};
     auto info = structure<VkDeviceCreateInfo>(VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO);
-    info.queueCreateInfoCount = 1;
-    info.pQueueCreateInfos = &family;
+    info.queueCreateInfoCount = 2;
+    info.pQueueCreateInfos = families;
     VkDevice device = VK_NULL_HANDLE;
     require(gpu.vk.CreateDevice(gpu.instance->physical_device, &info, nullptr, &device),
             "vkCreateDevice");
@@ -203,7 +250,7 @@ TEST(InternallySynchronizedQueues, PutEverythingOutOfSight)
     gpu.vk.CreateFence(device, &create, nullptr, &fence);
     gpu.vk.QueueSubmit(queue, 0, nullptr, fence);
     EXPECT_VUID(in_use, gpu.vk.ResetFences(device, 1, &fence));
-    gpu.driver.complete_all();
+    gpu.vk.QueueWaitIdle(queue);
     EXPECT_NO_VUID(gpu.vk.DestroyFence(device, fence, nullptr));
     gpu.vk.DestroyDevice(device, nullptr);
 }

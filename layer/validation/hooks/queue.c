@@ -10,6 +10,23 @@
 
 #include <stdlib.h>
 
+/* VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR, which older headers lack. */
+enum {
+    QUEUE_INTERNALLY_SYNCHRONIZED = 0x4
+};
+
+/* Only this command gives out a queue that was created with flags. */
+VKAPI_ATTR void VKAPI_CALL hook_GetDeviceQueue2(VkDevice handle, const VkDeviceQueueInfo2 *info,
+                                                VkQueue *out)
+{
+    Device *device = device_from(handle);
+    if (!device)
+        return;
+    device->chain.next.GetDeviceQueue2(handle, info, out);
+    if (info && out && *out && info->flags & QUEUE_INTERNALLY_SYNCHRONIZED)
+        device_note_unordered_queue(device, *out);
+}
+
 /* A queue call that has passed its checks. */
 typedef struct Submission {
     Command command;
@@ -48,7 +65,7 @@ static ALWAYS_INLINE bool needs_witness(const Submission *call)
             (call->semaphores & BATCHES_SIGNAL && witness_precedes_semaphores(device) &&
              LOAD(device->shares_semaphores))) &&
            call->command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
-           !LOAD(device->queues_unordered);
+           !LOAD(call->queue->unordered);
 }
 
 static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation)

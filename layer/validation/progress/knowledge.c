@@ -64,6 +64,11 @@ void knowledge_lock_and_update(Device *device)
     os_mutex_unlock(&device->mutex);
 }
 
+static bool is_unordered(Device *device, Operation operation)
+{
+    return LOAD(device->queues[operation_queue(operation)].unordered);
+}
+
 Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
 {
     knowledge_lock_and_update(device);
@@ -73,9 +78,8 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
     const bool is_acquire = operation_kind(operation) == OPERATION_ACQUIRE;
     if (is_acquire ? acquire & KNOWLEDGE_SEEN : serial <= LOAD(sequence->seen))
         return KNOWLEDGE_SEEN;
-    /* Where threads may submit to one queue at once, the serials say little. */
-    if (LOAD(device->queues_unordered) ||
-        (is_acquire ? acquire & KNOWLEDGE_OUT_OF_SIGHT : serial <= LOAD(sequence->out_of_sight)))
+    if (is_acquire ? acquire & KNOWLEDGE_OUT_OF_SIGHT
+                   : serial <= LOAD(sequence->out_of_sight) || is_unordered(device, operation))
         return KNOWLEDGE_OUT_OF_SIGHT;
     return KNOWLEDGE_NONE;
 }
@@ -86,7 +90,7 @@ bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation)
         return false;
     if (operation_kind(operation) == OPERATION_ACQUIRE)
         return (LOAD(fence->acquire) & ACQUIRE_SEMAPHORE_OUT_OF_SIGHT) != 0;
-    return LOAD(device->queues_unordered) ||
+    return is_unordered(device, operation) ||
            queue_semaphores_are_out_of_sight(operation_on_queue(device, operation),
                                              operation_serial(operation));
 }
@@ -124,7 +128,8 @@ void dependency_keep(Device *device, Operation waiter, const Proof *proof)
     Sequence *sequence = operation_sequence(device, waiter);
     if (proof->timeline && proof->value <= proof->timeline->reached)
         return;
-    if (ring_is_full(&sequence->dependencies) && !make_room(device, sequence)) {
+    if (is_unordered(device, waiter) ||
+        (ring_is_full(&sequence->dependencies) && !make_room(device, sequence))) {
         knowledge_learn(device, proof, KNOWLEDGE_OUT_OF_SIGHT);
         return;
     }

@@ -7,11 +7,6 @@
 
 Registry device_queues;
 
-/* VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR, which older headers lack. */
-enum {
-    QUEUE_INTERNALLY_SYNCHRONIZED = 0x4
-};
-
 static bool enables_present_fences(const VkDeviceCreateInfo *info)
 {
     const VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT *features = chain_find_structure(
@@ -29,11 +24,8 @@ static bool is_group(const VkDeviceCreateInfo *info)
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
 {
     uint64_t queue_count = 1; /* the spare */
-    bool unordered = false;
-    for (uint32_t i = 0; info->pQueueCreateInfos && i < info->queueCreateInfoCount; i++) {
+    for (uint32_t i = 0; info->pQueueCreateInfos && i < info->queueCreateInfoCount; i++)
         queue_count += info->pQueueCreateInfos[i].queueCount;
-        unordered |= (info->pQueueCreateInfos[i].flags & QUEUE_INTERNALLY_SYNCHRONIZED) != 0;
-    }
     if (queue_count > OPERATION_MAX_QUEUES)
         queue_count = OPERATION_MAX_QUEUES;
 
@@ -45,7 +37,6 @@ Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
     os_mutex_init(&device->mutex);
     device->has_queues = info->queueCreateInfoCount > 0;
     device->has_present_fences = enables_present_fences(info);
-    STORE(device->queues_unordered, unordered);
     device->queue_count = (uint32_t)queue_count;
     for (uint32_t i = 0; i < device->queue_count; i++) {
         device->queues[i].device = device;
@@ -64,6 +55,7 @@ static void load_commands(Device *device)
     CHAIN_LOAD_DEVICE(chain, ResetFences);
     CHAIN_LOAD_DEVICE(chain, GetFenceStatus);
     CHAIN_LOAD_DEVICE(chain, WaitForFences);
+    CHAIN_LOAD_DEVICE(chain, GetDeviceQueue2);
     CHAIN_LOAD_DEVICE(chain, QueueSubmit);
     CHAIN_LOAD_DEVICE(chain, QueueSubmit2);
     CHAIN_LOAD_DEVICE(chain, QueueSubmit2KHR);
@@ -149,12 +141,18 @@ static Queue *claim_queue(Device *device, VkQueue handle)
             return queue;
     }
     /* More handles than queues: it cannot be told which are the same. */
-    STORE(device->queues_unordered, true);
+    for (Queue *queue = device->queues; queue <= spare; queue++)
+        STORE(queue->unordered, true);
     STORE(spare->handle, handle);
     return spare;
 }
 
-/* The layer meets a queue on its first use, so that vkGetDeviceQueue needs no hook. */
+void device_note_unordered_queue(Device *device, VkQueue handle)
+{
+    STORE(claim_queue(device, handle)->unordered, true);
+}
+
+/* The layer meets other queues on their first use, so that vkGetDeviceQueue needs no hook. */
 Queue *device_meet_queue(VkQueue handle)
 {
     Device *device = os_is_readable(handle) ? (Device *)chain_queue_device(handle) : NULL;

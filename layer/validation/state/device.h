@@ -19,8 +19,6 @@ typedef struct Device {
      * reported. */
     _Atomic size_t next_leak_check, reported_leaks;
     PFN_vkWaitForPresent2KHR next_wait_for_present2; /* which older dispatch tables lack */
-    /* Whether threads may submit to one queue at once, so that the layer cannot know the order. */
-    _Atomic bool queues_unordered;
     _Atomic bool lost;
     _Atomic bool shares_semaphores; /* one is exportable, or was imported into by reference */
     /* A fence could not be recorded, so an unknown handle may be a live one. */
@@ -56,6 +54,9 @@ static inline Instance *device_instance(const Device *device)
 {
     return (Instance *)device->chain.instance;
 }
+
+/* The driver has given out a queue that is internally synchronized. */
+void device_note_unordered_queue(Device *device, VkQueue handle);
 
 /* Private to queue_from(). */
 extern Registry device_queues;

@@ -33,6 +33,9 @@ typedef struct Queue {
     struct Device *device;
     _Atomic(VkQueue) handle; /* set on first use */
     uint32_t index;          /* among the device's queues */
+    /* Threads may submit to it at once, so its serials say little, and all its work is out of
+     * sight. */
+    _Atomic bool unordered;
     DebugName name;
     DebugLabels labels;
     struct TracedQueue *traced; /* guarded by OS_LOCK_TRACE */
