@@ -31,6 +31,7 @@ const Hook layer_hooks[] = {
     ENTRY(HOOK_DEVICE, RegisterDisplayEventEXT),
     ENTRY(HOOK_DEVICE, DestroyFence),
     ENTRY(HOOK_DEVICE, ResetFences),
+    ENTRY(HOOK_DEVICE, GetEventStatus),
     ENTRY(HOOK_DEVICE, GetFenceStatus),
     ENTRY(HOOK_DEVICE, WaitForFences),
     ENTRY(HOOK_DEVICE, GetDeviceQueue2),

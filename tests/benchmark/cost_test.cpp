@@ -203,7 +203,7 @@ TEST(Cost, OnlyCommandsThatBearOnFencesAreIntercepted)
 
     const std::regex related(
         "vk(.*Fence.*|.*Semaphore.*|.*Swapchain.*|WaitForPresent.*|Queue.*|AcquireNextImage.*|"
-        "GetDeviceQueue2?|DeviceWaitIdle|"
+        "GetDeviceQueue2?|DeviceWaitIdle|GetEventStatus|"
         "DestroyDevice|GetDeviceProcAddr|.*ObjectNameEXT)");
     for (const std::string &name : intercepted)
         EXPECT_TRUE(std::regex_match(name, related)) << name;

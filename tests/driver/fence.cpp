@@ -1,4 +1,4 @@
-/* The host's commands on fences. */
+/* The host's commands on fences, and its poll of an event. */
 #include "state.h"
 
 #include <utility>
@@ -110,6 +110,12 @@ VKAPI_ATTR VkResult VKAPI_CALL wait_for_fences(VkDevice device, uint32_t count,
     });
 }
 
+VKAPI_ATTR VkResult VKAPI_CALL event_status(VkDevice device, VkEvent)
+{
+    Call call("vkGetEventStatus", from(device));
+    return call.failed_or_lost() ? call.result : VK_EVENT_SET;
+}
+
 } // namespace
 
 icd::Commands fence_commands()
@@ -120,6 +126,7 @@ icd::Commands fence_commands()
         ICD_COMMAND(vkRegisterDisplayEventEXT, display_event),
         ICD_COMMAND(vkDestroyFence, destroy_fence),
         ICD_COMMAND(vkResetFences, reset_fences),
+        ICD_COMMAND(vkGetEventStatus, event_status),
         ICD_COMMAND(vkGetFenceStatus, fence_status),
         ICD_COMMAND(vkWaitForFences, wait_for_fences),
     };

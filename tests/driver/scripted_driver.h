@@ -6,8 +6,8 @@
  * It has two physical devices with different UUIDs, each with one family of four queues. It offers
  * Vulkan 1.3, the platform's external fence and semaphore handle types, sparse binding, swapchains
  * on headless surfaces, present fences, present waits and event fences. Command buffers are
- * ignored. As on a real driver, the timeline commands have their core names only from Vulkan 1.2
- * on, and their KHR names only with the extension.
+ * ignored, and every VkEvent is set. As on a real driver, the timeline commands have their core
+ * names only from Vulkan 1.2 on, and their KHR names only with the extension.
  *
  * It has no thread. Work completes only through the calls below, vkQueueWaitIdle, vkDeviceWaitIdle,
  * or a wait of 150 ms or more, which completes just the work that it needs, or else blocks until

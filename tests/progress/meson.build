@@ -3,6 +3,7 @@ progress_support = files('program.cpp')
 
 suites += {'progress': {
   'sources': progress_support + files(
+    'event_test.cpp',
     'frame_loop_test.cpp',
     'moment_test.cpp',
     'out_of_sight_test.cpp',

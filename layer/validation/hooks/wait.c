@@ -1,4 +1,4 @@
-/* Waiting for fences, and polling them. */
+/* Waiting for fences, and polling fences and events. */
 #include "hooks/hooks.h"
 #include "hooks/usual.h"
 #include "os/clock.h"
@@ -6,6 +6,17 @@
 #include "vuids/lifetime.h"
 #include "vuids/long_wait.h"
 #include "vuids/threads.h"
+
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetEventStatus(VkDevice handle, VkEvent event)
+{
+    Device *device = device_from(handle);
+    if (!device)
+        return SKIPPED;
+    VkResult result = device->chain.next.GetEventStatus(handle, event);
+    if (result == VK_EVENT_SET || result == VK_EVENT_RESET)
+        knowledge_event_was_read(device);
+    return device_note_result(device, result);
+}
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fence)
 {

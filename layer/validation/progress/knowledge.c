@@ -34,7 +34,7 @@ static bool follow(Device *device, Sequence *sequence)
     }
     while (sequence->dependencies_out_of_sight < ring->count) {
         const Dependency *next = dependency_at(sequence, sequence->dependencies_out_of_sight);
-        if (next->serial > LOAD(sequence->out_of_sight))
+        if (next->serial > larger(LOAD(sequence->out_of_sight), LOAD(sequence->may_have_begun)))
             break;
         if (next->proof.timeline)
             timeline_lose_sight(device, next->proof.timeline, next->proof.value, sequence);
@@ -90,9 +90,19 @@ bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation)
         return false;
     if (operation_kind(operation) == OPERATION_ACQUIRE)
         return (LOAD(fence->acquire) & ACQUIRE_SEMAPHORE_OUT_OF_SIGHT) != 0;
-    return is_unordered(device, operation) ||
-           queue_semaphores_are_out_of_sight(operation_on_queue(device, operation),
-                                             operation_serial(operation));
+    Queue *queue = operation_on_queue(device, operation);
+    const uint64_t serial = operation_serial(operation);
+    return LOAD(queue->unordered) || serial < LOAD(queue->submits.may_have_begun) ||
+           queue_semaphores_are_out_of_sight(queue, serial);
+}
+
+void knowledge_event_was_read(Device *device)
+{
+    for (uint32_t i = 0; i < device->queue_count; i++) {
+        Sequence *submits = &device->queues[i].submits;
+        raise_to(&submits->may_have_begun, LOAD(submits->submitted));
+        sequence_learn(submits, LOAD(submits->self_awaited), KNOWLEDGE_OUT_OF_SIGHT);
+    }
 }
 
 void knowledge_make_room(Device *device, Timeline *timeline)

@@ -31,6 +31,11 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation);
  * lock. */
 bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation);
 
+/* A command may have set or reset that event, and the layer does not know which batch has the
+ * command. So the host may know that any submitted wait is over, though not that any work is done
+ * which nothing waited for. Needs no lock. */
+void knowledge_event_was_read(Device *device);
+
 /* Private to knowledge_add_signal(). */
 void knowledge_make_room(Device *device, Timeline *timeline);
 
@@ -68,6 +73,9 @@ static inline void dependency_add(Device *device, Operation waiter, const Proof 
 {
     if (proof_may_be_news(device, waiter, proof))
         dependency_keep(device, waiter, proof);
+    else if (operations_share_sequence(proof->operation, waiter))
+        sequence_note_self_wait(operation_sequence(device, waiter),
+                                operation_serial(proof->operation));
 }
 
 /* Takes back the dependencies of the operations after `serial`. */

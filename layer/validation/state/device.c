@@ -53,6 +53,7 @@ static void load_commands(Device *device)
     CHAIN_LOAD_DEVICE(chain, RegisterDisplayEventEXT);
     CHAIN_LOAD_DEVICE(chain, DestroyFence);
     CHAIN_LOAD_DEVICE(chain, ResetFences);
+    CHAIN_LOAD_DEVICE(chain, GetEventStatus);
     CHAIN_LOAD_DEVICE(chain, GetFenceStatus);
     CHAIN_LOAD_DEVICE(chain, WaitForFences);
     CHAIN_LOAD_DEVICE(chain, GetDeviceQueue2);

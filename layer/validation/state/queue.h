@@ -12,6 +12,9 @@ typedef struct Sequence {
     _Atomic uint64_t submitted;
     _Atomic uint64_t seen;
     _Atomic uint64_t out_of_sight;
+    _Atomic uint64_t may_have_begun; /* the host may know that the waits up to here are over */
+    _Atomic uint64_t
+        self_awaited; /* the latest that later work here waits for, by a binary semaphore */
 
     /* For progress/knowledge.c, under the device's mutex. */
     Ring dependencies;
@@ -64,6 +67,12 @@ static inline uint64_t sequence_next_serial(Sequence *sequence)
     uint64_t serial = LOAD(sequence->submitted) + 1;
     STORE(sequence->submitted, serial);
     return serial;
+}
+
+/* Under the device's mutex. */
+static inline void sequence_note_self_wait(Sequence *sequence, uint64_t serial)
+{
+    STORE(sequence->self_awaited, larger(LOAD(sequence->self_awaited), serial));
 }
 
 static inline Operation queue_next_submit(Queue *queue)
