@@ -64,6 +64,17 @@ void check_event_fence(Call *call, const void *info, const VkAllocationCallbacks
         check_allocator(call, rules->allocator, allocator);
 }
 
+/* `parent` and `own` are handles of that `type`. */
+static void report_display(Call *call, VkDisplayKHR display, const char *type, const void *parent,
+                           const void *own)
+{
+    fatal_violation(call, "VUID-vkRegisterDisplayEventEXT-commonparent",
+                    "display (VkDisplayKHR 0x%" PRIx64 ") came from %s 0x%" PRIx64
+                    ", but device was created from %s 0x%" PRIx64 ".",
+                    HANDLE_BITS(display), type, DISPATCHABLE_BITS(parent), type,
+                    DISPATCHABLE_BITS(own));
+}
+
 void check_event_display(Call *call, VkDisplayKHR display)
 {
     if (!display) {
@@ -71,14 +82,13 @@ void check_event_display(Call *call, VkDisplayKHR display)
                         "display is VK_NULL_HANDLE.");
         return;
     }
+    Instance *instance = device_instance(call->device);
     VkPhysicalDevice own = call->device->physical_device;
-    if (!own)
+    if (displays_may_have(&instance->displays, own, display))
         return;
-    VkPhysicalDevice other =
-        displays_other_owner(&device_instance(call->device)->displays, own, display);
-    if (other)
-        fatal_violation(call, "VUID-vkRegisterDisplayEventEXT-commonparent",
-                        "display (VkDisplayKHR 0x%" PRIx64 ") came from VkPhysicalDevice 0x%" PRIx64
-                        ", but device was created from VkPhysicalDevice 0x%" PRIx64 ".",
-                        HANDLE_BITS(display), DISPATCHABLE_BITS(other), DISPATCHABLE_BITS(own));
+    const DisplayOrigin origin = instance_find_display(instance, display);
+    if (origin.instance == instance->chain.handle)
+        report_display(call, display, "VkPhysicalDevice", origin.physical_device, own);
+    else if (origin.instance)
+        report_display(call, display, "VkInstance", origin.instance, instance->chain.handle);
 }

@@ -181,6 +181,18 @@ TEST(Display, ThatTheLayerHasNotSeenIsNotReported)
     EXPECT_NO_VUID(gpus.register_on(gpus.device, ScriptedGpu::display()));
 }
 
+TEST(Display, OfAnotherInstanceIsLegalOnlyOnceThisOneHasGivenItOutToo)
+{
+    const TwoGpus first, second;
+    VkDisplayKHR display = first.connector(first.own, 0);
+    const Report report =
+        EXPECT_VUID_UNBLOCKED(common_parent, second.register_on(second.device, display));
+    EXPECT_CONTAINS(report.message, "came from VkInstance 0x");
+    EXPECT_EQ(second.driver.calls("vkRegisterDisplayEventEXT"), 0U);
+    ASSERT_EQ(second.connector(second.own, 0), display);
+    EXPECT_NO_VUID(second.register_on(second.device, display));
+}
+
 TEST(Display, OfAnyMemberOfADeviceGroupIsLegal)
 {
     Options options = scripted_options();
@@ -191,6 +203,10 @@ TEST(Display, OfAnyMemberOfADeviceGroupIsLegal)
     options.device_next = &both;
     const Gpu group(gpus.instance, options);
     EXPECT_NO_VUID(gpus.register_on(group.device, gpus.connector(gpus.other, 0)));
+
+    const TwoGpus outside;
+    VkDisplayKHR foreign = outside.connector(outside.own, 0);
+    EXPECT_VUID(common_parent, gpus.register_on(group.device, foreign));
 }
 
 } // namespace

@@ -127,3 +127,10 @@ static inline bool chain_search_devices(bool (*visit)(void *device, void *contex
 {
     return registry_search(&chain_devices, visit, context);
 }
+
+/* The same over every ChainInstance. */
+static inline bool chain_search_instances(bool (*visit)(void *instance, void *context),
+                                          void *context)
+{
+    return registry_search(&chain_instances, visit, context);
+}

@@ -33,13 +33,15 @@ void displays_add(Displays *displays, VkPhysicalDevice owner, VkDisplayKHR displ
         continue;
 }
 
-VkPhysicalDevice displays_other_owner(Displays *displays, VkPhysicalDevice own,
-                                      VkDisplayKHR display)
+bool displays_may_have(Displays *displays, VkPhysicalDevice owner, VkDisplayKHR display)
 {
-    if (LOAD(displays->incomplete) || find(displays, own, display))
-        return VK_NULL_HANDLE;
-    const DisplayOwner *other = find(displays, VK_NULL_HANDLE, display);
-    return other ? other->owner : VK_NULL_HANDLE;
+    return LOAD(displays->incomplete) || find(displays, owner, display);
+}
+
+VkPhysicalDevice displays_owner(Displays *displays, VkDisplayKHR display)
+{
+    const DisplayOwner *known = find(displays, VK_NULL_HANDLE, display);
+    return known ? known->owner : VK_NULL_HANDLE;
 }
 
 void displays_free(Displays *displays)

@@ -15,8 +15,9 @@ typedef struct Displays {
 /* VK_NULL_HANDLE is passed over. */
 void displays_add(Displays *displays, VkPhysicalDevice owner, VkDisplayKHR display);
 
-/* A physical device that gave out `display`, if `own` is known not to have; else VK_NULL_HANDLE. */
-VkPhysicalDevice displays_other_owner(Displays *displays, VkPhysicalDevice own,
-                                      VkDisplayKHR display);
+/* Whether `owner` may have given out `display`. Without an `owner`, any will do. */
+bool displays_may_have(Displays *displays, VkPhysicalDevice owner, VkDisplayKHR display);
+/* A physical device that gave it out, or VK_NULL_HANDLE. */
+VkPhysicalDevice displays_owner(Displays *displays, VkDisplayKHR display);
 
 void displays_free(Displays *displays);

@@ -129,3 +129,26 @@ Capabilities instance_capabilities(Instance *instance, VkPhysicalDevice handle)
     }
     return capabilities;
 }
+
+typedef struct DisplaySearch {
+    VkDisplayKHR display;
+    DisplayOrigin origin;
+} DisplaySearch;
+
+static bool gave_out(void *candidate, void *context)
+{
+    Instance *instance = candidate;
+    DisplaySearch *search = context;
+    VkPhysicalDevice owner = displays_owner(&instance->displays, search->display);
+    if (owner)
+        search->origin = (DisplayOrigin){instance->chain.handle, owner};
+    return owner != VK_NULL_HANDLE;
+}
+
+DisplayOrigin instance_find_display(Instance *first, VkDisplayKHR display)
+{
+    DisplaySearch search = {.display = display};
+    if (!gave_out(first, &search))
+        chain_search_instances(gave_out, &search);
+    return search.origin;
+}

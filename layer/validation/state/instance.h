@@ -48,3 +48,12 @@ void instance_start(Instance *instance, const VkInstanceCreateInfo *info);
 void instance_forget_physical_devices(Instance *instance);
 
 Capabilities instance_capabilities(Instance *instance, VkPhysicalDevice handle);
+
+/* Where a display came from. Zeroed, it is not known. */
+typedef struct DisplayOrigin {
+    VkInstance instance;
+    VkPhysicalDevice physical_device;
+} DisplayOrigin;
+
+/* It looks in `first`, and then in the process's other instances. */
+DisplayOrigin instance_find_display(Instance *first, VkDisplayKHR display);
