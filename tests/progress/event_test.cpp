@@ -8,7 +8,7 @@ using namespace harness;
 namespace
 {
 
-class PolledEvent : public testing::Test
+class PolledEvent : public OnEachKindOfDriver
 {
 protected:
     VkResult poll() const
@@ -16,14 +16,14 @@ protected:
         return DEVICE_FUNCTION(gpu, vkGetEventStatus)(gpu.device, VK_NULL_HANDLE);
     }
 
-    Program gpu{program_options(), false};
     VkFence fence = gpu.fence();
     VkSemaphore binary = gpu.semaphore();
 };
+INSTANTIATE_TEST_SUITE_P(, PolledEvent, testing::Bool(), kind_of_driver);
 
 } // namespace
 
-TEST_F(PolledEvent, PutsWhatAnyWorkWaitedForOutOfSight)
+TEST_P(PolledEvent, PutsWhatAnyWorkWaitedForOutOfSight)
 {
     for (const uint32_t queue : {0, 1}) {
         for (const Point &point : {Point(binary), Point(gpu.timeline_semaphore(), 1)}) {
@@ -37,7 +37,7 @@ TEST_F(PolledEvent, PutsWhatAnyWorkWaitedForOutOfSight)
     }
 }
 
-TEST_F(PolledEvent, MayHaveBeenResetByACommand)
+TEST_P(PolledEvent, MayHaveBeenResetByACommand)
 {
     enqueue(gpu, {signals({binary})}, fence);
     enqueue(gpu, {waits({binary})});
@@ -46,16 +46,21 @@ TEST_F(PolledEvent, MayHaveBeenResetByACommand)
     expect_out_of_sight(gpu, fence);
 }
 
-TEST_F(PolledEvent, MayBeAheadOfTheFenceThatFollowsTheSemaphore)
+TEST_P(PolledEvent, MayBeAheadOfTheFenceThatFollowsTheSemaphore)
 {
     gpu.driver.options.shortest_blocking_timeout = 1;
-    enqueue(gpu, {signals({binary})}, fence);
-    enqueue(gpu, {waits({binary})});
-    poll();
-    EXPECT_NO_VUID(gpu.reset(fence));
+    for (const uint32_t queue : {0, 1}) {
+        enqueue(gpu, {signals({binary})}, fence);
+        enqueue(gpu, {waits({binary})}, VK_NULL_HANDLE, queue);
+        poll();
+        if (is_software() && queue == 0)
+            expect_out_of_sight(gpu, fence);
+        else
+            EXPECT_NO_VUID(gpu.reset(fence));
+    }
 }
 
-TEST_F(PolledEvent, MayShowAnAcquire)
+TEST_P(PolledEvent, MayShowAnAcquire)
 {
     gpu.acquire(0, binary, fence);
     enqueue(gpu, {waits({binary})});
@@ -63,7 +68,7 @@ TEST_F(PolledEvent, MayShowAnAcquire)
     expect_out_of_sight(gpu, fence);
 }
 
-TEST_F(PolledEvent, ProvesNoFenceThatNoSemaphoreLeadsTo)
+TEST_P(PolledEvent, ProvesNoFenceThatNoSemaphoreLeadsTo)
 {
     VkFence later = gpu.fence();
     enqueue(gpu, {signals({binary})});
@@ -74,7 +79,7 @@ TEST_F(PolledEvent, ProvesNoFenceThatNoSemaphoreLeadsTo)
     expect_unseen(gpu, later);
 }
 
-TEST_F(PolledEvent, SaysNothingOfWaitsThatAreSubmittedAfterThePollOrOneThatFailed)
+TEST_P(PolledEvent, SaysNothingOfWaitsThatAreSubmittedAfterThePollOrOneThatFailed)
 {
     enqueue(gpu, {signals({binary})}, fence);
     poll();

@@ -92,8 +92,10 @@ bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation)
         return (LOAD(fence->acquire) & ACQUIRE_SEMAPHORE_OUT_OF_SIGHT) != 0;
     Queue *queue = operation_on_queue(device, operation);
     const uint64_t serial = operation_serial(operation);
-    return LOAD(queue->unordered) || serial < LOAD(queue->submits.may_have_begun) ||
-           queue_semaphores_are_out_of_sight(queue, serial);
+    /* An event of the queue's next call can precede this fence, unless one thread runs both. */
+    const bool by_event =
+        serial < LOAD(queue->submits.may_have_begun) && !device->capabilities.is_software;
+    return by_event || LOAD(queue->unordered) || queue_semaphores_are_out_of_sight(queue, serial);
 }
 
 void knowledge_event_was_read(Device *device)
