@@ -1,12 +1,12 @@
 #include "harness/work.hpp"
 
-#include <spirv/unified1/spirv.h>
+#include "harness/spirv.hpp"
 
 namespace harness
 {
 
 /* buffer Block { uint counter; }; void main() { counter += 1; } */
-static std::vector<uint32_t> assemble_shader()
+static Spirv assemble_shader()
 {
     enum Id : uint32_t {
         entry = 1,
@@ -25,17 +25,8 @@ static std::vector<uint32_t> assemble_shader()
         after,
         bound
     };
-    constexpr uint32_t version_1_0 = 0x10000;
-    constexpr uint32_t name_main = 'm' | 'a' << 8 | 'i' << 16 | 'n' << 24;
-
-    std::vector<uint32_t> words = {SpvMagicNumber, version_1_0, 0, bound, 0};
-    const auto emit = [&](SpvOp op, std::initializer_list<uint32_t> operands) {
-        words.push_back(static_cast<uint32_t>(operands.size() + 1) << SpvWordCountShift | op);
-        words.insert(words.end(), operands);
-    };
-    emit(SpvOpCapability, {SpvCapabilityShader});
-    emit(SpvOpMemoryModel, {SpvAddressingModelLogical, SpvMemoryModelGLSL450});
-    emit(SpvOpEntryPoint, {SpvExecutionModelGLCompute, entry, name_main, 0});
+    Spirv emit(bound);
+    emit(SpvOpEntryPoint, {SpvExecutionModelGLCompute, entry, Spirv::name_main, Spirv::name_end});
     emit(SpvOpExecutionMode, {entry, SpvExecutionModeLocalSize, 1, 1, 1});
     emit(SpvOpDecorate, {t_block, SpvDecorationBufferBlock});
     emit(SpvOpMemberDecorate, {t_block, 0, SpvDecorationOffset, 0});
@@ -58,7 +49,7 @@ static std::vector<uint32_t> assemble_shader()
     emit(SpvOpStore, {counter, after});
     emit(SpvOpReturn, {});
     emit(SpvOpFunctionEnd, {});
-    return words;
+    return emit;
 }
 
 static uint32_t host_memory_type(const Gpu &gpu, uint32_t allowed)
@@ -129,13 +120,7 @@ void ComputeWork::create_pipeline()
     auto info =
         structure<VkComputePipelineCreateInfo>(VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO);
     info.layout = layout_;
-    info.stage.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO;
-    info.stage.stage = VK_SHADER_STAGE_COMPUTE_BIT;
-    info.stage.pName = "main";
-    const std::vector<uint32_t> code = assemble_shader();
-    const VkShaderModuleCreateInfo shader = {VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, nullptr,
-                                             0, code.size() * sizeof code[0], code.data()};
-    REQUIRE_CALL(gpu_, vkCreateShaderModule, gpu_.device, &shader, nullptr, &info.stage.module);
+    info.stage = assemble_shader().stage(gpu_, VK_SHADER_STAGE_COMPUTE_BIT);
     REQUIRE_CALL(gpu_, vkCreateComputePipelines, gpu_.device, VK_NULL_HANDLE, 1, &info, nullptr,
                  &pipeline_);
     DEVICE_FUNCTION(gpu_, vkDestroyShaderModule)(gpu_.device, info.stage.module, nullptr);

@@ -1,5 +1,6 @@
 /* Fences beside semaphores and swapchains: what is in flight, and what the layer adds to a frame.
  */
+#include "frames/legal_rounds.hpp"
 #include "support.hpp"
 
 using namespace harness;
@@ -69,7 +70,19 @@ INSTANTIATE_TEST_SUITE_P(, SharedFence,
                          testing::Values(Stack{Driver::radv, Layers::none}, Stack{Driver::radv}),
                          testing::PrintToStringParamName());
 
+class LegalOnRadv : public testing::TestWithParam<LegalProgram>
+{
+};
+INSTANTIATE_TEST_SUITE_P(, LegalOnRadv, testing::ValuesIn(legal_programs()),
+                         testing::PrintToStringParamName());
+
 } // namespace
+
+TEST_P(LegalOnRadv, IsSilentAndLosesNoReset)
+{
+    RealGpu gpu({Driver::radv}), peer({Driver::radv});
+    play_legal_rounds(GetParam(), gpu, peer, gpu.commands(), chosen_rounds().value_or(40));
+}
 
 TEST_P(BothDrivers, AMissingWaitIsReportedThoughTheWorkHasFinished)
 {

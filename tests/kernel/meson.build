@@ -16,6 +16,7 @@ kernel_sources = files(
   'support.cpp',
   'trace_test.cpp',
   'walk_test.cpp',
+  '../frames/legal_rounds.cpp',
   '../trace/json.cpp',
   '../trace/timeline.cpp',
 )
