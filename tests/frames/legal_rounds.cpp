@@ -104,9 +104,9 @@ private:
 };
 
 constexpr const char *route_names[] = {"peers_wait_and_reset",     "sync_fd_of_a_later_fence",
+                                       "wait_for_any_fence",       "wait_for_any_semaphore",
                                        "sync_fd_of_its_semaphore", "shared_timeline",
-                                       "shared_binary_semaphore",  "wait_for_any_fence",
-                                       "wait_for_any_semaphore"};
+                                       "shared_binary_semaphore"};
 
 } // namespace
 

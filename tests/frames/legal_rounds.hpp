@@ -10,11 +10,12 @@ namespace harness
 enum class Route {
     peers_wait_and_reset, /* on the fence itself if that is shared, or else on the next submit's */
     sync_fd_of_a_later_fence,
+    wait_for_any_fence,
+    wait_for_any_semaphore,
+    /* These come last, since a shared semaphore gives all later submits of its device a witness. */
     sync_fd_of_its_semaphore,
     shared_timeline,
     shared_binary_semaphore,
-    wait_for_any_fence,
-    wait_for_any_semaphore,
 };
 
 struct LegalProgram {

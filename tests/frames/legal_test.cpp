@@ -28,7 +28,7 @@ private:
     cpu_set_t before_{};
 };
 
-void play(LegalProgram program, const std::string &driver)
+void play(const std::string &driver)
 {
     Options options;
     options.with_driver(driver).with_device_extension(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME);
@@ -39,38 +39,37 @@ void play(LegalProgram program, const std::string &driver)
     Gpu peer(gpu.instance, options);
     const ComputeWork work(gpu);
     const uint32_t rounds = chosen_rounds().value_or(200);
-    play_legal_rounds(program, gpu, peer, work.commands(), rounds);
-    EXPECT_EQ(work.runs(), rounds);
+    uint32_t submitted = 0;
+    for (const LegalProgram program : legal_programs()) {
+        SCOPED_TRACE(program);
+        play_legal_rounds(program, gpu, peer, work.commands(), rounds);
+        submitted += rounds;
+        ASSERT_EQ(work.runs(), submitted);
+    }
 }
-
-class Legal : public testing::TestWithParam<LegalProgram>
-{
-};
-INSTANTIATE_TEST_SUITE_P(, Legal, testing::ValuesIn(legal_programs()),
-                         testing::PrintToStringParamName());
 
 } // namespace
 
-TEST_P(Legal, OnLavapipe)
+TEST(Legal, OnLavapipe)
 {
-    play(GetParam(), lavapipe());
+    play(lavapipe());
 }
 
-TEST_P(Legal, OnLavapipeAndOneCore)
+TEST(Legal, OnLavapipeAndOneCore)
 {
     const OneCore pinned;
-    play(GetParam(), lavapipe());
+    play(lavapipe());
 }
 
 #ifdef HAVE_SWIFTSHADER
-TEST_P(Legal, OnSwiftShader)
+TEST(Legal, OnSwiftShader)
 {
-    play(GetParam(), swiftshader());
+    play(swiftshader());
 }
 
-TEST_P(Legal, OnSwiftShaderAndOneCore)
+TEST(Legal, OnSwiftShaderAndOneCore)
 {
     const OneCore pinned;
-    play(GetParam(), swiftshader());
+    play(swiftshader());
 }
 #endif

@@ -16,6 +16,8 @@ DRIVERS = {"lavapipe": "lavapipe", "swiftshader": "SwiftShader"}
 MILLISECONDS = (5, 20, 80)
 SUBMITS = ("vkQueueSubmit", "vkQueueSubmit2", "vkQueueSubmit2KHR")
 EXPECTED_MISSING = 111
+# A submit that comes after the frame has ended breaks one of these instead, and counts as a miss.
+ALREADY_SIGNALED = "VUID-vkQueueSubmit-fence-00063,VUID-vkQueueSubmit2-fence-04894"
 RESET = "VUID-vkResetFences-pFences-01123"
 
 
@@ -58,7 +60,8 @@ class Product:
     def run(self, options: list[str], *arguments: object) -> subprocess.CompletedProcess[str]:
         environment = {name: value for name, value in os.environ.items()
                        if not name.startswith(("VK_", "XDG_", "FENCEWATCH_"))}
-        environment.update(HOME=self.home, XDG_RUNTIME_DIR=self.home, NODEVICE_SELECT="1")
+        environment.update(HOME=self.home, XDG_RUNTIME_DIR=self.home, NODEVICE_SELECT="1",
+                           VK_FENCEWATCH_VALIDATION_MESSAGE_ID_FILTER=ALREADY_SIGNALED)
         done = subprocess.run(
             [self.launcher, "--emulate", *options, "--", self.subject, *map(str, arguments)],
             env=environment, cwd=self.home, capture_output=True, encoding="utf-8", timeout=120,

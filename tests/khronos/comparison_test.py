@@ -12,7 +12,8 @@ README = Path(__file__).resolve().parents[2] / "README.md"
 ROWS = {
     "resets a fence without waiting for it": {
         "missing_wait": "VUID-vkResetFences-pFences-01123",
-        "wait_for_earlier_value": "VUID-vkResetFences-pFences-01123"},
+        "wait_for_earlier_value": "VUID-vkResetFences-pFences-01123",
+        "reset_running_before_shared": "VUID-vkResetFences-pFences-01123"},
     "exports a second sync fd from one submit": {
         "export_sync_fd_twice": "VUID-VkFenceGetFdInfoKHR-handleType-01454"},
     "resets a shared fence whose work is running": {
@@ -28,6 +29,8 @@ ROWS = {
         "leak_sync_fds": "WARNING-Fencewatch-handle-leak"},
     "legally exports a payload that it imported": {
         "legal_export_of_imported_payload": None},
+    "forgets a wait, but the work has ended and a peer could have seen that": {
+        "reset_finished_before_shared": "VUID-vkResetFences-pFences-01123"},
     "uses a destroyed fence whose handle a new one has taken": {
         "use_handle_that_was_reused": "VUID-vkResetFences-pFences-parameter"},
     "misuses a semaphore, a command buffer or the rest of Vulkan": {

@@ -162,6 +162,26 @@ void reset_running_shared(Scene &scene)
     scene.reset(fence);
 }
 
+void reset_running_before_shared(Scene &scene)
+{
+    VkSemaphore timeline = scene.semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
+    VkFence fence = scene.fence(), shared = shared_fence(scene);
+    scene.hold();
+    scene.submit(fence, {VK_NULL_HANDLE, VK_NULL_HANDLE, timeline, 0, 1});
+    scene.submit(shared, {VK_NULL_HANDLE, VK_NULL_HANDLE, timeline, 0, 2});
+    stop_faulty_calls = true;
+    scene.reset(fence);
+}
+
+void reset_finished_before_shared(Scene &scene)
+{
+    VkFence fence = scene.fence();
+    scene.submit(fence);
+    scene.submit(shared_fence(scene));
+    scene.let_work_finish();
+    scene.reset(fence);
+}
+
 void submit_signaled_shared(Scene &scene)
 {
     VkFence fence = shared_fence(scene);
@@ -263,6 +283,8 @@ const std::vector<Scenario> scenarios = {
     SCENARIO(export_sync_fd_twice, external_fences),
     /* Version 1.3.239 of the Khronos layer stalls here for ten seconds, also when it is alone. */
     SCENARIO(reset_running_shared, external_fences | slow),
+    SCENARIO(reset_running_before_shared, external_fences | slow),
+    SCENARIO(reset_finished_before_shared, external_fences | slow),
     SCENARIO(wait_after_sync_fd_export, external_fences | slow),
     SCENARIO(leak_sync_fds, external_fences | slow),
     SCENARIO(submit_signaled_shared, external_fences),
