@@ -13,7 +13,7 @@ public:
     LegalRounds(LegalProgram program, Gpu &gpu, Gpu &peer, VkCommandBuffer commands)
         : program_(program), gpu_(gpu), peer_(peer), commands_(commands)
     {
-        if (is(Route::peers_wait_and_reset))
+        if (is(Route::peers_wait_and_reset) || is(Route::peers_wait_for_a_deferred_submit))
             peer.import_reference(peers_fence_,
                                   gpu.export_reference(program.fence_is_shared ? fence_ : later_));
         if (is(Route::shared_timeline))
@@ -27,6 +27,10 @@ public:
         Batch batch = {{}, {{timeline_, round}}, commands_};
         if (is(Route::sync_fd_of_its_semaphore) || is(Route::shared_binary_semaphore))
             batch.signals.emplace_back(binary_);
+        if (is(Route::peers_wait_for_a_deferred_submit)) {
+            enqueue(gpu_, {batch});
+            batch = waits({{from_host_, round}});
+        }
         EXPECT_EQ(enqueue(gpu_, {batch}, fence_, 0, round % 2 ? Via::submit : Via::submit2),
                   VK_SUCCESS);
         learn(round);
@@ -58,6 +62,9 @@ private:
     void learn(uint64_t round)
     {
         switch (program_.route) {
+        case Route::peers_wait_for_a_deferred_submit:
+            signal_from_host(gpu_, {from_host_, round});
+            [[fallthrough]];
         case Route::peers_wait_and_reset:
             if (!program_.fence_is_shared)
                 gpu_.submit(later_);
@@ -81,7 +88,7 @@ private:
             gpu_.wait_any({later_, fence_});
             break;
         case Route::wait_for_any_semaphore:
-            wait_any(gpu_, {{never_, 1}, {timeline_, round}});
+            wait_any(gpu_, {{from_host_, 1}, {timeline_, round}});
             break;
         }
     }
@@ -97,16 +104,16 @@ private:
     VkSemaphore binary_ = gpu_.semaphore(is(Route::sync_fd_of_its_semaphore)  ? semaphore_type(true)
                                          : is(Route::shared_binary_semaphore) ? semaphore_type()
                                                                               : 0);
-    VkSemaphore never_ = gpu_.timeline_semaphore();
+    VkSemaphore from_host_ = gpu_.timeline_semaphore();
     VkFence peers_fence_ = peer_.fence();
     VkSemaphore peers_timeline_ = peer_.timeline_semaphore();
     VkSemaphore peers_binary_ = peer_.semaphore();
 };
 
-constexpr const char *route_names[] = {"peers_wait_and_reset",     "sync_fd_of_a_later_fence",
-                                       "wait_for_any_fence",       "wait_for_any_semaphore",
-                                       "sync_fd_of_its_semaphore", "shared_timeline",
-                                       "shared_binary_semaphore"};
+constexpr const char *route_names[] = {
+    "peers_wait_and_reset", "peers_wait_for_a_deferred_submit", "sync_fd_of_a_later_fence",
+    "wait_for_any_fence",   "wait_for_any_semaphore",           "sync_fd_of_its_semaphore",
+    "shared_timeline",      "shared_binary_semaphore"};
 
 } // namespace
 

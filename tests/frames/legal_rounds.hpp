@@ -9,6 +9,9 @@ namespace harness
 
 enum class Route {
     peers_wait_and_reset, /* on the fence itself if that is shared, or else on the next submit's */
+    /* The same, where the fence's submit has no commands, and waits for a value that the host gives
+     * later. RADV then signals from a thread of its own, one object at a time. */
+    peers_wait_for_a_deferred_submit,
     sync_fd_of_a_later_fence,
     wait_for_any_fence,
     wait_for_any_semaphore,

@@ -14,6 +14,12 @@
 #include <xf86drm.h>
 
 static _Thread_local struct kernel_calls calls;
+static _Atomic unsigned stall_microseconds;
+
+void stall_before_transfers(unsigned microseconds)
+{
+    stall_microseconds = microseconds;
+}
 
 struct kernel_calls kernel_calls_so_far(void)
 {
@@ -150,6 +156,8 @@ int ioctl(int fd, unsigned long request, ...)
     void *argument = va_arg(arguments, void *);
     va_end(arguments);
 
+    if (stall_microseconds && is_request(request, DRM_IOCTL_SYNCOBJ_TRANSFER))
+        usleep(stall_microseconds);
     if (is_syncobj_request(request)) {
         calls.all++;
         calls.transfers += is_request(request, DRM_IOCTL_SYNCOBJ_TRANSFER);

@@ -19,6 +19,9 @@ struct kernel_calls {
 };
 struct kernel_calls kernel_calls_so_far(void);
 
+/* From now on any thread sleeps this long before each transfer, as if it had lost the processor. */
+void stall_before_transfers(unsigned microseconds);
+
 #ifdef __cplusplus
 }
 #endif

@@ -84,6 +84,16 @@ TEST_P(LegalOnRadv, IsSilentAndLosesNoReset)
     play_legal_rounds(GetParam(), gpu, peer, gpu.commands(), chosen_rounds().value_or(40));
 }
 
+/* The witness gets no grace, so RADV must give it before the fence. */
+TEST(LegalOnASlowRadv, ADeferredSubmitIsSilentThoughItsSignalsAreFarApart)
+{
+    RealGpu gpu({Driver::radv}), peer({Driver::radv});
+    stall_before_transfers(5000);
+    play_legal_rounds({Route::peers_wait_for_a_deferred_submit, true}, gpu, peer, gpu.commands(),
+                      20);
+    stall_before_transfers(0);
+}
+
 TEST_P(BothDrivers, AMissingWaitIsReportedThoughTheWorkHasFinished)
 {
     VkFence fence = gpu.fence();

@@ -72,7 +72,7 @@ TEST_P(Moment, ASharedFenceThatIsSubmittedAgain)
 TEST_P(Moment, APrivateFenceAheadOfASharedOne)
 {
     uint64_t value = 0;
-    for (const Via via : {Via::submit, Via::submit2, Via::sparse}) {
+    for (const Via via : submits) {
         enqueue(gpu, {signals({{timeline, ++value}})}, fence, 0, via);
         enqueue(gpu, {signals({{timeline, ++value}})}, gpu.shared_fence(), 0, via);
         expect_no_grace(fence);
@@ -206,6 +206,33 @@ TEST_P(Moment, ASemaphoreBecomesAShortcutAfterItsOwnQueueHasWaited)
             enqueue(gpu, {waits({{given, 1}})}, gpu.shared_fence(), 1);
         expect_silence_between_the_signals(fence, given);
     }
+}
+
+TEST_P(Moment, TheFenceMayFollowASemaphoreToOrFromASparseBinding)
+{
+    for (const auto &[signaler, waiter] :
+         {std::pair(Via::sparse, Via::submit), std::pair(Via::submit, Via::sparse)}) {
+        VkSemaphore given = gpu.timeline_semaphore();
+        enqueue(gpu, {signals({binary, {given, 1}})}, fence, 0, signaler);
+        enqueue(gpu, {waits({binary})}, gpu.shared_fence(), 0, waiter);
+        expect_silence_between_the_signals(fence, given);
+    }
+    enqueue(gpu, {signals({binary})}, fence);
+    gpu.submit(shared);
+    expect_no_grace(fence);
+}
+
+TEST_P(Moment, ASharedSemaphoreMayBeAheadOfAWitnessThatHadToFollowIt)
+{
+    const auto newer = structure<VkBaseInStructure>(static_cast<VkStructureType>(1999999000));
+    const VkSubmitInfo batches[] = {
+        {VK_STRUCTURE_TYPE_SUBMIT_INFO, &newer, 0, nullptr, nullptr, 0, nullptr, 1, &binary},
+        structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO)};
+    gpu.vk.QueueSubmit(gpu.queues[0], 2, batches, shared);
+    EXPECT_VUID(in_use, gpu.reset(shared));
+    gpu.export_semaphore(binary);
+    gpu.driver.after("vkWaitSemaphores", [&] { gpu.driver.complete_fence(shared); });
+    EXPECT_NO_VUID(gpu.reset(shared));
 }
 
 TEST_P(Moment, AnAcquiresFenceMayFollowItsSemaphore)

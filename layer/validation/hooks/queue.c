@@ -55,14 +55,14 @@ static ALWAYS_INLINE VkResult call_down(Submission call)
     }
 }
 
-/* A private fence needs one only to be judged at once though the call's semaphore is shared. Sparse
- * bindings end in any order, and a timeline's values must only rise. */
+/* A private fence gets one only on a software driver, to be judged at once though the call's
+ * semaphore is shared. Sparse bindings end in any order, and a timeline's values must only rise. */
 static ALWAYS_INLINE bool needs_witness(const Submission *call)
 {
     const Device *device = call->queue->device;
     HeldPayload *held = fence_active_payload(call->fence);
     return (LOAD(held->export_types) & TYPES_BY_REFERENCE || LOAD(held->shared) ||
-            (call->semaphores & BATCHES_SIGNAL && witness_precedes_semaphores(device) &&
+            (call->semaphores & BATCHES_SIGNAL && device->capabilities.is_software &&
              LOAD(device->shares_semaphores))) &&
            call->command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
            !LOAD(call->queue->unordered);
@@ -85,7 +85,7 @@ static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation
         return signal_fence(call, operation);
     call.count = witnessed.count;
     call.batches = witnessed.batches;
-    VkResult result = signal_fence(call, operation | OPERATION_WITNESSED);
+    VkResult result = signal_fence(call, operation | witnessed.flags);
     if (result == VK_SUCCESS)
         STORE(call.queue->witness.submitted, operation_serial(operation));
     if (witnessed.allocated)
@@ -111,6 +111,8 @@ static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller
     Operation operation =
         call.semaphores ? semaphores_submit(call.queue, call.command, call.count, call.batches)
                         : queue_next_submit(call.queue);
+    if (call.command == COMMAND_BIND_SPARSE && call.semaphores)
+        STORE(call.queue->last_sparse, operation_serial(operation));
     if (call.semaphores & BATCHES_SIGNAL)
         operation |= OPERATION_AFTER_SEMAPHORE;
     VkResult result = record_fence_and_submit(call, operation);

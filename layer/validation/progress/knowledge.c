@@ -95,7 +95,10 @@ bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation)
     /* An event of the queue's next call can precede this fence, unless one thread runs both. */
     const bool by_event =
         serial < LOAD(queue->submits.may_have_begun) && !device->capabilities.is_software;
-    return by_event || LOAD(queue->unordered) || queue_semaphores_are_out_of_sight(queue, serial);
+    /* Only semaphores order a sparse binding with the other calls of its queue. */
+    const bool by_sparse = serial <= LOAD(queue->last_sparse);
+    return by_event || by_sparse || LOAD(queue->unordered) ||
+           queue_semaphores_are_out_of_sight(queue, serial);
 }
 
 void knowledge_event_was_read(Device *device)

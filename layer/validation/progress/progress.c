@@ -67,7 +67,7 @@ static Progress ask_driver(Device *device, Fence *fence, Operation operation, bo
     const uint64_t lag = !*has_waited && knowledge_may_be_ahead(device, fence, operation)
                              ? signal_lag_ns(device)
                              : 0;
-    const bool witness_leads = witness_precedes_semaphores(device);
+    const bool witness_leads = (operation & OPERATION_WITNESS_LEADS) != 0;
 
     /* "Not ready" proves nothing on a shared payload: a peer may have waited and reset it. */
     if (LOAD(fence_active_payload(fence)->shared)) {

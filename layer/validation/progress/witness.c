@@ -54,10 +54,15 @@ typedef struct Placement {
     VkSemaphore semaphore;
     uint64_t serial;
     uint32_t count; /* of the call's batches; at least 1 */
-    uint32_t last;  /* the index of the last that is not empty, or else 0 */
-    /* That batch's own signals, and with them the fence, move to one more batch. It waits for the
-     * witness, since Mesa would otherwise merge the two. */
+    uint32_t last;  /* the index of the one that the witness joins or follows */
+    bool is_apart;  /* it follows, in a batch of its own */
+    /* That batch signals only the witness, and its own signals, and with them the fence, move to
+     * one more batch. */
     bool splits;
+    /* A value of the witness for that batch to wait for, since Mesa merges one that only signals.
+     * It is the previous call's: holding the batch until this work ends would make lavapipe show
+     * the fence before the program's timelines much more often than it does by itself. */
+    uint64_t awaited;
 } Placement;
 
 static void *reserve(WitnessedBatches *out, uint64_t size)
@@ -99,7 +104,6 @@ static bool add_to_submit2(const Placement *place, const VkSubmitInfo2 *batches,
     const uint64_t count = last->signalSemaphoreInfoCount;
     if (count > 0 && !last->pSignalSemaphoreInfos)
         return false;
-    out->count = place->count + place->splits;
     VkSemaphoreSubmitInfo *infos =
         reserve(out, (count + 3) * sizeof *infos + (uint64_t)out->count * sizeof *batches);
     if (!infos)
@@ -111,9 +115,9 @@ static bool add_to_submit2(const Placement *place, const VkSubmitInfo2 *batches,
     VkSubmitInfo2 *copy = copy_batches(&infos[count + 3], batches, sizeof *batches, place, out);
 
     if (place->splits) {
-        const uint64_t value = work_value(place->serial);
-        infos[count + 1] = witness_info(place, value, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
-        infos[count + 2] = witness_info(place, value, no_stage);
+        infos[count + 1] =
+            witness_info(place, work_value(place->serial), VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
+        infos[count + 2] = witness_info(place, place->awaited, no_stage);
         copy->signalSemaphoreInfoCount = 1;
         copy->pSignalSemaphoreInfos = &infos[count + 1];
         *++copy = (VkSubmitInfo2){.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
@@ -147,14 +151,14 @@ static void set_signals(VkSubmitInfo *batch, VkTimelineSemaphoreSubmitInfo *time
     timeline->pSignalSemaphoreValues = values;
 }
 
-/* Has `batch` signal only the witness, and the batch after it wait for that. Each has its place in
- * `timelines`. */
+/* Has `batch` signal only the witness, with values[0], and the batch after it wait for values[1].
+ * Each has its place in `timelines`. */
 static void split(VkSubmitInfo *batch, VkTimelineSemaphoreSubmitInfo timelines[2],
-                  const VkSemaphore *witness, const uint64_t *value)
+                  const VkSemaphore *witness, const uint64_t values[2])
 {
-    set_signals(batch, timelines, 1, witness, value);
+    set_signals(batch, timelines, 1, witness, &values[0]);
     timelines[1] = (VkTimelineSemaphoreSubmitInfo){
-        .sType = timeline_info, .waitSemaphoreValueCount = 1, .pWaitSemaphoreValues = value};
+        .sType = timeline_info, .waitSemaphoreValueCount = 1, .pWaitSemaphoreValues = &values[1]};
     batch[1] = (VkSubmitInfo){.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
                               .pNext = &timelines[1],
                               .waitSemaphoreCount = 1,
@@ -169,22 +173,20 @@ static bool add_to_submit(const Placement *place, const VkSubmitInfo *batches,
     const SemaphoreList given = batch_at(COMMAND_SUBMIT, last, 0).signals;
     /* The witness can follow in a batch of its own, but not between the program's semaphores and
      * its fence: a reset that follows one of them could then overtake the fence's signal. */
-    const bool is_apart = counts_signals(last->pNext);
-    if (given.count != last->signalSemaphoreCount || (is_apart && given.count > 0))
+    if (given.count != last->signalSemaphoreCount || (place->is_apart && given.count > 0))
         return false;
-    const void *next = is_apart ? NULL : last->pNext;
+    const void *next = place->is_apart ? NULL : last->pNext;
     const VkTimelineSemaphoreSubmitInfo *old = chain_find_structure(next, timeline_info);
     const size_t chain_size = old ? structures_copy_size(next, old) : 0;
     const uint64_t count = (uint64_t)given.count + 1;
-    out->count = place->count + is_apart + place->splits;
 
     /* What holds 64-bit members comes first, and the rest needs only a pointer's alignment. */
     uint64_t *values =
-        reserve(out, (count + 1) * sizeof *values + count * sizeof(VkSemaphore) + chain_size +
+        reserve(out, (count + 2) * sizeof *values + count * sizeof(VkSemaphore) + chain_size +
                          2 * sizeof *old + (uint64_t)out->count * sizeof *batches);
     if (!values)
         return false;
-    VkSemaphore *signals = (VkSemaphore *)&values[count + 1];
+    VkSemaphore *signals = (VkSemaphore *)&values[count + 2];
     void *chain = &signals[count];
     VkTimelineSemaphoreSubmitInfo *timelines = (void *)((char *)chain + chain_size);
     VkSubmitInfo *copy = copy_batches(&timelines[2], batches, sizeof *batches, place, out);
@@ -196,8 +198,9 @@ static bool add_to_submit(const Placement *place, const VkSubmitInfo *batches,
     signals[given.count] = place->semaphore;
     values[given.count] = final_value(place->serial);
     values[count] = work_value(place->serial);
+    values[count + 1] = place->awaited;
 
-    if (is_apart)
+    if (place->is_apart)
         *++copy = empty_batch;
     timelines[0] =
         old ? *old : (VkTimelineSemaphoreSubmitInfo){.sType = timeline_info, .pNext = next};
@@ -208,12 +211,26 @@ static bool add_to_submit(const Placement *place, const VkSubmitInfo *batches,
     return true;
 }
 
-static uint32_t last_batch(Command command, uint32_t count, const void *batches)
+static bool is_unchangeable(Command command, const void *batches, uint32_t index)
 {
-    uint32_t last = count - 1;
-    while (last > 0 && batch_is_empty(batch_at(command, batches, last)))
-        last--;
-    return last;
+    return command == COMMAND_SUBMIT &&
+           counts_signals(((const VkSubmitInfo *)batches)[index].pNext);
+}
+
+/* Fills in where the witness goes, and returns whether that is before the last batch's signals. */
+static bool choose_place(const Device *device, Command command, const void *batches,
+                         Placement *place)
+{
+    uint32_t last_used = place->count - 1;
+    while (last_used > 0 && batch_is_empty(batch_at(command, batches, last_used)))
+        last_used--;
+    const bool is_barred = is_unchangeable(command, batches, last_used);
+    place->last = is_barred ? place->count - 1 : last_used;
+    place->is_apart = is_barred && is_unchangeable(command, batches, place->last);
+    /* Vulkan orders a batch's semaphores before the fence, but lavapipe raises its timelines after.
+     */
+    place->splits = device->capabilities.is_software;
+    return place->splits && place->last == last_used;
 }
 
 bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
@@ -224,14 +241,18 @@ bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
         serial - LOAD(witness->submitted) > max_step)
         return false;
     /* A call with no batch means the same as one with an empty batch. */
-    const Placement place = {.semaphore = semaphore_of(witness),
-                             .serial = serial,
-                             .count = count ? count : 1,
-                             .last = count > 1 ? last_batch(command, count, batches) : 0,
-                             .splits = witness_precedes_semaphores(queue->device)};
+    if (count == 0)
+        batches = command == COMMAND_SUBMIT ? (const void *)&empty_batch : &empty_batch2;
+    Placement place = {.semaphore = semaphore_of(witness),
+                       .serial = serial,
+                       .count = count ? count : 1,
+                       .awaited = final_value(LOAD(witness->submitted))};
+    const bool leads = choose_place(queue->device, command, batches, &place);
+    out->flags = OPERATION_WITNESSED | (leads ? OPERATION_WITNESS_LEADS : 0);
+    out->count = place.count + place.is_apart + place.splits;
     out->allocated = NULL;
-    return command == COMMAND_SUBMIT ? add_to_submit(&place, count ? batches : &empty_batch, out)
-                                     : add_to_submit2(&place, count ? batches : &empty_batch2, out);
+    return command == COMMAND_SUBMIT ? add_to_submit(&place, batches, out)
+                                     : add_to_submit2(&place, batches, out);
 }
 
 static VkResult wait_for_value(const Witness *witness, const ChainDevice *device, uint64_t value,

@@ -6,18 +6,11 @@
 #include "state/command.h"
 #include "state/device.h"
 
-/* On a GPU the witness joins the signals of the call's last batch, in no order among them. Lavapipe
- * would then raise it a moment after the fence, so on a software driver it comes a batch earlier.
- */
-static inline bool witness_precedes_semaphores(const Device *device)
-{
-    return device->capabilities.is_software;
-}
-
 /* A call's batches, with the witness added. Not movable. */
 typedef struct WitnessedBatches {
     uint32_t count;
     const void *batches;
+    Operation flags; /* OPERATION_WITNESSED, and perhaps OPERATION_WITNESS_LEADS */
     void *allocated; /* for the caller to free() after the call */
     uint64_t storage[256];
 } WitnessedBatches;

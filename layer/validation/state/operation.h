@@ -36,12 +36,16 @@ enum {
     OPERATION_AFTER_SEMAPHORE = 4,
     /* The call raises the queue's witness, no later than it signals the fence. */
     OPERATION_WITNESSED = 8,
-    OPERATION_MAX_QUEUES = 1 << 12,
+    /* It does so before it signals any semaphore of its last batch, too. */
+    OPERATION_WITNESS_LEADS = 16,
+    OPERATION_QUEUE_SHIFT = 5,
+    OPERATION_SERIAL_SHIFT = 17,
+    OPERATION_MAX_QUEUES = 1 << (OPERATION_SERIAL_SHIFT - OPERATION_QUEUE_SHIFT),
 };
 
 static inline Operation operation_make(OperationKind kind, uint32_t queue, uint64_t serial)
 {
-    return serial << 16 | queue << 4 | (uint32_t)kind;
+    return serial << OPERATION_SERIAL_SHIFT | queue << OPERATION_QUEUE_SHIFT | (uint32_t)kind;
 }
 
 static inline OperationKind operation_kind(Operation operation)
@@ -51,17 +55,18 @@ static inline OperationKind operation_kind(Operation operation)
 
 static inline uint32_t operation_queue(Operation operation)
 {
-    return (operation >> 4) & (OPERATION_MAX_QUEUES - 1);
+    return (operation >> OPERATION_QUEUE_SHIFT) & (OPERATION_MAX_QUEUES - 1);
 }
 
 static inline uint64_t operation_serial(Operation operation)
 {
-    return operation >> 16;
+    return operation >> OPERATION_SERIAL_SHIFT;
 }
 
 /* Whether the two are of one kind and one queue, so that their serials can be compared. */
 static inline bool operations_share_sequence(Operation first, Operation second)
 {
-    const Operation kind_and_queue = (OPERATION_MAX_QUEUES - 1) << 4 | OPERATION_KIND_MASK;
+    const Operation kind_and_queue =
+        (OPERATION_MAX_QUEUES - 1) << OPERATION_QUEUE_SHIFT | OPERATION_KIND_MASK;
     return ((first ^ second) & kind_and_queue) == 0;
 }

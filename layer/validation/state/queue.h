@@ -48,6 +48,7 @@ typedef struct Queue {
     Sequence submits;  /* batches and fences, of sparse bindings too */
     Sequence presents; /* a later submit does not wait for these */
     Witness witness;
+    _Atomic uint64_t last_sparse; /* the serial of the last sparse binding that had semaphores */
     /* By a submit's serial modulo their number: the latest whose own semaphores are out of sight.
      */
     _Atomic uint64_t semaphore_marks[SEMAPHORE_MARKS];
