@@ -52,8 +52,19 @@ extern "C" const char *__tsan_default_suppressions()
 }
 #endif
 
+/* On AMD Zen processors lavapipe keeps a block in a global, which unloading it would turn into a
+ * leak. The layers are still unloaded, so what they leave behind is still found. */
+static void keep_lavapipe_loaded()
+{
+#ifdef __SANITIZE_ADDRESS__
+    static const Library *const lavapipe = new Library("libvulkan_lvp.so");
+    (void)lavapipe;
+#endif
+}
+
 int main(int argc, char **argv)
 try {
+    keep_lavapipe_loaded();
     testing::InitGoogleTest(&argc, argv);
     fencewatch::on_expected_report = [](const Report &report) { note_triggered_rule(report.id); };
 
