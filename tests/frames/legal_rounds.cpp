@@ -142,9 +142,15 @@ std::optional<uint32_t> chosen_rounds()
 void play_legal_rounds(LegalProgram program, Gpu &gpu, Gpu &peer, VkCommandBuffer commands,
                        uint32_t rounds)
 {
-    LegalRounds player(program, gpu, peer, commands);
-    for (uint64_t round = 1; round <= rounds && !testing::Test::HasFailure(); round++)
-        player.play(round);
+    /* SwiftShader's fence remembers every wait for any, and goes through them all at each signal.
+     */
+    const uint32_t lifetime = program.route == Route::wait_for_any_fence ? 1000 : rounds;
+    std::optional<LegalRounds> player;
+    for (uint64_t round = 1; round <= rounds && !testing::Test::HasFailure(); round++) {
+        if ((round - 1) % lifetime == 0)
+            player.emplace(program, gpu, peer, commands);
+        player->play(round);
+    }
     gpu.queue_idle();
 }
 
