@@ -142,8 +142,7 @@ std::optional<uint32_t> chosen_rounds()
 void play_legal_rounds(LegalProgram program, Gpu &gpu, Gpu &peer, VkCommandBuffer commands,
                        uint32_t rounds)
 {
-    /* SwiftShader's fence remembers every wait for any, and goes through them all at each signal.
-     */
+    /* SwiftShader slows down as waits for any add up on the same fences, so they are renewed. */
     const uint32_t lifetime = program.route == Route::wait_for_any_fence ? 1000 : rounds;
     std::optional<LegalRounds> player;
     for (uint64_t round = 1; round <= rounds && !testing::Test::HasFailure(); round++) {
