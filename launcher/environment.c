@@ -1,7 +1,9 @@
 /* Current loaders stack layers as VK_INSTANCE_LAYERS lists them and, of two manifests with one
- * name, take the first. Loader 1.3.239 stacks them as it finds them, and takes the last. So copies
- * of the manifests go at both ends of the search, each in a folder of its own, with validation
- * before emulation. */
+ * name, take the first. Loader 1.3.239 stacks them as it finds them, and takes the last. So the
+ * installed manifests go at the start of the search, and the launcher's own copies at its end.
+ *
+ * All are in the installation. A variable outlives the run in any daemon that inherits it, and must
+ * not then name a temporary folder that another user could make again. */
 #include "environment.h"
 
 #include "base/allocate.h"
@@ -11,7 +13,6 @@
 #include "names.h"
 #include "os/environment.h"
 #include "os/output.h"
-#include "result_file.h"
 #include "system/files.h"
 #include "system/variables.h"
 #include "temp_folder.h"
@@ -21,6 +22,9 @@
 #include <string.h>
 
 #define MANIFEST_FOLDER "vulkan/explicit_layer.d"
+#define OWN_FOLDER "fencewatch"
+/* The validation layer's library under a name that is found only at the start of the search. */
+#define FIRST_LAYER_NAME "VK_LAYER_FENCEWATCH_first"
 
 static void add_item(Text *list, char separator, Span item)
 {
@@ -50,80 +54,104 @@ static void surround(const char *name, char separator, const char *before, const
     free(theirs);
 }
 
-/* Lists of the folders that hold the copies for one end of the search. */
-typedef struct Copies {
-    Text manifest_folders;
-    Text data_folders; /* from which MANIFEST_FOLDER leads to those */
-} Copies;
-
-static void copy_manifest(Copies *copies, const char *end, const char *layer)
+/* The loader finds a manifest's folder by the system's separator alone. */
+static char *manifest_path(const char *data, const char *folder, const char *layer)
 {
-    char *name = string_format("VkLayer_fencewatch_%s.json", layer);
-    char *manifest = manifest_read(name);
-    char *relative = string_format("%s/%s/" MANIFEST_FOLDER "/%s", end, layer, name);
-    const char *path = temp_folder_file(relative);
-    ResultFile copy = result_file_open(path);
-    result_file_write(&copy, manifest);
-    if (!result_file_close(&copy))
-        exit(STATUS_LAUNCHER_FAILED);
-
-    size_t size = strlen(path) - strlen(name) - 1;
-    add_item(&copies->manifest_folders, LIST_SEPARATOR, (Span){path, size});
-    add_item(&copies->data_folders, LIST_SEPARATOR, (Span){path, size - sizeof MANIFEST_FOLDER});
-    free(relative);
-    free(manifest);
-    free(name);
+    char *path = string_format("%s/%s/VkLayer_fencewatch_%s.json", data, folder, layer);
+    for (char *slash = path; (slash = strchr(slash, '/')) != NULL; slash++)
+        *slash = FOLDER_SEPARATOR;
+    return path;
 }
 
-static void copies_make(Copies *copies, const char *end)
+/* Adds the manifest to `list` if it names the library that the installed one names, which is not so
+ * after that has been edited. */
+static bool add_manifest(Text *list, const char *data, const char *folder, const char *name,
+                         const char *layer)
 {
-    text_init(&copies->manifest_folders);
-    text_init(&copies->data_folders);
-    copy_manifest(copies, end, "validation");
-    copy_manifest(copies, end, "emulation");
+    char *installed = manifest_path(data, MANIFEST_FOLDER, layer);
+    char *path = manifest_path(data, folder, name);
+    char *wanted = manifest_library(installed, true);
+    char *named = manifest_library(path, false);
+    const bool agrees = named && strcmp(named, wanted) == 0;
+    if (agrees)
+        add_item(list, LIST_SEPARATOR, span_of(path));
+    free(named);
+    free(wanted);
+    free(path);
+    free(installed);
+    return agrees;
 }
 
-static void copies_free(Copies *copies)
+static bool add_both_layers(Text *list, const char *data, const char *folder)
 {
-    text_free(&copies->manifest_folders);
-    text_free(&copies->data_folders);
+    const bool has_validation = add_manifest(list, data, folder, "validation", "validation");
+    return add_manifest(list, data, folder, "emulation", "emulation") && has_validation;
 }
 
-static void add_search_paths(void)
+/* A path with the lists' separator in it is reached through a link. */
+static char *searchable_data_folder(void)
 {
-    if (strchr(temp_folder_path(), LIST_SEPARATOR))
+    char *data = manifest_data_folder();
+    if (!strchr(data, LIST_SEPARATOR))
+        return data;
+    const char *link = temp_folder_lasting_file("share");
+    if (strchr(link, LIST_SEPARATOR) || !file_link(link, data))
         fail(STATUS_LAUNCHER_FAILED,
-             "the loader cannot search %s, which has a \"%c\" in it. Set TMPDIR to another folder.",
-             temp_folder_path(), LIST_SEPARATOR);
-    Copies first;
-    Copies last;
-    copies_make(&first, "first");
-    copies_make(&last, "last");
-    surround("VK_ADD_LAYER_PATH", LIST_SEPARATOR, first.manifest_folders.data, "", "");
+             "the loader cannot search %s, which has a \"%c\" in it. Move the installation.", data,
+             LIST_SEPARATOR);
+    free(data);
+    return string_format("%s", link);
+}
+
+/* Whether the environment may enable the Khronos layer, which loader 1.3.239 would put first. */
+static bool may_enable_khronos_layer(void)
+{
+    char *listed = os_getenv("VK_INSTANCE_LAYERS");
+    const bool is_listed = listed && strstr(listed, "KHRONOS_validation");
+    free(listed);
+    return is_listed || variable_exists("VK_LOADER_LAYERS_ENABLE");
+}
+
+/* Returns whether FIRST_LAYER_NAME is to be enabled. */
+static bool add_search_paths(void)
+{
+    char *data = searchable_data_folder();
+    Text first;
+    Text last;
+    text_init(&first);
+    text_init(&last);
+    const bool has_first =
+        may_enable_khronos_layer() && add_manifest(&first, data, OWN_FOLDER, "first", "validation");
+    add_both_layers(&first, data, MANIFEST_FOLDER);
+    const bool has_copies = add_both_layers(&last, data, OWN_FOLDER "/" MANIFEST_FOLDER);
+    surround("VK_ADD_LAYER_PATH", LIST_SEPARATOR, first.data, "", "");
     if (variable_exists("VK_LAYER_PATH")) /* which hides every other place */
-        surround("VK_LAYER_PATH", LIST_SEPARATOR, first.manifest_folders.data, "",
-                 last.manifest_folders.data);
-#ifndef _WIN32
-    surround("XDG_DATA_DIRS", LIST_SEPARATOR, "", "/usr/local/share:/usr/share",
-             last.data_folders.data);
-#endif
-    copies_free(&first);
-    copies_free(&last);
+        surround("VK_LAYER_PATH", LIST_SEPARATOR, first.data, "", last.data);
+    if (has_copies && FOLDER_SEPARATOR == '/') {
+        char *own = string_format("%s/" OWN_FOLDER, data);
+        surround("XDG_DATA_DIRS", LIST_SEPARATOR, "", "/usr/local/share:/usr/share", own);
+        free(own);
+    }
+    text_free(&first);
+    text_free(&last);
+    free(data);
+    return has_first;
 }
 
 /* Returns whether emulation is among them, which the user's own list can also bring about. */
-static bool list_layers(bool emulate)
+static bool list_layers(bool emulate, bool has_first)
 {
     char *theirs = os_getenv("VK_INSTANCE_LAYERS");
     Text list;
     text_init(&list);
-    text_add(&list, VALIDATION_LAYER_NAME);
+    add_item(&list, LIST_SEPARATOR, span_of(has_first ? FIRST_LAYER_NAME : ""));
+    add_item(&list, LIST_SEPARATOR, span_of(VALIDATION_LAYER_NAME));
     for (Span rest = span_of(theirs ? theirs : ""); rest.size > 0;) {
         Span name = span_take_until(&rest, LIST_SEPARATOR);
         span_take_prefix(&rest, (const char[]){LIST_SEPARATOR, '\0'});
         if (span_is(name, EMULATION_LAYER_NAME))
             emulate = true;
-        else if (!span_is(name, VALIDATION_LAYER_NAME))
+        else if (!span_is(name, VALIDATION_LAYER_NAME) && !span_is(name, FIRST_LAYER_NAME))
             add_item(&list, LIST_SEPARATOR, name);
     }
     add_item(&list, LIST_SEPARATOR, span_of(emulate ? EMULATION_LAYER_NAME : ""));
@@ -134,13 +162,15 @@ static bool list_layers(bool emulate)
 
 void environment_add_layers(bool emulate)
 {
-    add_search_paths();
-    const char *ours = list_layers(emulate) ? VALIDATION_LAYER_NAME "," EMULATION_LAYER_NAME
-                                            : VALIDATION_LAYER_NAME;
+    const bool has_first = add_search_paths();
+    char *ours =
+        string_format("%s%s%s", has_first ? FIRST_LAYER_NAME "," : "", VALIDATION_LAYER_NAME,
+                      list_layers(emulate, has_first) ? "," EMULATION_LAYER_NAME : "");
     char *disabled = os_getenv("VK_LOADER_LAYERS_DISABLE");
     if (disabled)
         surround("VK_LOADER_LAYERS_ENABLE", ',', ours, "", "");
     free(disabled);
+    free(ours);
 }
 
 void environment_add_trace(const char *path)

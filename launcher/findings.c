@@ -77,6 +77,17 @@ static bool add_report(Findings *findings, const LogRecord *record, ResultFile *
     return true;
 }
 
+static void add_short_trace(Findings *findings, const LogRecord *record)
+{
+    if (findings->short_trace_count++ >= MOST_SHORT_TRACES)
+        return;
+    char *earlier = findings->short_traces;
+    findings->short_traces = string_format(
+        "%s%sprocess %" PRIu64 " (%.64s): %.200s", earlier ? earlier : "", earlier ? "\n" : "",
+        record->process_id, record->fields[FIELD_PROCESS_NAME], record->fields[FIELD_TEXT]);
+    free(earlier);
+}
+
 /* False if the record makes no sense. */
 static bool add_record(Findings *findings, const LogRecord *record,
                        const Interruption *interruption, ResultFile *json)
@@ -88,6 +99,8 @@ static bool add_record(Findings *findings, const LogRecord *record,
         waits_begin(&findings->waits, record, interruption);
     else if (strcmp(kind, KIND_WAIT_ENDED) == 0)
         waits_end(&findings->waits, record, interruption);
+    else if (strcmp(kind, KIND_SHORT_TRACE) == 0)
+        add_short_trace(findings, record);
     else
         return strcmp(kind, KIND_LOADED) == 0;
     return true;
@@ -120,5 +133,8 @@ void findings_free(Findings *findings)
         free(findings->rules[i].first);
     }
     waits_free(&findings->waits);
+    named_processes_free(&findings->gaps.undelivered);
+    named_processes_free(&findings->gaps.unheard);
+    free(findings->short_traces);
     free(findings);
 }

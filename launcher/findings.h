@@ -1,6 +1,7 @@
 /* What a run's log adds up to. Its size is bounded, however long the log is. */
 #pragma once
 
+#include "base/named_processes.h"
 #include "capacity.h"
 #include "result_file.h"
 #include "text/severity.h"
@@ -14,17 +15,29 @@ typedef struct Tally {
     char *first; /* its message, and a line that names the process */
 } Tally;
 
+/* Why reports may be missing from a log. */
+typedef struct Gaps {
+    bool is_removed;
+    int write_error;            /* an errno */
+    NamedProcesses undelivered; /* they began a report that never arrived */
+    bool others_undelivered;
+    NamedProcesses unheard; /* they loaded the layer, and could not reach the log */
+} Gaps;
+
 typedef struct Findings {
     Tally rules[MOST_RULES]; /* sorted by id */
     size_t rule_count;
     uint64_t process_count; /* that loaded the layer */
     uint64_t damaged;
-    bool removed; /* the log was; for the caller to set */
+    Gaps gaps;          /* for the caller to set */
+    char *short_traces; /* a line for each process, or NULL */
+    uint64_t short_trace_count;
     Waits waits;
     uint8_t processes[PROCESS_ID_BITS / 8];
 } Findings;
 
-/* Reads the whole log, and copies each report to `json`. The waits are those of `interruption`. */
+/* Reads the rest of the log, and copies each report to `json`. The waits are those of
+ * `interruption`. */
 Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile *json);
 void findings_free(Findings *findings);
 

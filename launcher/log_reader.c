@@ -20,7 +20,6 @@ LogReader *log_reader_create(FILE *log)
     reader->log = log;
     reader->failed = false;
     reader->next = reader->end = 0;
-    rewind(log);
     return reader;
 }
 

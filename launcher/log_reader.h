@@ -1,4 +1,4 @@
-/* Splits the log of report/launcher_format.h into records, in memory that does not grow with it.
+/* Splits the log of text/launcher_format.h into records, in memory that does not grow with it.
  * The log may hold any bytes. */
 #pragma once
 
@@ -20,7 +20,7 @@ typedef enum LogItem {
 
 typedef struct LogReader LogReader;
 
-/* Reads from the start of the file, which stays the caller's. Release it with free(). */
+/* Reads on from the position of the file, which stays the caller's. Release it with free(). */
 LogReader *log_reader_create(FILE *log);
 
 /* The record's fields last until the next call. */

@@ -6,10 +6,10 @@
 #include "junit.h"
 #include "os/clock.h"
 #include "rules.h"
+#include "run_log.h"
 #include "supervise.h"
 #include "system/files.h"
 #include "system/program.h"
-#include "system/variables.h"
 #include "temp_folder.h"
 #include "verdict.h"
 
@@ -20,17 +20,10 @@ static Findings *watch(const Arguments *arguments, ResultFile *json, Ending *end
 {
     program_hold_interruptions();
     environment_add_layers(arguments->emulate);
-    const char *path = temp_folder_file("log");
-    FILE *log = shared_file_create(path);
-    if (!log)
-        fail(STATUS_LAUNCHER_FAILED, "cannot create %s: %s", path, strerror(errno));
-    variable_set(LAUNCHER_LOG_VARIABLE, path);
-
+    RunLog *log = run_log_create();
     *ending = supervise(arguments, log);
-    Findings *findings = findings_read(log, &ending->interruption, json);
-    /* A layer that cannot write a report removes the log, so that the run cannot pass. */
-    findings->removed = !shared_file_close(log, path);
-    temp_folder_remove();
+    Findings *findings = run_log_finish(log, &ending->interruption, json);
+    temp_folder_remove(ending->still_running.count == 0);
     return findings;
 }
 

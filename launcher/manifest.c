@@ -14,18 +14,13 @@ enum {
     LARGEST_MANIFEST = 1 << 20
 };
 
-static _Noreturn void damaged(const char *path, const char *reason)
-{
-    fail(STATUS_LAUNCHER_FAILED, "the installation is damaged: %s: %s", path, reason);
-}
-
-static char *find_manifest_folder(void)
+char *manifest_data_folder(void)
 {
     char *launcher = file_of_launcher();
     if (!launcher)
         fail(STATUS_LAUNCHER_FAILED, "cannot find its own file: %s", strerror(errno));
-    char *expected = string_format("%.*s%s", (int)(file_name(launcher) - launcher), launcher,
-                                   MANIFESTS_FROM_BIN);
+    char *expected =
+        string_format("%.*s%s", (int)(file_name(launcher) - launcher), launcher, DATA_FROM_BIN);
     char *folder = file_resolve(expected);
     if (!folder)
         fail(STATUS_LAUNCHER_FAILED,
@@ -41,11 +36,9 @@ static char *read_whole(const char *path)
 {
     FILE *file = file_open(path);
     if (!file)
-        damaged(path, strerror(errno));
+        return NULL;
     char *content = allocated(calloc(LARGEST_MANIFEST + 1, 1));
     (void)!fread(content, 1, LARGEST_MANIFEST, file);
-    if (!feof(file))
-        damaged(path, "it cannot be read to its end");
     (void)fclose(file);
     return content;
 }
@@ -92,48 +85,37 @@ static const char *decode_path(const char *next, Text *path)
     return *next ? next : NULL;
 }
 
-/* Unlike text_add_json(), this keeps bytes that are not UTF-8, as the loader does. */
-static void encode_path(Text *json, const char *path)
+static char *damaged(bool is_needed, const char *path, const char *reason)
 {
-    for (; *path; path++) {
-        if ((unsigned char)*path < 0x20)
-            text_add(json, "\\u%04x", (unsigned)*path);
-        else
-            text_add(json, "%s%c", *path == '"' || *path == '\\' ? "\\" : "", *path);
-    }
+    if (is_needed)
+        fail(STATUS_LAUNCHER_FAILED, "the installation is damaged: %s: %s", path, reason);
+    return NULL;
 }
 
-static char *find_library(const char *folder, const char *named)
+static char *find_library(const char *manifest, const char *named, bool is_needed)
 {
     bool is_absolute = named[0] == '/' || named[0] == '\\' || (named[0] && named[1] == ':');
-    char *path = is_absolute ? string_format("%s", named) : string_format("%s/%s", folder, named);
+    int folder_size = is_absolute ? 0 : (int)(file_name(manifest) - manifest);
+    char *path = string_format("%.*s%s", folder_size, manifest, named);
     char *library = file_resolve(path);
     if (!library)
-        damaged(path, strerror(errno));
+        damaged(is_needed, path, strerror(errno));
     free(path);
     return library;
 }
 
-char *manifest_read(const char *name)
+char *manifest_library(const char *path, bool is_needed)
 {
-    char *folder = find_manifest_folder();
-    char *path = string_format("%s%c%s", folder, FOLDER_SEPARATOR, name);
-    char *original = read_whole(path);
-    Text text;
-    text_init(&text);
-    const char *start = find_library_path(original);
-    const char *end = start ? decode_path(start, &text) : NULL;
-    if (!end)
-        damaged(path, "it has no library_path");
-    char *library = find_library(folder, text.data);
-
-    text_free(&text);
-    text_add(&text, "%.*s", (int)(start - original), original);
-    encode_path(&text, library);
-    text_add(&text, "%s", end);
-    free(library);
-    free(original);
-    free(path);
-    free(folder);
-    return string_take(&text);
+    char *manifest = read_whole(path);
+    if (!manifest)
+        return damaged(is_needed, path, strerror(errno));
+    Text named;
+    text_init(&named);
+    const char *start = find_library_path(manifest);
+    char *library = start && decode_path(start, &named)
+                        ? find_library(path, named.data, is_needed)
+                        : damaged(is_needed, path, "it has no library_path");
+    text_free(&named);
+    free(manifest);
+    return library;
 }

@@ -1,24 +1,26 @@
 # The launcher finds the manifests by a relative path, so that the prefix can be moved.
-manifests_from_bin = run_command(
+data_from_bin = run_command(
   python, '-c', 'import os, sys; print(os.path.relpath(*sys.argv[1:]).replace(os.sep, "/"))',
-  get_option('prefix') / manifest_install_dir, get_option('prefix') / get_option('bindir'),
+  get_option('prefix') / get_option('datadir'), get_option('prefix') / get_option('bindir'),
   check: true).stdout().strip()
 
 launcher_base = declare_dependency(
   include_directories: include_directories('.', '..'),
   compile_args: ['-DFENCEWATCH_VERSION="@0@"'.format(meson.project_version()),
-                 '-DMANIFESTS_FROM_BIN="@0@"'.format(manifests_from_bin)],
+                 '-DDATA_FROM_BIN="@0@"'.format(data_from_bin)],
   dependencies: common_base,
 )
 
 # What reads the log, which is also fuzzed.
 launcher_log_sources = files(
+  windows ? [] : '../layer/common/os/handle_posix.c',
   '../layer/common/os/utf16.c',
   '../layer/common/text/severity.c',
   '../layer/common/text/span.c',
   '../layer/common/text/text.c',
   'base/allocate.c',
   'base/console' + os_suffix,
+  'base/named_processes.c',
   'base/print.c',
   'base/process_list.c',
   'findings.c',
@@ -31,6 +33,7 @@ launcher_log_sources = files(
 launcher_sources = files(
   '../layer/common/os/clock' + os_suffix,
   '../layer/common/os/environment' + os_suffix,
+  '../layer/common/os/mapped_file' + os_suffix,
   '../layer/common/os/output' + os_suffix,
   '../layer/common/text/message_id.c',
   'arguments.c',
@@ -39,7 +42,9 @@ launcher_sources = files(
   'main.c',
   'manifest.c',
   'rules.c',
+  'run_log.c',
   'supervise.c',
+  'system/inspect' + os_suffix,
   'system/program' + os_suffix,
   'system/variables' + os_suffix,
   'temp_folder.c',

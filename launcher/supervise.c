@@ -3,7 +3,6 @@
 #include "base/allocate.h"
 #include "base/print.h"
 #include "base/status.h"
-#include "findings.h"
 #include "os/clock.h"
 #include "os/compiler.h"
 #include "system/program.h"
@@ -26,9 +25,14 @@ static void note_interruption(Ending *ending, InterruptionCause cause)
 }
 
 /* The moment is noted first, since passing an interruption on ends waits. */
-static ProgramEvent next_event(Ending *ending, uint64_t deadline)
+static ProgramEvent next_event(Ending *ending, uint64_t deadline, RunLog *log)
 {
-    ProgramEvent event = program_wait(deadline, ending);
+    ProgramEvent event;
+    uint64_t until;
+    do {
+        until = smaller(deadline, run_log_tend(log));
+        event = program_wait(until, ending);
+    } while (event == PROGRAM_DEADLINE && until < deadline);
     if (event == PROGRAM_INTERRUPTED) {
         note_interruption(ending, INTERRUPTED_BY_SIGNAL);
         program_pass_on_interruption();
@@ -38,11 +42,11 @@ static ProgramEvent next_event(Ending *ending, uint64_t deadline)
 
 /* Many programs answer Ctrl-C by setting a flag, which a thread that hangs never reads. Whatever
  * ends them next may end the launcher too, so the explanation cannot wait for the summary. */
-static void explain_early(FILE *log)
+static void explain_early(RunLog *log)
 {
     /* As at a timeout, only the processes that are still running matter. */
     Interruption now = {INTERRUPTED_BY_TIMEOUT, os_nanoseconds(), program_processes()};
-    Findings *findings = findings_read(log, &now, &(ResultFile){0});
+    Findings *findings = run_log_read(log, &now);
     if (findings->waits.count > 0) {
         char *waits = waits_describe(&findings->waits, &now);
         say("the program was interrupted, and has not ended");
@@ -54,11 +58,11 @@ static void explain_early(FILE *log)
 }
 
 /* These two return false if `limit` came first. */
-static bool wait_for_program(Ending *ending, uint64_t limit, FILE *log)
+static bool wait_for_program(Ending *ending, uint64_t limit, RunLog *log)
 {
     uint64_t explain_at = PROGRAM_NO_DEADLINE;
     for (;;) {
-        ProgramEvent event = next_event(ending, smaller(limit, explain_at));
+        ProgramEvent event = next_event(ending, smaller(limit, explain_at), log);
         if (event == PROGRAM_EXITED)
             return true;
         if (os_nanoseconds() >= limit)
@@ -71,12 +75,13 @@ static bool wait_for_program(Ending *ending, uint64_t limit, FILE *log)
     }
 }
 
-static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds)
+static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds, RunLog *log)
 {
     uint64_t give_up_at = after(seconds);
     uint64_t announce_at = after(quiet_seconds);
     for (;;) {
-        ProgramEvent event = next_event(ending, smaller(smaller(limit, give_up_at), announce_at));
+        ProgramEvent event =
+            next_event(ending, smaller(smaller(limit, give_up_at), announce_at), log);
         uint64_t now = os_nanoseconds();
         if (event == PROGRAM_INTERRUPTED) {
             ending->cut_short = true;
@@ -94,9 +99,9 @@ static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds)
     }
 }
 
-static bool layer_is_running(FILE *log)
+static bool layer_is_running(RunLog *log)
 {
-    Findings *findings = findings_read(log, &(Interruption){0}, &(ResultFile){0});
+    Findings *findings = run_log_read(log, &(Interruption){0});
     ProcessList running = program_processes();
     bool found = findings_has_any_process(findings, &running);
     process_list_free(&running);
@@ -118,7 +123,7 @@ static void time_out(Ending *ending, double seconds)
     free(earlier_end);
 }
 
-Ending supervise(const Arguments *arguments, FILE *log)
+Ending supervise(const Arguments *arguments, RunLog *log)
 {
     Ending ending = {0};
     ending.started = program_start(arguments->command, &ending);
@@ -130,8 +135,8 @@ Ending supervise(const Arguments *arguments, FILE *log)
         if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
             note_interruption(&ending, INTERRUPTED_BY_SIGNAL);
         /* A daemon that has nothing to do with Vulkan does not fail a run. */
-        in_time =
-            wait_for_the_rest(&ending, limit, arguments->wait_seconds) || !layer_is_running(log);
+        in_time = wait_for_the_rest(&ending, limit, arguments->wait_seconds, log) ||
+                  !layer_is_running(log);
     }
     if (!in_time)
         time_out(&ending, arguments->timeout_seconds);

@@ -2,10 +2,9 @@
 #pragma once
 
 #include "arguments.h"
+#include "run_log.h"
 #include "system/ending.h"
 
-#include <stdio.h>
-
-/* Reads `log` only to explain a program that outlasts an interruption. */
-Ending supervise(const Arguments *arguments, FILE *log);
+/* Tends `log` meanwhile. */
+Ending supervise(const Arguments *arguments, RunLog *log);
 void ending_free(Ending *ending);

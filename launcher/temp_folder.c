@@ -13,6 +13,7 @@
 typedef struct Entry {
     struct Entry *older;
     char *path;
+    bool is_lasting;
 } Entry;
 
 static const char *root;
@@ -21,7 +22,7 @@ static Entry *newest;
 static const char *remember(char *path)
 {
     Entry *entry = allocated(malloc(sizeof *entry));
-    *entry = (Entry){newest, path};
+    *entry = (Entry){newest, path, false};
     newest = entry;
     return path;
 }
@@ -45,35 +46,39 @@ static char *create_root(void)
     return folder;
 }
 
-const char *temp_folder_path(void)
+static void remove_at_exit(void)
+{
+    temp_folder_remove(true);
+}
+
+static const char *temp_folder_path(void)
 {
     if (!root) {
         root = remember(create_root());
-        (void)atexit(temp_folder_remove);
+        (void)atexit(remove_at_exit);
     }
     return root;
 }
 
 const char *temp_folder_file(const char *name)
 {
-    char *path = string_format("%s%c%s", temp_folder_path(), FOLDER_SEPARATOR, name);
-    for (char *slash = path + strlen(root) + 1; (slash = strchr(slash, '/')) != NULL; slash++) {
-        *slash = '\0';
-        if (folder_create(path))
-            remember(string_format("%s", path));
-        else if (errno != EEXIST)
-            fail(STATUS_LAUNCHER_FAILED, "cannot create %s: %s", path, strerror(errno));
-        *slash = FOLDER_SEPARATOR;
-    }
-    return remember(path);
+    return remember(string_format("%s%c%s", temp_folder_path(), FOLDER_SEPARATOR, name));
 }
 
-void temp_folder_remove(void)
+const char *temp_folder_lasting_file(const char *name)
+{
+    const char *path = temp_folder_file(name);
+    newest->is_lasting = true;
+    return path;
+}
+
+void temp_folder_remove(bool is_run_over)
 {
     while (newest) {
         Entry *entry = newest;
         newest = entry->older;
-        file_remove(entry->path);
+        if (is_run_over || !entry->is_lasting)
+            file_remove(entry->path);
         free(entry->path);
         free(entry);
     }

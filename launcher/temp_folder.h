@@ -2,11 +2,13 @@
  * or at exit. Any failure ends the launcher. */
 #pragma once
 
-/* An absolute path. */
-const char *temp_folder_path(void);
+#include <stdbool.h>
 
-/* Makes the folders that lead to a file, whose `name` is relative and has forward slashes. Returns
- * the file's absolute path, which lasts as long as the folder. */
+/* The absolute path for a file of that name, which lasts as long as the folder. */
 const char *temp_folder_file(const char *name);
 
-void temp_folder_remove(void);
+/* The same for a file whose name no other user must be able to take while a process may use it. */
+const char *temp_folder_lasting_file(const char *name);
+
+/* If processes of the run are still running, lasting files stay, and with them the folder. */
+void temp_folder_remove(bool is_run_over);

@@ -10,7 +10,7 @@
 #include <string.h>
 
 enum {
-    FIXED_CHECKS = 3, /* program, layer loaded, log complete */
+    FIXED_CHECKS = 4, /* program, layer loaded, log complete, trace complete */
     DETAIL_WIDTH = 90,
 };
 
@@ -85,10 +85,16 @@ static Check check_program(const Findings *findings, const Ending *ending)
     return check;
 }
 
+static bool layer_was_loaded(const Findings *findings)
+{
+    const Gaps *gaps = &findings->gaps;
+    return findings->process_count > 0 || gaps->unheard.count > 0 || gaps->undelivered.count > 0;
+}
+
 static Check check_loaded(const Findings *findings)
 {
     Check check = {.name = "layer loaded"};
-    if (findings->process_count > 0)
+    if (layer_was_loaded(findings))
         return check;
     const char *advice = program_loader_advice();
     Text detail;
@@ -119,15 +125,33 @@ static void add_unfinished(Text *gaps, const Findings *findings, const ProcessLi
         text_add(gaps, " (see --wait)");
 }
 
+static void add_gaps(Text *text, const Gaps *gaps)
+{
+    if (gaps->write_error)
+        text_add(text, "%sthe log could not be written (%s)", next_gap(text),
+                 strerror(gaps->write_error));
+    if (gaps->is_removed)
+        text_add(text, "%sthe log was deleted during the run", next_gap(text));
+    if (gaps->undelivered.count > 0 || gaps->others_undelivered) {
+        text_add(text, "%sa report was begun, and never arrived, in ", next_gap(text));
+        named_processes_describe(&gaps->undelivered, text);
+        if (gaps->others_undelivered)
+            text_add(text, "%s", gaps->undelivered.count > 0 ? " and perhaps others" : "a process");
+    }
+    if (gaps->unheard.count > 0) {
+        text_add(text, "%sthe layer ran without reaching the launcher in ", next_gap(text));
+        named_processes_describe(&gaps->unheard, text);
+    }
+}
+
 static Check check_complete(const Findings *findings, const Ending *ending)
 {
     Text gaps;
     text_init(&gaps);
     if (findings->damaged)
-        text_add(&gaps, "%sthe log has %s (is the disk full?)", next_gap(&gaps),
+        text_add(&gaps, "%sthe log has %s", next_gap(&gaps),
                  plural(findings->damaged, "damaged record").text);
-    if (findings->removed)
-        text_add(&gaps, "%sthe log was deleted during the run", next_gap(&gaps));
+    add_gaps(&gaps, &findings->gaps);
     if (ending->cut_short)
         text_add(&gaps, "%sthe wait for the program's children was interrupted", next_gap(&gaps));
     add_unfinished(&gaps, findings, &ending->still_running);
@@ -140,11 +164,22 @@ static Check check_complete(const Findings *findings, const Ending *ending)
     return check;
 }
 
+static Check check_trace(const Findings *findings)
+{
+    return (Check){
+        .name = "trace complete",
+        .colour = COLOUR_WARNING,
+        .headline = string_format("the trace is short in %s",
+                                  plural(findings->short_trace_count, "process").text),
+        .detail = string_format("%s", findings->short_traces),
+    };
+}
+
 Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments)
 {
     size_t most = findings->rule_count + arguments->expected_count + FIXED_CHECKS;
     Verdict verdict = {.checks = allocated(calloc(most, sizeof(Check)))};
-    bool loaded = findings->process_count > 0;
+    bool loaded = layer_was_loaded(findings);
     for (size_t i = 0; i < findings->rule_count; i++) {
         const Tally *tally = &findings->rules[i];
         add(&verdict, check_rule(tally, is_expected(arguments, tally->id)));
@@ -156,6 +191,8 @@ Verdict verdict_judge(const Findings *findings, const Ending *ending, const Argu
     if (!loaded) /* which explains whatever is missing */
         add_missing(&verdict, findings, arguments);
     add(&verdict, check_complete(findings, ending));
+    if (findings->short_traces)
+        add(&verdict, check_trace(findings));
     if (ending->interruption.cause == INTERRUPTED_BY_TIMEOUT)
         verdict.status = STATUS_TIMED_OUT;
     return verdict;

@@ -25,7 +25,7 @@ static Limits limits_of(const Instance *instance)
 {
     const uint32_t hang = instance->settings->hang_warning_ms;
     const uint32_t stall = instance->settings->stall_notice_ms;
-    const bool has_launcher = (hang || stall) && reporter_has_launcher(instance->reporter);
+    const bool has_launcher = (hang || stall) && reporter_launcher(instance->reporter);
     return (Limits){limit(has_launcher ? LAUNCHER_NOTE_MS : 0), limit(hang), limit(stall)};
 }
 
@@ -206,7 +206,7 @@ void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result)
         return;
     }
     if (wait->launcher_notified)
-        reporter_wait_ended(device_instance(wait->call->device)->reporter);
+        launcher_log_wait_ended(reporter_launcher(device_instance(wait->call->device)->reporter));
     for (uint32_t i = 0; i < wait->count; i++) {
         Fence *fence = fence_at(wait, i);
         if (fence)
@@ -218,5 +218,5 @@ void long_wait_forget(Device *device, Fence *fence)
 {
     STORE(fence->waits.nanoseconds, 0);
     if (atomic_exchange(&fence->waits.reported, 0) & REPORTED_TO_LAUNCHER)
-        reporter_wait_ended(device_instance(device)->reporter);
+        launcher_log_wait_ended(reporter_launcher(device_instance(device)->reporter));
 }

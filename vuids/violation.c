@@ -39,15 +39,22 @@ static void add_objects(Report *report, const Call *call, Queue *queue)
         describe_device(&report->objects[report->object_count++], call->device);
 }
 
+static Reporter *reporter_of(const Call *call)
+{
+    return call->device ? device_instance(call->device)->reporter : call->reporter;
+}
+
 /* With no `id`, it is only a note for the launcher. */
 static void send_report(Call *call, const char *id, Text *problem)
 {
-    Reporter *reporter = call->device ? device_instance(call->device)->reporter : call->reporter;
+    Reporter *reporter = reporter_of(call);
+    const ReportRule *rule = id ? find_rule(id) : NULL;
+    const LauncherClaim claim = rule ? launcher_queue_claim(reporter_launcher(reporter)) : 0;
     char *newline = strchr(problem->data, '\n');
     if (newline)
         *newline = '\0';
     Report report = {
-        .rule = id ? find_rule(id) : NULL,
+        .rule = rule,
         .call = command_name(call->command),
         .problem = problem->data,
         .fix = newline ? newline + 1 : NULL,
@@ -62,9 +69,9 @@ static void send_report(Call *call, const char *id, Text *problem)
     report.labels = labels;
 
     if (!id)
-        reporter_waiting(reporter, &report);
+        launcher_log_waiting(reporter_launcher(reporter), &report);
     /* Each fault in the settings is a different one, however many there are. */
-    if (report.rule && reporter_send(reporter, &report, call->command == COMMAND_CREATE_INSTANCE))
+    if (rule && reporter_send(reporter, &report, call->command == COMMAND_CREATE_INSTANCE, claim))
         call->skip = true;
     call->reported = true;
     free(labels);
@@ -116,6 +123,18 @@ void fatal_violation(Call *call, const char *id, const char *problem, ...)
     va_start(arguments, problem);
     format_and_send(call, id, false, problem, arguments);
     va_end(arguments);
+}
+
+void pointer_violation(Call *call, const char *id, const char *problem, ...)
+{
+    call->skip = false;
+    va_list arguments;
+    va_start(arguments, problem);
+    format_and_send(call, id, false, problem, arguments);
+    va_end(arguments);
+    call->is_unreadable |=
+        !call->skip || reporter_settings(reporter_of(call))->debug_action & DEBUG_ACTION_FAIL;
+    call->skip = true;
 }
 
 static PRINTF_LIKE(4, 0) void send_advice(const Call *call, const char *id, bool about_fence,

@@ -139,6 +139,15 @@ inline Report first(const std::vector<Report> &reports)
     return reports.empty() ? Report() : reports.front();
 }
 
+/* Whether it is the Khronos layer's word on a mistake that Fencewatch has reported too. */
+inline bool repeats_ours(const Report &report, const std::vector<Report> &reports)
+{
+    const auto is_ours = [&](const Report &each) {
+        return each.message.rfind(report.id + " (0x", 0) == 0;
+    };
+    return !is_ours(report) && std::any_of(reports.begin(), reports.end(), is_ours);
+}
+
 inline VKAPI_ATTR VkBool32 VKAPI_CALL callback(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
                                                VkDebugUtilsMessageTypeFlagsEXT types,
                                                const VkDebugUtilsMessengerCallbackDataEXT *data,
@@ -180,6 +189,8 @@ inline std::vector<Report> expect(std::vector<std::string> ids, Verdict verdict,
     reports.erase(std::remove_if(reports.begin(), reports.end(), is_remark), reports.end());
     for (const Report &report : reports) {
         const auto expected = std::find(ids.begin(), ids.end(), report.id);
+        if (expected == ids.end() && detail::repeats_ours(report, reports))
+            continue;
         if (expected == ids.end()) {
             ADD_FAILURE_AT(file, line) << "Unexpected report " << report.id << "\n"
                                        << report.message;

@@ -1,5 +1,5 @@
 /* Files and folders. Paths are UTF-8 on Windows. A failure gives NULL or false, and sets errno. The
- * caller frees each `char *`. The program inherits none of these files. */
+ * caller frees each `char *`. The program inherits none of these files unasked. */
 #pragma once
 
 #include <stdbool.h>
@@ -27,18 +27,27 @@ FILE *file_open(const char *path);   /* to read */
 FILE *file_create(const char *path); /* to write, from empty */
 
 /* Puts a new, empty file where the path leads. A process that has mapped the old one would crash if
- * that were emptied instead. Fails with EINVAL for a pipe or a device. */
+ * that were emptied instead. Nobody can use the new file who could not use the old one. Fails with
+ * EINVAL for a pipe or a device. */
 bool file_renew(const char *path);
+
+/* A symbolic link. Windows has none for ordinary users. */
+bool file_link(const char *path, const char *target);
 
 /* Or an empty folder. */
 void file_remove(const char *path);
 
-/* A new file to read, which other processes can append to and remove. Closing it returns whether it
- * is still the file at `path`. */
+/* `prefix`, and then what nobody can guess. */
+char *file_secret_name(const char *prefix);
+
+/* A new file to read and append to, which whoever knows its name can write. Closing it returns
+ * whether it is still the file at `path`. */
 FILE *shared_file_create(const char *path);
 bool shared_file_close(FILE *file, const char *path);
 
-bool folder_create(const char *path);
+/* An fd of the file that the program will inherit, or -1. */
+int shared_file_pass(FILE *file);
 
-/* The absolute path of a new folder in `parent`, or in the system's temporary folder for NULL. */
+/* The absolute path of a new folder in `parent`, or in the system's temporary folder for NULL.
+ * Other users cannot list or change it. */
 char *folder_create_private(const char *parent);

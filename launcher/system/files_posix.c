@@ -1,12 +1,17 @@
 #include "system/files.h"
 
 #include "base/allocate.h"
+#include "os/handle.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/random.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 char *file_of_launcher(void)
@@ -62,6 +67,49 @@ FILE *file_create(const char *path)
     return fopen(path, "we");
 }
 
+static bool is_same_file(const struct stat *one, const struct stat *other)
+{
+    return one->st_dev == other->st_dev && one->st_ino == other->st_ino;
+}
+
+static bool has_access_list(int fd)
+{
+    return fgetxattr(fd, "system.posix_acl_access", NULL, 0) >= 0;
+}
+
+/* The group's and the others' permissions mean the same only with the same group, and no list. */
+static bool copy_permissions(int from, const struct stat *old, int to)
+{
+    (void)!fchown(to, old->st_uid, (gid_t)-1);
+    const bool means_the_same =
+        fchown(to, (uid_t)-1, old->st_gid) == 0 && !has_access_list(from) && !has_access_list(to);
+    return fchmod(to, old->st_mode & (means_the_same ? 0777U : 0700U)) == 0;
+}
+
+/* Removes the file that `fd` has open, and no other: `path` may lead elsewhere by now. Where that
+ * is not allowed, emptying the file is the next best thing. */
+static bool replace(const char *path, int fd, const struct stat *old)
+{
+    char *target = file_resolve(path);
+    const char *name = target ? file_name(target) : "";
+    char *parent = target ? string_format("%.*s", (int)(name - target), target) : NULL;
+    const int folder = parent ? open(parent, O_PATH | O_DIRECTORY | O_CLOEXEC) : -1;
+    struct stat named;
+    const bool removed = folder >= 0 && fstatat(folder, name, &named, AT_SYMLINK_NOFOLLOW) == 0 &&
+                         is_same_file(&named, old) && unlinkat(folder, name, 0) == 0;
+    const int fresh =
+        removed ? openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0) : -1;
+    const bool is_empty =
+        removed ? fresh >= 0 && copy_permissions(fd, old, fresh) : ftruncate(fd, 0) == 0;
+    if (fresh >= 0)
+        close(fresh);
+    if (folder >= 0)
+        close(folder);
+    free(parent);
+    free(target);
+    return is_empty;
+}
+
 bool file_renew(const char *path)
 {
     struct stat old;
@@ -69,13 +117,20 @@ bool file_renew(const char *path)
         errno = S_ISDIR(old.st_mode) ? EISDIR : EINVAL;
         return false;
     }
-    /* Where the folder does not allow a removal, emptying the file is the next best thing. */
-    char *target = file_resolve(path);
-    if (target && access(target, W_OK) == 0)
-        file_remove(target);
-    free(target);
-    FILE *file = file_create(path);
-    return file && fclose(file) == 0;
+    /* The system decides here whether a link may be followed, and the file written. */
+    const int fd = open(path, O_WRONLY | O_CREAT | O_NONBLOCK | O_NOCTTY | O_CLOEXEC, 0666);
+    if (fd < 0)
+        return false;
+    errno = EINVAL;
+    const bool is_empty = fstat(fd, &old) == 0 && S_ISREG(old.st_mode) &&
+                          (old.st_size == 0 || replace(path, fd, &old));
+    close(fd);
+    return is_empty;
+}
+
+bool file_link(const char *path, const char *target)
+{
+    return symlink(target, path) == 0;
 }
 
 void file_remove(const char *path)
@@ -83,24 +138,36 @@ void file_remove(const char *path)
     (void)remove(path);
 }
 
+char *file_secret_name(const char *prefix)
+{
+    uint64_t secret[2];
+    if (getrandom(secret, sizeof secret, 0) != sizeof secret)
+        return NULL;
+    return string_format("%s%016" PRIx64 "%016" PRIx64, prefix, secret[0], secret[1]);
+}
+
 FILE *shared_file_create(const char *path)
 {
-    return fopen(path, "w+xe");
+    FILE *file = fopen(path, "a+xe");
+    if (file)
+        (void)fchmod(fileno(file), 0666);
+    return file;
 }
 
 bool shared_file_close(FILE *file, const char *path)
 {
     struct stat ours;
     struct stat named;
-    bool same = fstat(fileno(file), &ours) == 0 && stat(path, &named) == 0 &&
-                ours.st_dev == named.st_dev && ours.st_ino == named.st_ino;
+    bool same =
+        fstat(fileno(file), &ours) == 0 && stat(path, &named) == 0 && is_same_file(&ours, &named);
     (void)fclose(file);
     return same;
 }
 
-bool folder_create(const char *path)
+int shared_file_pass(FILE *file)
 {
-    return mkdir(path, 0700) == 0;
+    const int fd = os_duplicate_high(fileno(file));
+    return fd >= 0 && fcntl(fd, F_SETFD, 0) == 0 ? fd : -1;
 }
 
 char *folder_create_private(const char *parent)
@@ -110,8 +177,10 @@ char *folder_create_private(const char *parent)
         return NULL;
     char *path = string_format("%s/fencewatch-XXXXXX", absolute);
     free(absolute);
-    if (mkdtemp(path))
+    if (mkdtemp(path)) {
+        (void)chmod(path, 0711);
         return path;
+    }
     free(path);
     return NULL;
 }

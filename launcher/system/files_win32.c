@@ -127,6 +127,13 @@ bool file_renew(const char *path)
     return is_regular;
 }
 
+bool file_link(const char *path, const char *target)
+{
+    (void)path, (void)target;
+    errno = ENOSYS;
+    return false;
+}
+
 void file_remove(const char *path)
 {
     wchar_t *wide = widen(path);
@@ -135,13 +142,19 @@ void file_remove(const char *path)
     free(wide);
 }
 
+/* The folder's access list guards the file. */
+char *file_secret_name(const char *prefix)
+{
+    return string_format("%s%" PRIx64, prefix, os_nanoseconds());
+}
+
 FILE *shared_file_create(const char *path)
 {
-    HANDLE file = open_handle(path, GENERIC_READ, CREATE_NEW);
+    HANDLE file = open_handle(path, GENERIC_READ | FILE_APPEND_DATA, CREATE_NEW);
     int fd = file == INVALID_HANDLE_VALUE
                  ? -1
-                 : _open_osfhandle((intptr_t)file, _O_RDONLY | _O_NOINHERIT);
-    return fd < 0 ? NULL : _fdopen(fd, "rb");
+                 : _open_osfhandle((intptr_t)file, _O_RDWR | _O_APPEND | _O_NOINHERIT);
+    return fd < 0 ? NULL : _fdopen(fd, "a+b");
 }
 
 /* A removed file may keep its name until its last handle is closed. */
@@ -159,7 +172,13 @@ bool shared_file_close(FILE *file, const char *path)
     return ours.nFileIndexLow == named.nFileIndexLow && ours.nFileIndexHigh == named.nFileIndexHigh;
 }
 
-bool folder_create(const char *path)
+int shared_file_pass(FILE *file)
+{
+    (void)file;
+    return -1;
+}
+
+static bool folder_create(const char *path)
 {
     wchar_t *wide = widen(path);
     bool created = _wmkdir(wide) == 0;

@@ -1,6 +1,7 @@
 /* The one program that the launcher runs, and all the processes that it starts. */
 #pragma once
 
+#include "base/named_processes.h"
 #include "system/ending.h"
 
 #define PROGRAM_NO_DEADLINE UINT64_MAX
@@ -29,6 +30,10 @@ void program_pass_on_interruption(void);
 
 /* Those that are running now, the program included. The caller frees the list. */
 ProcessList program_processes(void);
+
+/* Adds those that have the validation layer in their memory now, but no launcher's log. On Windows
+ * it finds none. */
+void program_find_without_log(NamedProcesses *found);
 
 /* Ends them all. It gives up after some seconds on any that the system cannot end. */
 void program_end_all(void);

@@ -6,3 +6,7 @@
 
 /* Set by the launcher, to the path of its private log. */
 #define LAUNCHER_LOG_VARIABLE "FENCEWATCH_LAUNCHER_LOG"
+/* And to "IDENTITY FD": the log's OsFile identity, and an inherited fd of it or -1. */
+#define LAUNCHER_LOG_FILE_VARIABLE "FENCEWATCH_LAUNCHER_LOG_FILE"
+/* How the name of every such log starts. */
+#define LAUNCHER_LOG_PREFIX "fencewatch-log-"

@@ -1,9 +1,6 @@
 /* What the layer tells the launcher of waits, so that it can explain a run that it ends. */
+#include "harness/launcher_log.hpp"
 #include "progress/program.hpp"
-
-extern "C" {
-#include "text/launcher_format.h"
-}
 
 using namespace harness;
 
@@ -23,22 +20,14 @@ protected:
 
     std::string last_note() const
     {
-        const std::string log = read_file(folder / "log");
+        const std::string log = launcher.records();
         return log.substr(log.rfind(RECORD_START) + 1);
     }
     std::string last_kind() const { return last_note().substr(0, last_note().find(FIELD_END)); }
 
-    const TemporaryFolder folder;
-    const ScopedVariable variable{LAUNCHER_LOG_VARIABLE, new_log()};
+    const LauncherLog launcher;
     Program gpu{program_options(), false};
     VkFence fence = gpu.fence();
-
-private:
-    std::string new_log() const
-    {
-        write_file(folder / "log", "");
-        return folder / "log";
-    }
 };
 
 TEST_F(LauncherNotes, ALongWaitIsExplainedWhileItLastsAndWithdrawnWhenItEnds)

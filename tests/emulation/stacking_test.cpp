@@ -1,4 +1,5 @@
 /* Linux, with the system's loader: the layer's place beside the validation layers. */
+#include "harness/launcher_log.hpp"
 #include "support.hpp"
 
 using namespace emulation_test;
@@ -55,13 +56,19 @@ void expect_emulated_and_validated(const std::vector<std::string> &layers)
                 foreign.import_reference(foreign.fence(), gpu.export_reference(fence)));
 }
 
-/* Both layers know this rule, and the first to report it has the call skipped. */
-void expect_the_khronos_layer_to_hear_first(const std::vector<std::string> &layers)
+/* Both layers know this rule. Ours has the call skipped, and yet the other is heard. */
+void expect_the_khronos_layer_to_be_heard(const std::vector<std::string> &layers)
 {
     const Stack stack(layers);
     Gpu gpu(emulation_only().with_layers({}));
-    const auto report = EXPECT_VUID(not_exportable, gpu.export_fd(gpu.fence(), opaque_fd));
-    EXPECT_LACKS(report.message, "History");
+    fencewatch::Capture capture(fencewatch::Verdict::skip_call);
+    EXPECT_EQ((MayFail(), gpu.export_fd(gpu.fence(), opaque_fd).get()), -1);
+    const auto reports = capture.take();
+    ASSERT_FALSE(reports.empty());
+    EXPECT_EQ(reports.back().id, not_exportable);
+    EXPECT_LACKS(reports.back().message, "History");
+    /* For the GoogleTest helper, that is still one mistake. */
+    EXPECT_VUID(not_exportable, gpu.export_fd(gpu.fence(), opaque_fd));
 }
 
 } // namespace
@@ -83,15 +90,14 @@ TEST(Stacking, WithTheKhronosLayerAboveBetweenAndBelow)
     expect_emulated_and_validated({"emulation", "validation", "khronos"});
 }
 
-TEST(Stacking, UnderTheLauncherBothGoBelowTheKhronosLayer)
+TEST(Stacking, UnderTheLauncherEveryOrderWorksAndTheKhronosLayerIsHeard)
 {
-    const TemporaryFolder folder;
-    const ScopedVariable launcher("FENCEWATCH_LAUNCHER_LOG", folder / "log");
+    const LauncherLog launcher;
     std::vector<std::string> layers = {"emulation", "khronos", "validation"};
     do {
         SCOPED_TRACE(testing::PrintToString(layers));
         expect_emulated_and_validated(layers);
-        expect_the_khronos_layer_to_hear_first(layers);
+        expect_the_khronos_layer_to_be_heard(layers);
     } while (std::next_permutation(layers.begin(), layers.end()));
 }
 

@@ -1,4 +1,5 @@
-"""Under the launcher, the Khronos layer gives exactly the errors that it gives alone."""
+"""Under the launcher, the Khronos layer gives exactly the errors that it gives alone, and so does
+Fencewatch."""
 
 import functools
 import itertools
@@ -12,8 +13,6 @@ FOUND_ERRORS = 110
 FENCE_IN_USE = "VUID-vkResetFences-pFences-01123"
 POOL_IN_USE = "VUID-vkResetCommandPool-commandPool-00040"
 NO_TIMELINES = "VUID-VkSemaphoreTypeCreateInfo-timelineSemaphore-03252"
-UNWRAPPED = {"system": {"VK_LAYER_DISABLES": "VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT"},
-             "chromium": {"VK_KHRONOS_VALIDATION_UNIQUE_HANDLES": "false"}}
 
 
 @functools.cache
@@ -23,13 +22,13 @@ def alone(stack, emulate):
 
 
 @functools.cache
-def ours_alone():
-    return Stack().launched(["--emulate"]).errors("fencewatch")
+def ours_alone(emulate):
+    return Stack().launched(["--emulate"] if emulate else []).errors("fencewatch")
 
 
 class UnderTheLauncher(unittest.TestCase):
     def assert_nothing_is_lost(self, stack, run, emulate):
-        self.assertIn(run.status, (0, FOUND_ERRORS), run.output)
+        self.assertEqual(run.status, FOUND_ERRORS, run.output)
         self.assertEqual("chromium" in run.loader, stack.loader == "chromium", run.loader)
         first = run.from_layer("khronos", "missing_wait")
         self.assertEqual([each.id for each in first], [FENCE_IN_USE, POOL_IN_USE])
@@ -42,11 +41,9 @@ class UnderTheLauncher(unittest.TestCase):
         self.assertLessEqual(alone(stack, False).messages.keys(), theirs.keys())
         for scenario, errors in alone(stack, False).errors("khronos").items():
             self.assertEqual(theirs[scenario], errors, scenario)
-        # A call that the Khronos layer stops never reaches ours, but it has the same error.
-        for scenario in ours:
-            self.assertLessEqual(set(ours_alone()[scenario]), {*ours[scenario], *theirs[scenario]},
-                                 scenario)
-            self.assertLessEqual(set(ours[scenario]), set(ours_alone()[scenario]), scenario)
+        # Only the Khronos layer's handles tell an old fence from a new one.
+        self.assertEqual(ours, {**ours_alone(emulate), "use_handle_that_was_reused":
+                                ["VUID-vkResetFences-pFences-parameter"]})
 
     def check_every_stack(self, *arguments, **variables):
         for stack, emulate in itertools.product(STACKS, (False, True)):
@@ -74,31 +71,43 @@ class UnderTheLauncher(unittest.TestCase):
                                             True)
 
 
-class OurReportsFromBelow(unittest.TestCase):
-    def report(self, stack, **variables):
-        run = stack.launched([], BY_PROGRAM, "missing_wait", **variables)
-        self.assertEqual(run.status, FOUND_ERRORS, run.output)
-        [report] = run.from_layer("fencewatch", "missing_wait")
-        self.assertEqual(report.id, FENCE_IN_USE)
-        return run, report
+class OurReports(unittest.TestCase):
+    def runs(self, *arguments, options=(), **variables):
+        """On every stack, however the Khronos layer is enabled. Each run must fail."""
+        for stack, by_program in itertools.product(STACKS, (True, False)):
+            run = stack.launched(options, *[BY_PROGRAM] * by_program, *arguments, **variables,
+                                 VK_INSTANCE_LAYERS="" if by_program else KHRONOS)
+            self.assertEqual(run.status, FOUND_ERRORS, (stack, run.output))
+            yield run
 
-    def test_have_the_programs_names_and_the_drivers_handles(self):
-        for stack in STACKS:
-            with self.subTest(stack=stack):
-                run, report = self.report(stack)
-                self.assertEqual(report.name, "frame")
-                self.assertNotEqual(report.handle, run.named_handle)
+    def test_have_the_programs_names_handles_and_call_sites(self):
+        for run in self.runs("missing_wait", VK_FENCEWATCH_VALIDATION_BACKTRACES="true"):
+            [report] = run.from_layer("fencewatch", "missing_wait")
+            self.assertEqual((report.id, report.name, report.handle),
+                             (FENCE_IN_USE, "frame", run.named_handle))
+            self.assertIn("khronos_subject+0x", run.output)
 
-    def test_have_the_programs_handles_once_wrapping_is_off(self):
-        for khronos in SOURCES:
-            with self.subTest(khronos=khronos):
-                run, report = self.report(Stack(khronos=khronos), **UNWRAPPED[khronos])
-                self.assertEqual(report.handle, run.named_handle)
+    def test_come_for_a_call_that_the_khronos_layer_would_keep_back(self):
+        for scenario, rule in [("destroy_twice", "VUID-vkDestroyFence-fence-parameter"),
+                               ("submit_signaled", "VUID-vkQueueSubmit-fence-00063")]:
+            for run in self.runs(scenario):
+                self.assertEqual(run.errors("fencewatch")[scenario], [rule])
+                self.assertIn(rule, run.errors("khronos")[scenario])
 
-    def test_have_the_programs_call_sites(self):
-        """Chromium's build has no unwind tables, so no backtrace gets through it."""
-        run, _ = self.report(Stack(khronos="system"), VK_FENCEWATCH_VALIDATION_BACKTRACES="true")
-        self.assertIn("khronos_subject+0x", run.output)
+    def test_come_for_shared_work_that_only_the_witness_shows(self):
+        """Debian's Khronos layer stalls on this scenario, also when it is alone."""
+        for loader in SOURCES:
+            run = Stack(loader).launched(["--emulate"], BY_PROGRAM, "reset_running_shared")
+            self.assertEqual(run.errors("fencewatch"), {"reset_running_shared": [FENCE_IN_USE]})
+
+    def test_come_for_a_null_pointer_that_would_crash_the_khronos_layer(self):
+        for run in self.runs("null_create_info_unstopped"):
+            self.assertNotIn("killed", run.output)
+
+    def test_are_all_that_fails_a_run(self):
+        run = Stack().launched([], BY_PROGRAM, "reset_running_commands")
+        self.assertEqual(run.errors("khronos"), {"reset_running_commands": [POOL_IN_USE]})
+        self.assertEqual(run.status, 0, run.output)
 
     def test_follow_the_programs_layer_settings(self):
         twice = ["missing_wait", "wait_for_earlier_value"]

@@ -111,11 +111,16 @@ void use_handle_that_was_reused(Scene &scene)
     scene.reset(first);
 }
 
+void null_create_info_unstopped(Scene &scene)
+{
+    VkFence fence = VK_NULL_HANDLE;
+    vkCreateFence(scene.device, nullptr, nullptr, &fence);
+}
+
 void null_create_info(Scene &scene)
 {
     stop_faulty_calls = true;
-    VkFence fence = VK_NULL_HANDLE;
-    vkCreateFence(scene.device, nullptr, nullptr, &fence);
+    null_create_info_unstopped(scene);
 }
 
 /* Fencewatch enables the feature for itself on such a device. */
@@ -276,17 +281,18 @@ const std::vector<Scenario> scenarios = {
     SCENARIO(destroy_twice, nothing_special),
     SCENARIO(use_handle_that_was_reused, nothing_special),
     SCENARIO(null_create_info, nothing_special),
+    SCENARIO(null_create_info_unstopped, only_when_named),
     SCENARIO(timeline_without_the_feature, external_fences | timelines_not_enabled),
     SCENARIO(reset_running_commands, nothing_special),
     SCENARIO(signal_semaphore_twice, nothing_special),
     SCENARIO(export_undeclared_type, external_fences),
     SCENARIO(export_sync_fd_twice, external_fences),
     /* Version 1.3.239 of the Khronos layer stalls here for ten seconds, also when it is alone. */
-    SCENARIO(reset_running_shared, external_fences | slow),
-    SCENARIO(reset_running_before_shared, external_fences | slow),
-    SCENARIO(reset_finished_before_shared, external_fences | slow),
-    SCENARIO(wait_after_sync_fd_export, external_fences | slow),
-    SCENARIO(leak_sync_fds, external_fences | slow),
+    SCENARIO(reset_running_shared, external_fences | only_when_named),
+    SCENARIO(reset_running_before_shared, external_fences | only_when_named),
+    SCENARIO(reset_finished_before_shared, external_fences | only_when_named),
+    SCENARIO(wait_after_sync_fd_export, external_fences | only_when_named),
+    SCENARIO(leak_sync_fds, external_fences | only_when_named),
     SCENARIO(submit_signaled_shared, external_fences),
     SCENARIO(import_wrong_type, external_fences),
     SCENARIO(import_closed_fd, external_fences),

@@ -19,7 +19,7 @@ enum Needs : unsigned {
     nothing_special = 0,
     external_fences = 1,
     timelines_not_enabled = 2,
-    slow = 4, /* played only when it is named */
+    only_when_named = 4, /* it is slow, or crashes without Fencewatch */
 };
 
 /* One batch. Each part is optional. */

@@ -150,7 +150,8 @@ int main(int argc, char **argv)
     uint32_t count = 1;
     require(vkEnumeratePhysicalDevices(instance, &count, &physical_device),
             "vkEnumeratePhysicalDevices");
-    const unsigned lacking = slow | (has_external_fences(physical_device) ? 0U : external_fences);
+    const unsigned lacking =
+        only_when_named | (has_external_fences(physical_device) ? 0U : external_fences);
     for (const Scenario &scenario : scenarios) {
         if (arguments.scenarios.empty() ? (scenario.needs & lacking) != 0
                                         : !arguments.scenarios.count(scenario.name))

@@ -110,7 +110,7 @@ Launcher::Launcher()
     install(build_path("launcher/fencewatch.exe"), bin);
     install(LAUNCHER_CMD, bin);
     const std::string manifests =
-        (fs::u8path(bin) / MANIFESTS_FROM_BIN).lexically_normal().u8string();
+        (fs::u8path(bin) / DATA_FROM_BIN / "vulkan/explicit_layer.d").lexically_normal().u8string();
     for (const std::string layer : {"validation", "emulation"}) {
         const std::string name = "/VkLayer_fencewatch_" + layer;
         install(build_path("layer/" + layer).append(name).append(".dll"), bin);

@@ -5,7 +5,7 @@ if windows
                                 override_options: test_options)
   suites += {'launcher': {
     'sources': files('installed_win32.cpp', 'launcher_win32_test.cpp'),
-    'cpp_args': ['-DMANIFESTS_FROM_BIN="@0@"'.format(manifests_from_bin),
+    'cpp_args': ['-DDATA_FROM_BIN="@0@"'.format(data_from_bin),
                  '-DLAUNCHER_CMD="@0@"'.format(
                    fs.as_posix(meson.project_source_root() / 'launcher/fencewatch.cmd'))],
     'depends': [launcher, launcher_subject],
@@ -14,7 +14,7 @@ if windows
   subdir_done()
 endif
 
-launcher_subject = executable('subject', 'subject.c',
+launcher_subject = executable('subject', 'subject.c', 'confine.c',
                               dependencies: [vulkan_headers, dependency('vulkan')])
 
 # What a test needs to install the build in a folder of its own.
@@ -25,7 +25,7 @@ installation_environment = {
 }
 installed_targets = [launcher, validation_layer, emulation_layer, rules_json]
 
-foreach name : ['run', 'process', 'results', 'explain', 'hang']
+foreach name : ['run', 'process', 'results', 'explain', 'hang', 'reach']
   test('launcher-' + name, python,
        args: ['-B', files(name + '_test.py')],
        env: installation_environment + {'VERSION': meson.project_version(),

@@ -1,12 +1,13 @@
 """The log that the launcher reads, and the files that it writes."""
 
+import itertools
 import json
 import os
 import resource
 import unittest
 from xml.etree import ElementTree
 
-from installed import EXPORT, MISUSE, SUBJECT, LauncherTest, record, shell
+from installed import EXPORT, LOG_QUEUE_SIZE, MISUSE, SUBJECT, UNSHARE, LauncherTest, record, shell
 
 
 class Results(LauncherTest):
@@ -93,15 +94,16 @@ class Results(LauncherTest):
     def test_the_record_after_a_torn_one_still_counts(self):
         self.assertIn("1 error", self.with_log(110, record()[:50] + record()))
 
-    def test_a_deleted_log(self):
-        output = self.exits(113, *shell(
-            '"$SUBJECT"; rm "$FENCEWATCH_LAUNCHER_LOG"; "$SUBJECT" misuse'))
-        self.assertIn("deleted", output)
+    def test_a_deleted_or_emptied_log(self):
+        for damage, status in (("rm", 113), (":>", 112)):
+            script = f'"$SUBJECT"; {damage} "$FENCEWATCH_LAUNCHER_LOG"'
+            self.assertIn("deleted", self.exits(status, *shell(script + '; "$SUBJECT"')))
 
-    def test_a_report_that_could_not_be_written(self):
-        # The limit leaves room for the line that says that the layer loaded.
-        output = self.exits(113, *shell('ulimit -f 1; "$SUBJECT" misuse 2>/dev/null; true'))
-        self.assertIn("deleted", output)
+    def test_a_log_that_the_launcher_cannot_extend(self):
+        limit = (LOG_QUEUE_SIZE + 200, resource.RLIM_INFINITY)  # enough for "loaded"
+        launcher = self.start(SUBJECT, "misuse",
+                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
+        self.assertIn("could not be written (File too large)", self.finish(113, launcher))
 
     def test_a_log_larger_than_the_memory_allowed(self):
         (self.folder / "extra").write_bytes(record(message="x" * 250) * 1000)
@@ -130,6 +132,28 @@ class Trace(LauncherTest):
             self.assertEqual(earlier.read(), "mapped")
         self.assertTrue(link.is_symlink())
         self.assertEqual(path.read_text(), "")
+
+    def test_no_permission_is_added_through_a_link_or_without_one(self):
+        path, link = self.folder / "trace.json", self.folder / "link"
+        link.symlink_to(path)
+        for name, mode in itertools.product((path, link), (0o600, 0o640, 0o666)):
+            path.write_text("of an earlier run")
+            path.chmod(mode)
+            self.exits(112, "--trace", name, "true")
+            self.assertEqual((path.stat().st_mode & 0o777, path.stat().st_size), (mode, 0))
+
+    def test_a_link_that_the_system_will_not_follow_is_not_followed(self):
+        """Like fs.protected_symlinks, this mount lets a link be read, and not be opened."""
+        (self.folder / "precious").write_text("kept")
+        (self.folder / "shared").mkdir()
+        launcher, self.launcher = self.launcher, UNSHARE[0]
+        for option in ("--trace", "--json", "--junit"):
+            output = self.exits(125, *UNSHARE[1:], "--mount", "sh", "-ec",
+                                'mount -t tmpfs -o nosymfollow none shared; '
+                                'ln -s "$PWD/precious" shared/link; "$0" "$1" shared/link true',
+                                launcher, option)
+            self.assertIn("cannot write shared/link", output)
+            self.assertEqual((self.folder / "precious").read_text(), "kept")
 
     def test_a_pipe_is_refused_and_left_alone(self):
         os.mkfifo(self.folder / "pipe")

@@ -13,6 +13,7 @@ from installed import (DATA, EXPORT, LAUNCHER, MISUSE, STAGE, SUBJECT, LauncherT
 VALIDATION = "VK_LAYER_FENCEWATCH_validation"
 EMULATION = "VK_LAYER_FENCEWATCH_emulation"
 KHRONOS = "VK_LAYER_KHRONOS_validation"
+MANIFEST = "VkLayer_fencewatch_validation.json"
 
 
 class Status(LauncherTest):
@@ -210,7 +211,7 @@ class Location(LauncherTest):
     def test_an_edited_manifest(self):
         moved = shutil.copytree(STAGE, self.folder / 'a "b\\c')
         self.launcher = installed("BINDIR", moved) / "fencewatch"
-        path = next(moved.rglob("*validation.json"))
+        path = installed("DATADIR", moved) / "vulkan/explicit_layer.d" / MANIFEST
         manifest = json.loads(path.read_text())
         library = next(moved.rglob("*validation.so")).rename(self.folder / "é \U0001f600.so")
         manifest["layer"]["library_path"] = str(library)
@@ -232,10 +233,12 @@ class Location(LauncherTest):
         self.assertIn(MISUSE, output)
         self.assertIn(EMULATION, output)
 
-    def test_a_temporary_folder_that_the_loader_cannot_search(self):
-        (self.folder / "a:b").mkdir()
-        self.variables["TMPDIR"] = str(self.folder / "a:b")
-        self.assertIn("Set TMPDIR", self.exits(125, "--", SUBJECT))
+    def test_a_temporary_folder_that_the_loader_cannot_search_matters_only_with_such_a_prefix(self):
+        moved = shutil.copytree(STAGE, self.folder / "a:b")
+        self.variables["TMPDIR"] = str(moved)
+        self.exits(0, "--", SUBJECT)
+        self.launcher = installed("BINDIR", moved) / "fencewatch"
+        self.assertIn("Move the installation", self.exits(125, "--", SUBJECT))
 
 
 if __name__ == "__main__":

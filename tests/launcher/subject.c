@@ -6,8 +6,14 @@
  *     stubborn ignore SIGINT and SIGTERM from here on
  *     layers   print the layers in use, the one nearest the application first
  *     hold     print "ready", and wait for the end of the standard input
- *     abort    crash */
+ *     flood    make the first mistake 3,000 times, which is more than the launcher's queue holds
+ *     again    make it once, in a second instance
+ *     abort    crash
+ *
+ * confine.h has further actions. */
 #define _GNU_SOURCE
+#include "confine.h"
+
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,13 +44,15 @@ static VkDevice create_device(VkPhysicalDevice gpu, const char *extension)
     return device;
 }
 
-static void use_undefined_flags(VkPhysicalDevice gpu)
+static void use_undefined_flags(VkPhysicalDevice gpu, int times)
 {
     VkDevice device = create_device(gpu, NULL);
     const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, .flags = 0x100};
     VkFence fence;
-    if (vkCreateFence(device, &info, NULL, &fence) == VK_SUCCESS)
-        vkDestroyFence(device, fence, NULL);
+    for (int i = 0; i < times; i++) {
+        if (vkCreateFence(device, &info, NULL, &fence) == VK_SUCCESS)
+            vkDestroyFence(device, fence, NULL);
+    }
     vkDestroyDevice(device, NULL);
 }
 
@@ -112,7 +120,7 @@ static void hold(void)
         continue;
 }
 
-int main(int argc, char **argv)
+static VkInstance create_instance(VkPhysicalDevice *gpu)
 {
     const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                            .apiVersion = VK_API_VERSION_1_1};
@@ -123,13 +131,30 @@ int main(int argc, char **argv)
                                        .ppEnabledExtensionNames = &debug_utils};
     VkInstance instance;
     require(vkCreateInstance(&info, NULL, &instance));
-    VkPhysicalDevice gpu;
     uint32_t count = 1;
-    require(vkEnumeratePhysicalDevices(instance, &count, &gpu));
+    require(vkEnumeratePhysicalDevices(instance, &count, gpu));
+    return instance;
+}
 
+static void misuse_another_instance(void)
+{
+    VkPhysicalDevice gpu;
+    VkInstance instance = create_instance(&gpu);
+    use_undefined_flags(gpu, 1);
+    vkDestroyInstance(instance, NULL);
+}
+
+int main(int argc, char **argv)
+{
+    VkPhysicalDevice gpu;
+    VkInstance instance = create_instance(&gpu);
     for (int i = 1; i < argc; i++) {
         if (strcmp(argv[i], "misuse") == 0)
-            use_undefined_flags(gpu);
+            use_undefined_flags(gpu, 1);
+        else if (strcmp(argv[i], "flood") == 0)
+            use_undefined_flags(gpu, 3000);
+        else if (strcmp(argv[i], "again") == 0)
+            misuse_another_instance();
         else if (strcmp(argv[i], "export") == 0)
             export_idle_fence(gpu);
         else if (strcmp(argv[i], "layers") == 0)
@@ -140,7 +165,7 @@ int main(int argc, char **argv)
             hang(gpu);
         else if (strcmp(argv[i], "stubborn") == 0)
             ignore_signals();
-        else
+        else if (!confine(argv[i]))
             abort();
     }
     vkDestroyInstance(instance, NULL);

@@ -51,10 +51,8 @@ static void gather_manifests()
 {
     const fs::path gathered = fs::absolute("manifests-" + std::to_string(process_id()));
     fs::create_directory(gathered);
-    for (const std::string &folder : list_in("VK_ADD_LAYER_PATH")) {
-        for (const fs::path &manifest : fs::directory_iterator(fs::u8path(folder)))
-            fs::copy_file(manifest, gathered / manifest.filename());
-    }
+    for (const std::string &manifest : list_in("VK_ADD_LAYER_PATH"))
+        fs::copy_file(fs::u8path(manifest), gathered / fs::u8path(manifest).filename());
     set_variable("FENCEWATCH_TEST_MANIFESTS", gathered.u8string());
 }
 

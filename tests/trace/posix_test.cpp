@@ -43,7 +43,7 @@ TEST_F(Posix, AFileThatWasReplacedIsLeftAlone)
     write_file(path, "new");
     run_frames(gpu, gpu.fence(), 100);
     EXPECT_EQ(read_file(path), "new");
-    EXPECT_CONTAINS(errors.text(), "another program has replaced it.");
+    EXPECT_CONTAINS(errors.text(), "another program has removed or replaced it.");
 }
 
 TEST_F(Posix, ADeviceIsRefused)

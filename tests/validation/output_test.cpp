@@ -1,4 +1,5 @@
 /* What each setting of the validation layer does to its output. */
+#include "harness/launcher_log.hpp"
 #include "support.hpp"
 
 #include <csignal>
@@ -209,16 +210,15 @@ TEST(DuplicateLimit, HidesNoFaultInTheSettings)
     EXPECT_EQ(count_of(stderr_of_a_mistake(options, 0), "Fencewatch warning"), 2U);
 }
 
-TEST(LauncherLog, HasEveryReportWhateverTheSettingsSay)
+TEST(TheLaunchersLog, HasEveryReportWhateverTheSettingsSay)
 {
-    const TemporaryFolder folder;
-    const ScopedVariable log("FENCEWATCH_LAUNCHER_LOG", folder / "log");
+    const LauncherLog log;
     stderr_of_a_mistake(scripted_options()
                             .with_setting("duplicate_message_limit", "1")
                             .with_setting("report_flags", "warn"),
                         3);
-    EXPECT_EQ(read_file(folder / "log").find("loaded"), 1U);
-    EXPECT_EQ(count_of(read_file(folder / "log"), R"("id":"VUID-vkQueueSubmit-fence-00063")"), 3U);
+    EXPECT_EQ(log.records().find("loaded"), 1U);
+    EXPECT_EQ(count_of(log.records(), R"("id":"VUID-vkQueueSubmit-fence-00063")"), 3U);
 }
 
 TEST(Backtraces, GiveASiteInTheProgramForTheCallAndEachEvent)

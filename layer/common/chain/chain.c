@@ -46,6 +46,7 @@ VkResult chain_create_instance(ChainInstance *chain, const VkInstanceCreateInfo 
     links->u.pLayerInfo = link->pNext;
 
     chain->handle = VK_NULL_HANDLE;
+    chain->is_above_khronos = false;
     chain->passed_layers = 0;
     chain->next.GetInstanceProcAddr = link->pfnNextGetInstanceProcAddr;
     chain->next_physical_proc_addr = link->pfnNextGetPhysicalDeviceProcAddr;

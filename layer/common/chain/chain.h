@@ -20,6 +20,7 @@ typedef struct ChainInstance {
     /* NULL, or hooks that this instance and its devices get in place of those in `layer_hooks`,
      * other than vkCreateDevice. It is set before vkCreateInstance returns. */
     const struct Hook *overrides;
+    bool is_above_khronos; /* and under the launcher; set once the instance is created */
     /* Private to order.c: the layers that this one has moved below, if any, and the layer that
      * follows the loader's place for it. */
     unsigned passed_layers;

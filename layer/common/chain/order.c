@@ -45,17 +45,45 @@ static bool lists_emulation_first(const VkInstanceCreateInfo *info)
     return false;
 }
 
-/* Those of the layers from `link` down that belong above this one. */
-static unsigned layers_to_pass(const VkInstanceCreateInfo *info, const VkLayerInstanceLink *link)
+/* Those of the layers `below` that belong above this one. */
+static unsigned layers_to_pass(const VkInstanceCreateInfo *info, unsigned below)
+{
+    if (!below || layer_of(chain_entry_points.instance) != LAYER_EMULATION)
+        return 0;
+    if (below & LAYER_KHRONOS && is_under_launcher())
+        return LAYER_KHRONOS | LAYER_VALIDATION;
+    return below & LAYER_VALIDATION && !lists_emulation_first(info) ? LAYER_VALIDATION : 0;
+}
+
+/* Returns the layers that are left. A layer with no function for physical devices has that of the
+ * next in its link, which may be ours. */
+static unsigned unlink_self_from_instance(VkLayerInstanceLink **place)
 {
     unsigned below = 0;
-    for (; link; link = link->pNext)
+    while (*place) {
+        VkLayerInstanceLink *link = *place;
+        if (link->pfnNextGetInstanceProcAddr == order_entry_points.instance) {
+            *place = link->pNext;
+            continue;
+        }
+        for (const VkLayerInstanceLink *next = link->pNext;
+             next && link->pfnNextGetPhysicalDeviceProcAddr == order_entry_points.physical;
+             next = next->pNext)
+            link->pfnNextGetPhysicalDeviceProcAddr = next->pfnNextGetPhysicalDeviceProcAddr;
         below |= layer_of(link->pfnNextGetInstanceProcAddr);
-    unsigned self = below ? layer_of(chain_entry_points.instance) : 0;
-    unsigned validation = self == LAYER_EMULATION ? below & LAYER_VALIDATION : 0;
-    if (self && below & LAYER_KHRONOS && is_under_launcher())
-        return LAYER_KHRONOS | validation;
-    return validation && !lists_emulation_first(info) ? validation : 0;
+        place = &link->pNext;
+    }
+    return below;
+}
+
+static void unlink_self_from_device(VkLayerDeviceLink **place)
+{
+    while (*place) {
+        if ((*place)->pfnNextGetInstanceProcAddr == order_entry_points.instance)
+            *place = (*place)->pNext;
+        else
+            place = &(*place)->pNext;
+    }
 }
 
 static VkLayerInstanceLink *last_instance_link(VkLayerInstanceLink *link, unsigned layers)
@@ -78,18 +106,29 @@ static VkLayerDeviceLink *last_device_link(VkLayerDeviceLink *link, unsigned lay
     return last;
 }
 
+VkLayerDeviceLink *order_khronos_link(const VkDeviceCreateInfo *info)
+{
+    const VkLayerDeviceCreateInfo *links =
+        chain_find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+    return links ? last_device_link(links->u.pLayerInfo, LAYER_KHRONOS) : NULL;
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info,
                                                       const VkAllocationCallbacks *allocator,
                                                       VkInstance *handle)
 {
     VkLayerInstanceCreateInfo *links =
         chain_find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+    const unsigned below = links ? unlink_self_from_instance(&links->u.pLayerInfo) : 0;
     VkLayerInstanceLink *first = links ? links->u.pLayerInfo : NULL;
-    unsigned passed = layers_to_pass(info, first);
+    unsigned passed = layers_to_pass(info, below);
     VkLayerInstanceLink *last = last_instance_link(first, passed);
     if (!last) {
         PFN_vkVoidFunction hook = chain_entry_points.instance(NULL, "vkCreateInstance");
-        return ((PFN_vkCreateInstance)hook)(info, allocator, handle);
+        VkResult result = ((PFN_vkCreateInstance)hook)(info, allocator, handle);
+        if (result == VK_SUCCESS && below & LAYER_KHRONOS)
+            chain_instance(*handle)->is_above_khronos = is_under_launcher();
+        return result;
     }
 
     VkLayerInstanceLink own = {last->pNext, chain_entry_points.instance,
@@ -123,6 +162,8 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_de
     const ChainInstance *instance = chain_instance(physical_device);
     VkLayerDeviceCreateInfo *links =
         chain_find_links(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+    if (links)
+        unlink_self_from_device(&links->u.pLayerInfo);
     VkLayerDeviceLink *first = links ? links->u.pLayerInfo : NULL;
     VkLayerDeviceLink *last = instance ? last_device_link(first, instance->passed_layers) : NULL;
     if (!last) {

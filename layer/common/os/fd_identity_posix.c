@@ -1,15 +1,13 @@
 #include "os/fd_identity.h"
 
 #include "os/hash.h"
+#include "os/status_posix.h"
 
 #include <ctype.h>
 #include <linux/sync_file.h>
 #include <stdbool.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <sys/stat.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 enum {
     LONGEST_NAME = sizeof(((struct sync_file_info *)NULL)->name) - 1
@@ -33,13 +31,7 @@ uint64_t os_sync_file_identity(const char *name)
 static uint64_t inode_identity(int fd)
 {
     struct stat status;
-    /* The C library's fstat() costs twice as much. */
-#if defined(__x86_64__) || defined(__aarch64__)
-    const long result = syscall(SYS_fstat, fd, &status);
-#else
-    const long result = fstat(fd, &status);
-#endif
-    if (result != 0 || !(S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode)))
+    if (!os_fd_status(fd, &status) || !(S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode)))
         return 0;
     return XXH64(&status.st_ino, sizeof status.st_ino, status.st_dev);
 }

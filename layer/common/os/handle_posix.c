@@ -1,5 +1,7 @@
 #include "os/handle.h"
 
+#include "os/status_posix.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/kcmp.h>
@@ -69,13 +71,7 @@ OsObject os_inspect(int64_t handle)
 {
     OsObject object = {.handle = handle, .kind = OS_OBJECT_OTHER};
     struct stat status;
-    /* The C library's fstat() goes through a path look-up that costs as much again. */
-#if defined(__x86_64__) || defined(__aarch64__)
-    long result = syscall(SYS_fstat, (int)handle, &status);
-#else
-    long result = fstat((int)handle, &status);
-#endif
-    if (result != 0) {
+    if (!os_fd_status((int)handle, &status)) {
         object.kind = errno == EBADF ? OS_OBJECT_CLOSED : OS_OBJECT_UNKNOWN;
         return object;
     }

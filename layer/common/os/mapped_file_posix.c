@@ -1,6 +1,8 @@
 #include "os/mapped_file.h"
 
 #include "os/clock.h"
+#include "os/handle.h"
+#include "os/status_posix.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -51,38 +53,65 @@ static void ask_for_writes_in_place(int fd)
     (void)ioctl(fd, FS_IOC_SETFLAGS, &flags);
 }
 
-static bool describe(int fd, OsLockedFile *file, OsError *error)
+static OsFile describe(int fd, const struct stat *status)
 {
-    struct stat status;
-    if (fstat(fd, &status) != 0)
-        return os_fail(error);
-    *file = (OsLockedFile){.handle = fd,
-                           .size = (uint64_t)status.st_size,
-                           .identity = (uint64_t)status.st_ino ^ (uint64_t)status.st_dev << 40};
-    return S_ISREG(status.st_mode) || fail_with(error, "it is not a regular file");
+    return (OsFile){.handle = fd,
+                    .size = (uint64_t)status->st_size,
+                    .identity = (uint64_t)status->st_ino ^ (uint64_t)status->st_dev << 40,
+                    .is_removed = status->st_nlink == 0};
 }
 
-bool os_file_lock(const char *path, bool create, OsLockedFile *file, OsError *error)
+bool os_file_open(const char *path, bool create, OsFile *file, OsError *error)
 {
     const int flags = O_RDWR | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
-    int fd = open(path, create ? flags | O_CREAT : flags, 0666);
+    const int fd = open(path, create ? flags | O_CREAT : flags, 0666);
     if (fd < 0)
         return os_fail(error);
-    if (!take_lock(fd, error) || !describe(fd, file, error)) {
+    struct stat status;
+    const bool is_regular =
+        (os_fd_status(fd, &status) || os_fail(error)) &&
+        (S_ISREG(status.st_mode) || fail_with(error, "it is not a regular file"));
+    const int high = is_regular ? os_duplicate_high(fd) : -1;
+    if (!is_regular || high >= 0)
         close(fd);
-        return false;
-    }
-    if (file->size == 0)
-        ask_for_writes_in_place(fd);
-    return true;
+    if (is_regular)
+        *file = describe(high >= 0 ? high : fd, &status);
+    return is_regular;
 }
 
-void os_file_unlock(const OsLockedFile *file)
+void os_file_close(const OsFile *file)
 {
     close((int)file->handle);
 }
 
-bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError *error)
+bool os_file_refresh(OsFile *file)
+{
+    struct stat status;
+    if (!os_fd_status((int)file->handle, &status))
+        return false;
+    const OsFile now = describe((int)file->handle, &status);
+    if (now.identity == file->identity)
+        *file = now;
+    return now.identity == file->identity;
+}
+
+bool os_file_lock(OsFile *file, OsError *error)
+{
+    if (!take_lock((int)file->handle, error))
+        return false;
+    if (!os_file_refresh(file))
+        return fail_with(error, "the program has closed it");
+    if (file->size == 0)
+        ask_for_writes_in_place((int)file->handle);
+    return true;
+}
+
+void os_file_unlock(const OsFile *file)
+{
+    (void)fcntl((int)file->handle, F_SETLK, &(struct flock){.l_type = F_UNLCK});
+}
+
+bool os_file_append(OsFile *file, const char *bytes, size_t size, OsError *error)
 {
     if (os_write_quietly((int)file->handle, bytes, size) == size) {
         file->size += size;
@@ -93,7 +122,7 @@ bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError 
     return false;
 }
 
-char *os_file_map(const OsLockedFile *file, uint64_t offset, size_t size, OsError *error)
+char *os_file_map(const OsFile *file, uint64_t offset, size_t size, OsError *error)
 {
     void *view =
         mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, (int)file->handle, (off_t)offset);

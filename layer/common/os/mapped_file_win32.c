@@ -23,17 +23,18 @@ static bool take_lock(HANDLE handle)
     return true;
 }
 
-static bool describe(OsLockedFile *file)
+static bool describe(OsFile *file)
 {
     BY_HANDLE_FILE_INFORMATION facts;
     if (!GetFileInformationByHandle((HANDLE)file->handle, &facts))
         return false;
     file->size = (uint64_t)facts.nFileSizeHigh << 32 | facts.nFileSizeLow;
     file->identity = (uint64_t)facts.nFileIndexHigh << 32 | facts.nFileIndexLow;
+    file->is_removed = facts.nNumberOfLinks == 0;
     return true;
 }
 
-bool os_file_lock(const char *path, bool create, OsLockedFile *file, OsError *error)
+bool os_file_open(const char *path, bool create, OsFile *file, OsError *error)
 {
     wchar_t *wide = wide_from_utf8(path);
     if (!wide)
@@ -42,23 +43,47 @@ bool os_file_lock(const char *path, bool create, OsLockedFile *file, OsError *er
                                 FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, NULL,
                                 create ? OPEN_ALWAYS : OPEN_EXISTING, FILE_ATTRIBUTE_NORMAL, NULL);
     const bool opened = handle != INVALID_HANDLE_VALUE;
-    *file = (OsLockedFile){.handle = (intptr_t)handle};
-    const bool ready = (opened && take_lock(handle) && describe(file)) || os_fail(error);
+    *file = (OsFile){.handle = (intptr_t)handle};
+    const bool ready = (opened && describe(file)) || os_fail(error);
     if (opened && !ready)
-        os_file_unlock(file);
+        os_file_close(file);
     free(wide);
     return ready;
 }
 
-/* A view keeps the file open, so closing the handle is not enough. */
-void os_file_unlock(const OsLockedFile *file)
+void os_file_close(const OsFile *file)
 {
-    OVERLAPPED far_away = {.OffsetHigh = MAXLONG};
-    UnlockFileEx((HANDLE)file->handle, 0, 1, 0, &far_away);
     CloseHandle((HANDLE)file->handle);
 }
 
-bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError *error)
+bool os_file_refresh(OsFile *file)
+{
+    OsFile now = {.handle = file->handle};
+    if ((HANDLE)now.handle == INVALID_HANDLE_VALUE || !describe(&now) ||
+        now.identity != file->identity)
+        return false;
+    *file = now;
+    return true;
+}
+
+bool os_file_lock(OsFile *file, OsError *error)
+{
+    if (!take_lock((HANDLE)file->handle))
+        return os_fail(error);
+    if (describe(file))
+        return true;
+    os_fail(error);
+    os_file_unlock(file);
+    return false;
+}
+
+void os_file_unlock(const OsFile *file)
+{
+    OVERLAPPED far_away = {.OffsetHigh = MAXLONG};
+    UnlockFileEx((HANDLE)file->handle, 0, 1, 0, &far_away);
+}
+
+bool os_file_append(OsFile *file, const char *bytes, size_t size, OsError *error)
 {
     HANDLE handle = (HANDLE)file->handle;
     const LARGE_INTEGER end = {.QuadPart = (LONGLONG)file->size};
@@ -75,7 +100,7 @@ bool os_file_append(OsLockedFile *file, const char *bytes, size_t size, OsError 
     return false;
 }
 
-char *os_file_map(const OsLockedFile *file, uint64_t offset, size_t size, OsError *error)
+char *os_file_map(const OsFile *file, uint64_t offset, size_t size, OsError *error)
 {
     HANDLE section = CreateFileMappingW((HANDLE)file->handle, NULL, PAGE_READWRITE, 0, 0, NULL);
     char *view =

@@ -17,9 +17,6 @@ char *os_absolute_path(const char *path);
  * On failure, `error` says why. */
 bool os_append(const char *path, const char *record, size_t size, OsError *error);
 
-/* Removes a regular file, and nothing else. It needs neither a handle nor disk space. */
-void os_remove_file(const char *path);
-
 void os_write_stdout(const char *record, size_t size);
 void os_write_stderr(const char *record, size_t size);
 

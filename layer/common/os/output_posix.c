@@ -112,13 +112,6 @@ bool os_append(const char *path, const char *record, size_t size, OsError *error
     return written == size;
 }
 
-void os_remove_file(const char *path)
-{
-    struct stat status;
-    if (lstat(path, &status) == 0 && S_ISREG(status.st_mode))
-        (void)unlink(path);
-}
-
 void os_write_stdout(const char *record, size_t size)
 {
     os_write_quietly(STDOUT_FILENO, record, size);

@@ -78,14 +78,6 @@ bool os_append(const char *path, const char *record, size_t size, OsError *error
     return written;
 }
 
-void os_remove_file(const char *path)
-{
-    wchar_t *wide = wide_from_utf8(path);
-    if (wide)
-        DeleteFileW(wide);
-    free(wide);
-}
-
 /* The C library's stream follows freopen() and _dup2(), which the standard handle does only in
  * console programs; the standard handle serves where the stream was never opened. */
 static void write_stream(FILE *stream, DWORD standard, const char *record, size_t size)

@@ -1,5 +1,6 @@
 /* Export and import. */
 #include "hooks/hooks.h"
+#include "hooks/skip.h"
 #include "origin/source.h"
 #include "state/transitions.h"
 #include "vuids/export.h"
@@ -7,16 +8,20 @@
 #include "vuids/leaks.h"
 #include "vuids/threads.h"
 
+#ifdef _WIN32
+#define IMPORT_FENCE ImportFenceWin32HandleKHR
+#else
+#define IMPORT_FENCE ImportFenceFdKHR
+#endif
+
 static VkResult import_below(const Call *call, const void *info)
 {
     const ChainDevice *chain = &call->device->chain;
+    if (call->skip)
+        return SKIP(call, IMPORT_FENCE, chain->handle, info);
     const uint64_t caller = fence_caller(call->command);
     fence_enter(call, call->fence, 0, caller);
-#ifdef _WIN32
-    VkResult result = chain->next.ImportFenceWin32HandleKHR(chain->handle, info);
-#else
-    VkResult result = chain->next.ImportFenceFdKHR(chain->handle, info);
-#endif
+    VkResult result = chain->next.IMPORT_FENCE(chain->handle, info);
     fence_leave(call->fence, caller);
     return result;
 }
@@ -56,7 +61,7 @@ static VkResult import_payload(Call *call, const void *info, const Import *impor
         check_import_source(call, import, &external, &source);
     }
 
-    VkResult result = call->skip ? SKIPPED : import_below(call, info);
+    VkResult result = import_below(call, info);
     if (result == VK_SUCCESS && call->fence) {
         record_import(call, import, &source);
     } else if (import_was_refused(result) && !call->reported) {
@@ -75,7 +80,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceWin32HandleKHR(VkDevice device,
 {
     Call call;
     if (!check_device(&call, COMMAND_GET_WIN32, device) || !check_export(&call, info, out))
-        return SKIPPED;
+        return SKIP(&call, GetFenceWin32HandleKHR, device, info, out);
     const uint64_t caller = fence_caller(call.command);
     fence_enter(&call, call.fence, 0, caller);
     VkResult result = call.device->chain.next.GetFenceWin32HandleKHR(device, info, out);
@@ -90,7 +95,7 @@ hook_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleIn
 {
     Call call;
     if (!check_device(&call, COMMAND_IMPORT_WIN32, device) || !check_import_structure(&call, info))
-        return SKIPPED;
+        return SKIP(&call, ImportFenceWin32HandleKHR, device, info);
     const Import import = {info->fence, info->flags, (uint32_t)info->handleType,
                            (intptr_t)info->handle, (const uint16_t *)info->name};
     return import_payload(&call, info, &import);
@@ -103,7 +108,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceFdKHR(VkDevice device, const VkFence
 {
     Call call;
     if (!check_device(&call, COMMAND_GET_FD, device) || !check_export(&call, info, out))
-        return SKIPPED;
+        return SKIP(&call, GetFenceFdKHR, device, info, out);
     const uint64_t caller = fence_caller(call.command);
     fence_enter(&call, call.fence, 0, caller);
     VkResult result = call.device->chain.next.GetFenceFdKHR(device, info, out);
@@ -118,7 +123,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_ImportFenceFdKHR(VkDevice device,
 {
     Call call;
     if (!check_device(&call, COMMAND_IMPORT_FD, device) || !check_import_structure(&call, info))
-        return SKIPPED;
+        return SKIP(&call, ImportFenceFdKHR, device, info);
     const Import import = {info->fence, info->flags, (uint32_t)info->handleType, info->fd, NULL};
     return import_payload(&call, info, &import);
 }

@@ -1,5 +1,6 @@
 /* Making, resetting and destroying fences. */
 #include "hooks/hooks.h"
+#include "hooks/skip.h"
 #include "hooks/usual.h"
 #include "vuids/create.h"
 #include "vuids/event.h"
@@ -16,7 +17,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCr
         return SKIPPED;
     check_create_fence(&call, info, allocator, out, &creation);
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, CreateFence, device, info, allocator, out);
     if (creation.name)
         fence_claim_name(&creation);
     VkResult result = call.device->chain.next.CreateFence(device, info, allocator, out);
@@ -46,7 +47,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_RegisterDeviceEventEXT(VkDevice device,
         return SKIPPED;
     check_event_fence(&call, info, allocator, out);
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, RegisterDeviceEventEXT, device, info, allocator, out);
     VkResult result = call.device->chain.next.RegisterDeviceEventEXT(device, info, allocator, out);
     return record_event_fence(&call, result, allocator, out);
 }
@@ -62,7 +63,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_RegisterDisplayEventEXT(VkDevice device, VkD
     check_event_fence(&call, info, allocator, out);
     check_event_display(&call, display);
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, RegisterDisplayEventEXT, device, display, info, allocator, out);
     VkResult result =
         call.device->chain.next.RegisterDisplayEventEXT(device, display, info, allocator, out);
     return record_event_fence(&call, result, allocator, out);
@@ -76,8 +77,10 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyFence(VkDevice device, VkFence fence,
         return;
     if (fence && check_fence(&call, fence, 0))
         check_destroy(&call, allocator);
-    if (call.skip)
+    if (call.skip) {
+        (void)SKIP(&call, DestroyFence, device, fence, allocator);
         return;
+    }
     /* The mark is not taken back, since the record's next fence starts without any. */
     fence_enter(&call, call.fence, 0, fence_caller(COMMAND_DESTROY_FENCE));
     if (call.fence)
@@ -89,13 +92,13 @@ static NEVER_INLINE VkResult check_and_reset(VkDevice device, uint32_t count, co
 {
     Call call;
     if (!check_device(&call, COMMAND_RESET, device) || !check_fence_array(&call, count, fences))
-        return SKIPPED;
+        return SKIP(&call, ResetFences, device, count, fences);
     for (uint32_t i = 0; i < count; i++) {
         if (check_fence(&call, fences[i], i))
             check_finished(&call);
     }
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, ResetFences, device, count, fences);
 
     const uint64_t caller = fence_caller(COMMAND_RESET);
     for (uint32_t i = 0; i < count; i++)

@@ -35,7 +35,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateInstance(const VkInstanceCreateInfo *i
      * has nothing to report at its destruction. */
     messengers_clear(reporter_messengers(reporter));
     instance_start(instance, info);
-    reporter_announce(reporter);
+    launcher_log_loaded(reporter_launcher(reporter));
     return VK_SUCCESS;
 }
 
@@ -61,8 +61,14 @@ static void get_properties(Command command, VkPhysicalDevice handle,
         return;
     Call call = {.command = command, .reporter = instance->reporter};
     check_properties_query(&call, info, properties);
-    if (call.skip)
+    /* A Khronos layer below still gets the question, which harms no driver. */
+    if (call.skip && (!instance->chain.is_above_khronos || call.is_unreadable))
         return;
+    VkExternalFenceProperties unused;
+    if (call.skip) {
+        unused = *properties;
+        properties = &unused;
+    }
     const InstanceDispatch *next = &instance->chain.next;
     if (command == COMMAND_GET_PROPERTIES)
         next->GetPhysicalDeviceExternalFenceProperties(handle, info, properties);

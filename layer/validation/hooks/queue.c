@@ -1,5 +1,6 @@
 /* Submitting to queues, and waiting for them. */
 #include "hooks/hooks.h"
+#include "hooks/skip.h"
 #include "hooks/usual.h"
 #include "progress/semaphore_calls.h"
 #include "progress/witness.h"
@@ -39,9 +40,9 @@ typedef struct Submission {
     Fence *fence; /* NULL if there is none, or the layer could not record it */
 } Submission;
 
-static ALWAYS_INLINE VkResult call_down(Submission call)
+static ALWAYS_INLINE VkResult call_down(Submission call, const ChainDevice *chain)
 {
-    const DeviceDispatch *next = &call.queue->device->chain.next;
+    const DeviceDispatch *next = &chain->next;
     VkQueue queue = call.queue_handle;
     switch (call.command) {
     case COMMAND_SUBMIT:
@@ -68,10 +69,11 @@ static ALWAYS_INLINE bool needs_witness(const Submission *call)
            !LOAD(call->queue->unordered);
 }
 
-static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation)
+static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation,
+                                           const ChainDevice *chain)
 {
     SignalUndo undo = fence_begin_signal(call.queue->device, call.fence, call.command, operation);
-    VkResult result = call_down(call);
+    VkResult result = call_down(call, chain);
     if (UNLIKELY(result != VK_SUCCESS))
         fence_undo_signal(call.fence, undo, call.command, result);
     return result;
@@ -79,13 +81,14 @@ static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation)
 
 static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation operation)
 {
+    const ChainDevice *chain = call.queue->device->own_calls;
     WitnessedBatches witnessed;
     if (!witness_add(call.queue, operation_serial(operation), call.command, call.count,
                      call.batches, &witnessed))
-        return signal_fence(call, operation);
+        return signal_fence(call, operation, chain);
     call.count = witnessed.count;
     call.batches = witnessed.batches;
-    VkResult result = signal_fence(call, operation | witnessed.flags);
+    VkResult result = signal_fence(call, operation | witnessed.flags, chain);
     if (result == VK_SUCCESS)
         STORE(call.queue->witness.submitted, operation_serial(operation));
     if (witnessed.allocated)
@@ -93,15 +96,50 @@ static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation
     return result;
 }
 
+typedef struct DeferredWitness {
+    Submission call;
+    Operation operation;
+    bool has_arrived;
+} DeferredWitness;
+
+static VkResult continue_below_khronos(void *context, const BelowSubmit *submit)
+{
+    static const Command commands[] = {[BELOW_SUBMIT] = COMMAND_SUBMIT,
+                                       [BELOW_SUBMIT2] = COMMAND_SUBMIT2,
+                                       [BELOW_SUBMIT2_KHR] = COMMAND_SUBMIT2_KHR};
+    DeferredWitness *deferred = context;
+    deferred->has_arrived = true;
+    Submission call = deferred->call;
+    call.command = commands[submit->kind];
+    call.count = submit->count;
+    call.batches = submit->batches;
+    call.handle = submit->fence;
+    return signal_fence_and_witness(call, deferred->operation);
+}
+
+static COLD VkResult add_witness_below_khronos(Submission call, Operation operation)
+{
+    Device *device = call.queue->device;
+    DeferredWitness deferred = {call, operation, false};
+    below_continue_submit(continue_below_khronos, &deferred);
+    const VkResult result = call_down(call, &device->chain);
+    below_continue_submit(NULL, NULL);
+    if (result == VK_SUCCESS && !deferred.has_arrived)
+        fence_begin_signal(device, call.fence, call.command, operation);
+    return result;
+}
+
 static ALWAYS_INLINE VkResult record_fence_and_submit(Submission call, Operation operation)
 {
     if (call.fence && UNLIKELY(needs_witness(&call)))
-        return signal_fence_and_witness(call, operation);
+        return device_is_above_khronos(call.queue->device)
+                   ? add_witness_below_khronos(call, operation)
+                   : signal_fence_and_witness(call, operation);
     if (call.fence)
-        return signal_fence(call, operation);
+        return signal_fence(call, operation, &call.queue->device->chain);
     if (call.handle)
         operation_learn(call.queue->device, operation, KNOWLEDGE_OUT_OF_SIGHT);
-    return call_down(call);
+    return call_down(call, &call.queue->device->chain);
 }
 
 /* `caller` has entered the fence, and leaves it here. */
@@ -133,13 +171,18 @@ static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, con
     uint32_t semaphores = check_batches(&call, command, count, batches);
     if (handle && check_fence(&call, handle, 0))
         check_ready_to_signal(&call);
+    const Submission submission = {command, queue,      call.queue, count,
+                                   batches, semaphores, handle,     call.fence};
+    if (call.skip && skip_is_shown(&call)) {
+        below_begin_skip();
+        (void)call_down(submission, &call.device->chain);
+        below_end_skip();
+    }
     if (call.skip)
         return SKIPPED;
     const uint64_t caller = call.fence ? fence_caller(command) : 0;
     fence_enter(&call, call.fence, 0, caller);
-    return record_and_submit(
-        (Submission){command, queue, call.queue, count, batches, semaphores, handle, call.fence},
-        caller);
+    return record_and_submit(submission, caller);
 }
 
 /* Whether the fence is as a reset leaves it. */

@@ -1,6 +1,7 @@
 /* Acquire, present, and the waits for a present. */
 #include "progress/swapchain.h"
 #include "hooks/hooks.h"
+#include "hooks/skip.h"
 #include "state/transitions.h"
 #include "vuids/acquire.h"
 #include "vuids/present.h"
@@ -40,7 +41,8 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImageKHR(VkDevice device, VkSwapc
 {
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE, device) || !check_acquire(&call, semaphore, fence))
-        return SKIPPED;
+        return SKIP(&call, AcquireNextImageKHR, device, swapchain, timeout, semaphore, fence,
+                    image);
     const uint32_t events = begin_acquire(&call);
     VkResult result = call.device->chain.next.AcquireNextImageKHR(device, swapchain, timeout,
                                                                   semaphore, fence, image);
@@ -53,7 +55,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_AcquireNextImage2KHR(VkDevice device,
 {
     Call call;
     if (!check_device(&call, COMMAND_ACQUIRE2, device) || !check_acquire2(&call, info))
-        return SKIPPED;
+        return SKIP(&call, AcquireNextImage2KHR, device, info, image);
     const uint32_t events = begin_acquire(&call);
     VkResult result = call.device->chain.next.AcquireNextImage2KHR(device, info, image);
     return record_acquire(&call, events, result, info->swapchain, info->semaphore, image);
@@ -104,7 +106,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueuePresentKHR(VkQueue queue, const VkPrese
         return SKIPPED;
     const PresentFences *fences = check_present(&call, info);
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, QueuePresentKHR, queue, info);
 
     SignalUndo undo[MAX_UNDONE_FENCES] = {{0}};
     Operation present = swapchains_present(call.queue, info);

@@ -1,5 +1,6 @@
 /* Waiting for fences, and polling fences and events. */
 #include "hooks/hooks.h"
+#include "hooks/skip.h"
 #include "hooks/usual.h"
 #include "os/clock.h"
 #include "state/transitions.h"
@@ -25,7 +26,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fenc
         return SKIPPED;
     check_fence(&call, fence, 0);
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, GetFenceStatus, device, fence);
     const uint64_t caller = fence_caller(COMMAND_GET_STATUS);
     fence_enter(&call, call.fence, 0, caller);
     VkResult result = call.device->chain.next.GetFenceStatus(device, fence);
@@ -79,11 +80,11 @@ static NEVER_INLINE VkResult check_and_wait(VkDevice device, uint32_t count, con
 {
     Call call;
     if (!check_device(&call, COMMAND_WAIT, device) || !check_fence_array(&call, count, fences))
-        return SKIPPED;
+        return SKIP(&call, WaitForFences, device, count, fences, wait_all, timeout);
     for (uint32_t i = 0; i < count; i++)
         check_fence(&call, fences[i], i);
     if (call.skip)
-        return SKIPPED;
+        return SKIP(&call, WaitForFences, device, count, fences, wait_all, timeout);
 
     const uint64_t caller = fence_caller(COMMAND_WAIT);
     for (uint32_t i = 0; i < count; i++)

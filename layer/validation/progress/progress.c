@@ -1,5 +1,6 @@
 #include "progress/progress.h"
 
+#include "khronos/below.h"
 #include "progress/witness.h"
 
 /* How long a fence may take to follow the semaphores of its call. Work that ends within this time
@@ -12,19 +13,20 @@ static uint64_t signal_lag_ns(const Device *device)
     return (chosen_ms ? chosen_ms : usual_ms) * 1000000;
 }
 
-static VkFence handle_of(const Fence *fence)
+/* For the layer's own calls. There is none if the program destroys the fence on another thread
+ * meanwhile. */
+static VkFence handle_of(const Device *device, const Fence *fence)
 {
-    return HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
+    VkFence handle = HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
+    return handle && device_is_above_khronos(device) ? below_fence(&device->chain, handle) : handle;
 }
 
 bool progress_status_is(Device *device, Fence *fence, VkResult status)
 {
-    VkFence handle = handle_of(fence);
-    /* Only a program that destroys the fence on another thread meanwhile gets here without one. */
-    if (!handle || LOAD(device->lost))
-        return false;
-    return device_note_result(
-               device, device->chain.next.GetFenceStatus(device->chain.handle, handle)) == status;
+    const ChainDevice *chain = device->own_calls;
+    VkFence handle = handle_of(device, fence);
+    return handle && !LOAD(device->lost) &&
+           device_note_result(device, chain->next.GetFenceStatus(chain->handle, handle)) == status;
 }
 
 /* Asks about a fence of the layer's own. A Khronos layer below would take a question about the
@@ -32,7 +34,7 @@ bool progress_status_is(Device *device, Fence *fence, VkResult status)
 static bool is_lost(Device *device)
 {
     static const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    const ChainDevice *chain = &device->chain;
+    const ChainDevice *chain = device->own_calls;
     VkFence own = VK_NULL_HANDLE;
     if (!LOAD(device->lost) &&
         device_note_result(device, chain->next.CreateFence(chain->handle, &info, NULL, &own)) ==
@@ -48,16 +50,17 @@ static bool witness_is_behind(Device *device, Operation operation, uint64_t lag)
     if (!(operation & OPERATION_WITNESSED) || LOAD(device->lost))
         return false;
     const Witness *witness = &device->queues[operation_queue(operation)].witness;
-    VkResult result = witness_wait(witness, &device->chain, operation_serial(operation), lag);
+    VkResult result = witness_wait(witness, device->own_calls, operation_serial(operation), lag);
     return device_note_result(device, result) == VK_TIMEOUT;
 }
 
 static bool stays_unsignaled(Device *device, Fence *fence, uint64_t lag)
 {
-    VkFence handle = handle_of(fence);
-    VkResult result =
-        device->chain.next.WaitForFences(device->chain.handle, 1, &handle, VK_TRUE, lag);
-    return device_note_result(device, result) == VK_TIMEOUT;
+    const ChainDevice *chain = device->own_calls;
+    VkFence handle = handle_of(device, fence);
+    return handle &&
+           device_note_result(device, chain->next.WaitForFences(chain->handle, 1, &handle, VK_TRUE,
+                                                                lag)) == VK_TIMEOUT;
 }
 
 /* Waiting before deciding hides all work that is shorter than the wait. So this goes by the state

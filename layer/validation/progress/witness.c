@@ -237,7 +237,8 @@ bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
                  const void *batches, WitnessedBatches *out)
 {
     Witness *witness = &queue->witness;
-    if ((!semaphore_of(witness) && !create_semaphore(witness, &queue->device->chain, serial - 1)) ||
+    if ((!semaphore_of(witness) &&
+         !create_semaphore(witness, queue->device->own_calls, serial - 1)) ||
         serial - LOAD(witness->submitted) > max_step)
         return false;
     /* A call with no batch means the same as one with an empty batch. */

@@ -101,18 +101,23 @@ static bool has_use_for_witness(Instance *instance, VkPhysicalDevice physical_de
            instance_capabilities(instance, physical_device).is_software;
 }
 
-void witness_device_info_init(WitnessDeviceInfo *out, Instance *instance,
-                              VkPhysicalDevice physical_device, const VkDeviceCreateInfo *info)
+TimelineSupport witness_support(Instance *instance, VkPhysicalDevice physical_device,
+                                const VkDeviceCreateInfo *info)
 {
-    *out = (WitnessDeviceInfo){.info = *info};
-    if (!instance->settings->shared_fence_witness ||
-        !has_use_for_witness(instance, physical_device, info))
-        return;
-    out->support = find_support(instance, physical_device, info);
-    if (out->support == TIMELINES_NONE || !enable_extension(out) || !enable_feature(out)) {
-        out->info = *info;
-        out->support = TIMELINES_NONE;
-    }
+    return instance->settings->shared_fence_witness &&
+                   has_use_for_witness(instance, physical_device, info)
+               ? find_support(instance, physical_device, info)
+               : TIMELINES_NONE;
+}
+
+const VkDeviceCreateInfo *witness_amend_device(void *out, const VkDeviceCreateInfo *info)
+{
+    WitnessDeviceInfo *amended = out;
+    amended->info = *info;
+    if (amended->support != TIMELINES_NONE && enable_extension(amended) && enable_feature(amended))
+        return &amended->info;
+    amended->support = TIMELINES_NONE;
+    return info;
 }
 
 void witness_device_info_free(WitnessDeviceInfo *info)

@@ -11,7 +11,7 @@ typedef enum TimelineSupport {
 
 /* Not movable. */
 typedef struct WitnessDeviceInfo {
-    VkDeviceCreateInfo info; /* to create the device with */
+    VkDeviceCreateInfo info;
     TimelineSupport support;
     union {
         VkPhysicalDeviceTimelineSemaphoreFeatures timeline;
@@ -21,8 +21,11 @@ typedef struct WitnessDeviceInfo {
     const char **extensions;
 } WitnessDeviceInfo;
 
-/* `out->info` is the application's, unchanged, where no submit can need the witness, that is turned
- * off, or the feature cannot be had. */
-void witness_device_info_init(WitnessDeviceInfo *out, Instance *instance,
-                              VkPhysicalDevice physical_device, const VkDeviceCreateInfo *info);
+/* TIMELINES_NONE also where no submit can need the witness, or that is turned off. */
+TimelineSupport witness_support(Instance *instance, VkPhysicalDevice physical_device,
+                                const VkDeviceCreateInfo *info);
+
+/* `out` is zeroed but for `support`, which becomes TIMELINES_NONE if the feature cannot be added.
+ * Returns what to create the device with. It is an AmendDevice. */
+const VkDeviceCreateInfo *witness_amend_device(void *out, const VkDeviceCreateInfo *info);
 void witness_device_info_free(WitnessDeviceInfo *info);

@@ -1,27 +1,17 @@
 #include "report/launcher_log.h"
 
 #include "os/clock.h"
-#include "os/environment.h"
 #include "os/process.h"
 #include "os/task.h"
 #include "text/launcher_format.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 /* What differs between one thread's records. NULL stands for an empty field. */
 typedef struct Content {
     const char *kind, *subject, *severity, *text, *json, *thread_name;
 } Content;
-
-void launcher_log_open(Log *log)
-{
-    char *path = os_getenv(LAUNCHER_LOG_VARIABLE);
-    log_open(log, path);
-    log->all_or_nothing = true;
-    free(path);
-}
 
 static void add_field(Text *record, const char *value)
 {
@@ -34,9 +24,10 @@ static void add_field(Text *record, const char *value)
     text_add(record, "%c", FIELD_END);
 }
 
-/* A record that lacks memory lacks its end too, so the launcher knows that something is lost. */
-static void write_record(Log *log, Content content)
+static bool write_record(LauncherQueue *queue, Content content)
 {
+    if (!queue)
+        return true;
     char name[128];
     Text record;
     text_init(&record);
@@ -53,31 +44,33 @@ static void write_record(Log *log, Content content)
     add_field(&record, content.text);
     add_field(&record, content.json);
     text_add(&record, "%c", RECORD_END);
-    log_write(log, &record);
+    const bool written = !record.cut && launcher_queue_put(queue, record.data, record.length);
     text_free(&record);
+    return written;
 }
 
-void launcher_log_loaded(Log *log)
+void launcher_log_loaded(LauncherQueue *queue)
 {
-    if (log->kind != LOG_NONE)
-        write_record(log, (Content){.kind = KIND_LOADED});
+    write_record(queue, (Content){.kind = KIND_LOADED});
 }
 
-void launcher_log_report(Log *log, const Report *report, const char *message)
+bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message)
 {
-    if (log->kind == LOG_NONE)
-        return;
+    if (!queue)
+        return true;
     Text json;
     text_init(&json);
     report_write_json(report, message, &json);
-    write_record(log, (Content){KIND_REPORT, report->rule->id,
-                                severity_name(report->rule->severity), message, json.data, NULL});
+    const bool written = write_record(queue, (Content){KIND_REPORT, report->rule->id,
+                                                       severity_name(report->rule->severity),
+                                                       message, json.data, NULL});
     text_free(&json);
+    return written;
 }
 
-void launcher_log_waiting(Log *log, const Report *report)
+void launcher_log_waiting(LauncherQueue *queue, const Report *report)
 {
-    if (log->kind == LOG_NONE || report->object_count == 0)
+    if (!queue || report->object_count == 0)
         return;
     char fence[24];
     (void)snprintf(fence, sizeof fence, "0x%" PRIx64, report->objects[0].handle);
@@ -86,14 +79,19 @@ void launcher_log_waiting(Log *log, const Report *report)
     Text text;
     text_init(&text);
     report_write_wait(report, &text);
-    write_record(
-        log, (Content){
-                 .kind = KIND_WAITING, .subject = fence, .text = text.data, .thread_name = thread});
+    write_record(queue, (Content){.kind = KIND_WAITING,
+                                  .subject = fence,
+                                  .text = text.data,
+                                  .thread_name = thread});
     text_free(&text);
 }
 
-void launcher_log_wait_ended(Log *log)
+void launcher_log_wait_ended(LauncherQueue *queue)
 {
-    if (log->kind != LOG_NONE)
-        write_record(log, (Content){.kind = KIND_WAIT_ENDED});
+    write_record(queue, (Content){.kind = KIND_WAIT_ENDED});
+}
+
+void launcher_log_short_trace(LauncherQueue *queue, const char *reason)
+{
+    write_record(queue, (Content){.kind = KIND_SHORT_TRACE, .text = reason});
 }

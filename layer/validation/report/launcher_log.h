@@ -1,15 +1,21 @@
-/* The layer's side of the launcher's log. Thread-safe. Without a launcher, nothing is written. */
+/* The records of the launcher's log. Thread-safe. With a NULL `queue`, nothing is written. */
 #pragma once
 
-#include "report/log.h"
+#include "report/launcher_queue.h"
 #include "report/report.h"
 
-/* Opens the log that the environment names, if any. log_close() ends it. */
-void launcher_log_open(Log *log);
+/* An instance has the layer. */
+void launcher_log_loaded(LauncherQueue *queue);
 
-void launcher_log_loaded(Log *log);
-void launcher_log_report(Log *log, const Report *report, const char *message);
+/* False if the record is lost. */
+bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message);
 
-/* These two speak for the calling thread. */
-void launcher_log_waiting(Log *log, const Report *report);
-void launcher_log_wait_ended(Log *log);
+/* This thread is waiting for the report's first object, a fence, which lets the launcher explain a
+ * run that is cut short. The report's rule is ignored, and its call, problem and advice are shown
+ * unless they are NULL. Call it for each fence of one wait, and again to replace what it said of a
+ * fence. Each call makes the log longer, so keep it for long waits. */
+void launcher_log_waiting(LauncherQueue *queue, const Report *report);
+/* Takes back all that this thread has said so. */
+void launcher_log_wait_ended(LauncherQueue *queue);
+
+void launcher_log_short_trace(LauncherQueue *queue, const char *reason);

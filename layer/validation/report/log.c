@@ -22,8 +22,6 @@ static bool append(Log *log, const Text *record)
     bool written = os_append(log->path, record->data, record->length, &error);
     if (!written && !log->failing)
         explain_failure(log->path, error.text);
-    if (!written && log->all_or_nothing)
-        os_remove_file(log->path);
     log->failing = !written;
     return written;
 }
@@ -63,4 +61,20 @@ void log_open(Log *log, const char *name)
 void log_close(Log *log)
 {
     free(log->path);
+}
+
+void log_notice(const char *format, ...)
+{
+    Text line;
+    text_init(&line);
+    text_add(&line, "Fencewatch: ");
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_list(&line, format, arguments);
+    va_end(arguments);
+    text_add(&line, "\n");
+    os_global_lock(OS_LOCK_LOG);
+    os_write_stderr(line.data, line.length);
+    os_global_unlock(OS_LOCK_LOG);
+    text_free(&line);
 }

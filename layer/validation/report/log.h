@@ -14,8 +14,7 @@ typedef enum LogKind {
 typedef struct Log {
     LogKind kind;
     char *path;
-    bool all_or_nothing; /* its reader must learn of a lost record, so the file is then removed */
-    bool failing;        /* the reason has been given, and nothing was written since */
+    bool failing; /* the reason has been given, and nothing was written since */
 } Log;
 
 /* `name` is NULL, "stdout", "stderr" or a path. A file is created now, so that a clean run leaves
@@ -25,3 +24,6 @@ void log_close(Log *log);
 
 /* What a file will not take goes to stderr, after the reason. */
 void log_write(Log *log, const Text *record);
+
+/* One line on stderr, about the layer itself. */
+void log_notice(const char *format, ...) PRINTF_LIKE(1, 2);

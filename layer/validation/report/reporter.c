@@ -3,7 +3,7 @@
 #include "chain/chain.h"
 #include "os/mutex.h"
 #include "os/process.h"
-#include "report/launcher_log.h"
+#include "report/log.h"
 #include "text/message_id.h"
 
 #include <inttypes.h>
@@ -19,7 +19,8 @@ struct Reporter {
     unsigned references;
     ValidationSettings settings;
     Messengers messengers;
-    Log text_log, json_log, launcher_log;
+    Log text_log, json_log;
+    LauncherQueue *launcher;
     struct {
         const ReportRule *rule;
         uint64_t count;
@@ -58,7 +59,7 @@ Reporter *reporter_create(const VkInstanceCreateInfo *info, bool *settings_have_
     log_open(&reporter->text_log,
              settings->debug_action & DEBUG_ACTION_LOG ? settings->log_filename : NULL);
     log_open(&reporter->json_log, settings->json_filename);
-    launcher_log_open(&reporter->launcher_log);
+    reporter->launcher = launcher_queue_open();
 
     os_global_lock(OS_LOCK_REPORTERS);
     reporter->references = 1;
@@ -97,7 +98,7 @@ void reporter_release(Reporter *reporter)
     messengers_clear(&reporter->messengers);
     log_close(&reporter->text_log);
     log_close(&reporter->json_log);
-    log_close(&reporter->launcher_log);
+    launcher_queue_close(reporter->launcher);
     validation_settings_free(&reporter->settings);
     free(reporter);
 }
@@ -112,24 +113,9 @@ Messengers *reporter_messengers(Reporter *reporter)
     return &reporter->messengers;
 }
 
-bool reporter_has_launcher(const Reporter *reporter)
+LauncherQueue *reporter_launcher(const Reporter *reporter)
 {
-    return reporter->launcher_log.kind != LOG_NONE;
-}
-
-void reporter_announce(Reporter *reporter)
-{
-    launcher_log_loaded(&reporter->launcher_log);
-}
-
-void reporter_waiting(Reporter *reporter, const Report *report)
-{
-    launcher_log_waiting(&reporter->launcher_log, report);
-}
-
-void reporter_wait_ended(Reporter *reporter)
-{
-    launcher_log_wait_ended(&reporter->launcher_log);
+    return reporter->launcher;
 }
 
 void reporters_set_listener(ReportListener function)
@@ -213,24 +199,27 @@ static bool publish(Reporter *reporter, const Report *report, const Text *messag
     return delivery.skip;
 }
 
-bool reporter_send(Reporter *reporter, const Report *report, bool unlimited)
+bool reporter_send(Reporter *reporter, const Report *report, bool unlimited, LauncherClaim claim)
 {
     const ValidationSettings *settings = &reporter->settings;
     const ReportRule *rule = report->rule;
-    if (is_filtered(settings, rule))
+    if (is_filtered(settings, rule)) {
+        launcher_queue_withdraw(reporter->launcher, claim);
         return false;
+    }
     uint32_t limit =
         settings->enable_message_limit && !unlimited ? settings->duplicate_message_limit : 0;
     uint64_t count = limit ? tally(reporter, rule) : 0;
     bool skip =
         rule->severity == REPORT_SEVERITY_ERROR && settings->debug_action & DEBUG_ACTION_FAIL;
-    if (count > limit && !reporter_has_launcher(reporter) && !settings->trace_filename)
+    if (count > limit && !reporter->launcher && !settings->trace_filename)
         return skip;
 
     Text message;
     text_init(&message);
     report_write_message(report, &message);
-    launcher_log_report(&reporter->launcher_log, report, message.data);
+    if (launcher_log_report(reporter->launcher, report, message.data))
+        launcher_queue_withdraw(reporter->launcher, claim);
     const ReportListener listen = LOAD(listener);
     if (listen)
         listen(severity_name(rule->severity), rule->id, message.data);

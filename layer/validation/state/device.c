@@ -35,6 +35,7 @@ Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
         return NULL;
     }
     os_mutex_init(&device->mutex);
+    device->own_calls = &device->chain;
     device->has_queues = info->queueCreateInfoCount > 0;
     device->has_present_fences = enables_present_fences(info);
     device->queue_count = (uint32_t)queue_count;

@@ -11,6 +11,8 @@ typedef struct Device {
     VkPhysicalDevice physical_device; /* VK_NULL_HANDLE for a group of several */
     Capabilities capabilities;
     DebugName name;
+    /* Where the layer's own calls go: `chain`, or its place below the Khronos layer. */
+    const ChainDevice *own_calls;
     bool uses_witnesses;
     uint64_t first_wait_slice; /* in nanoseconds: how long a wait goes before it is looked at */
     bool has_queues;
@@ -34,6 +36,11 @@ typedef struct Device {
     uint32_t queue_count;
     Queue queues[]; /* the last is a spare, for handles beyond the number that was asked for */
 } Device;
+
+static inline bool device_is_above_khronos(const Device *device)
+{
+    return device->own_calls != &device->chain;
+}
 
 /* Before the chain creates the device. NULL when out of memory. */
 Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info);

@@ -1,5 +1,4 @@
 trace_sources = files(
-  '../../common/os/mapped_file' + os_suffix,
   'file/events.c',
   'file/exchange.c',
   'file/file.c',

@@ -2,6 +2,7 @@
 
 #include "os/clock.h"
 #include "os/process.h"
+#include "report/log.h"
 #include "trace/file/text.h"
 
 enum {
@@ -90,7 +91,8 @@ static COLD void mark_the_end(TraceRoom room, const OsError *error)
 {
     const bool at_limit = room == TRACE_ROOM_LIMIT;
     const char *reason = at_limit ? "the file has reached trace_size_limit_mb" : error->text;
-    trace_tell_user("The trace ends here: %s.", reason);
+    log_notice("The trace ends here: %s.", reason);
+    trace_tell_launcher(reason);
     if (!trace_file_cursor())
         return;
     Text storage;

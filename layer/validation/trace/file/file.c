@@ -37,7 +37,10 @@ struct TraceChunk {
 
 static struct {
     char *path;
-    uint64_t identity, limit;
+    /* It stays open, since a sandbox or a change of user may put the path out of reach. */
+    OsFile os;
+    bool is_open;
+    uint64_t limit;
     char *header;
     char *spaces; /* LARGEST_CHUNK_SIZE of them */
     bool ended;
@@ -78,7 +81,7 @@ static void put_tail(char *at)
     json_put(at, JSON_TEXT("process_sort_index"), string_end);
 }
 
-static bool write_header(OsLockedFile *locked, OsError *error)
+static bool write_header(OsError *error)
 {
     char *text = file.spaces;
     memcpy(text, SIGNATURE, FULL_FLAG_AT);
@@ -86,20 +89,19 @@ static bool write_header(OsLockedFile *locked, OsError *error)
     text[HEADER_SIZE] = '"';
     put_tail(text + HEADER_SIZE + 1);
     const char *last = memchr(text + HEADER_SIZE, ']', TAIL_SIZE);
-    const bool written = os_file_append(locked, text, (size_t)(last + 1 - text), error);
+    const bool written = os_file_append(&file.os, text, (size_t)(last + 1 - text), error);
     memset(text, ' ', HEADER_SIZE + TAIL_SIZE);
     return written;
 }
 
-static bool map_header(OsLockedFile *locked, OsError *error)
+static bool map_header(OsError *error)
 {
     static const char not_a_trace[] = "it holds something other than a Fencewatch trace";
-    if (locked->size == 0 && !write_header(locked, error))
+    if (file.os.size == 0 && !write_header(error))
         return false;
-    if (locked->size <= HEADER_SIZE)
+    if (file.os.size <= HEADER_SIZE)
         return fail(error, not_a_trace);
-    file.identity = locked->identity;
-    file.header = os_file_map(locked, 0, HEADER_SIZE, error);
+    file.header = os_file_map(&file.os, 0, HEADER_SIZE, error);
     return file.header &&
            (memcmp(file.header, SIGNATURE, FULL_FLAG_AT) == 0 || fail(error, not_a_trace));
 }
@@ -111,15 +113,32 @@ static bool is_full(void)
 
 static bool open_file(OsError *error)
 {
-    OsLockedFile locked;
     if (!file.path || !file.spaces)
         return fail(error, "out of memory");
     memset(file.spaces, ' ', LARGEST_CHUNK_SIZE);
-    if (!os_file_lock(file.path, true, &locked, error))
+    file.is_open = os_file_open(file.path, true, &file.os, error);
+    if (!file.is_open || !os_file_lock(&file.os, error))
         return false;
-    const bool mapped = map_header(&locked, error);
-    os_file_unlock(&locked);
+    const bool mapped = map_header(error);
+    os_file_unlock(&file.os);
     return mapped && (!is_full() || fail(error, "it has reached its size limit"));
+}
+
+/* Opens the file again if the program has closed it. */
+static bool reach_file(OsError *error)
+{
+    static const char replaced[] = "another program has removed or replaced it";
+    if (!os_file_refresh(&file.os)) {
+        OsFile again;
+        if (!os_file_open(file.path, false, &again, error))
+            return false;
+        if (again.identity != file.os.identity) {
+            os_file_close(&again);
+            return fail(error, replaced);
+        }
+        file.os = again;
+    }
+    return (!file.os.is_removed && file.os.size > HEADER_SIZE) || fail(error, replaced);
 }
 
 bool trace_file_open(const char *path, uint64_t limit, OsError *error)
@@ -148,6 +167,8 @@ void trace_file_close(void)
     trace_file_disown_chunks();
     if (file.header)
         os_view_unmap(file.header, HEADER_SIZE);
+    if (file.is_open && os_file_refresh(&file.os))
+        os_file_close(&file.os);
     free(file.path);
     free(file.spaces);
     memset(&file, 0, sizeof file);
@@ -213,16 +234,16 @@ static void claim(TraceChunk *chunk, char *old_end)
     trace_file_commit(old_end);
 }
 
-static bool map_chunk(const OsLockedFile *locked, uint64_t old_size, OsError *error)
+static bool map_chunk(uint64_t old_size, OsError *error)
 {
     uint64_t offset = old_size > END_SEARCH_SIZE ? old_size - END_SEARCH_SIZE : 0;
     offset -= offset % OS_VIEW_ALIGNMENT;
     TraceChunk *chunk = malloc(sizeof *chunk);
     if (!chunk)
         return fail(error, "out of memory");
-    const size_t size = (size_t)(locked->size - offset);
+    const size_t size = (size_t)(file.os.size - offset);
     *chunk =
-        (TraceChunk){os_file_map(locked, offset, size, error), size, offset, 1, os_fork_count()};
+        (TraceChunk){os_file_map(&file.os, offset, size, error), size, offset, 1, os_fork_count()};
     if (!chunk->view) {
         free(chunk);
         return false;
@@ -237,26 +258,22 @@ static bool map_chunk(const OsLockedFile *locked, uint64_t old_size, OsError *er
     return true;
 }
 
-static bool append_chunk(OsLockedFile *locked, size_t size, OsError *error)
+static bool append_chunk(size_t size, OsError *error)
 {
-    const uint64_t old_size = locked->size;
-    return os_file_append(locked, file.spaces, size, error) && map_chunk(locked, old_size, error);
+    const uint64_t old_size = file.os.size;
+    return os_file_append(&file.os, file.spaces, size, error) && map_chunk(old_size, error);
 }
 
-static TraceRoom add_chunk(OsLockedFile *locked, size_t least, OsError *error)
+static TraceRoom add_chunk(size_t least, OsError *error)
 {
-    if (locked->identity != file.identity || locked->size <= HEADER_SIZE) {
-        fail(error, "another program has replaced it");
-        return TRACE_ROOM_FAILED;
-    }
     if (is_full())
         return TRACE_ROOM_ENDED;
     /* The last bytes below the limit are for a process that reaches it before it has a chunk. */
-    const uint64_t taken = locked->size + CHUNK_OVERHEAD;
+    const uint64_t taken = file.os.size + CHUNK_OVERHEAD;
     if (taken + least > file.limit) {
         *(volatile char *)(file.header + FULL_FLAG_AT) = 'F';
         if (!file.current)
-            append_chunk(locked, CHUNK_OVERHEAD, error);
+            append_chunk(CHUNK_OVERHEAD, error);
         return TRACE_ROOM_LIMIT;
     }
     size_t size = least > file.next_chunk_size ? least : file.next_chunk_size;
@@ -264,16 +281,15 @@ static TraceRoom add_chunk(OsLockedFile *locked, size_t least, OsError *error)
         size = (size_t)(file.limit - taken);
     if (file.next_chunk_size < LARGEST_CHUNK_SIZE)
         file.next_chunk_size *= 2;
-    return append_chunk(locked, size, error) ? TRACE_ROOM_READY : TRACE_ROOM_FAILED;
+    return append_chunk(size, error) ? TRACE_ROOM_READY : TRACE_ROOM_FAILED;
 }
 
 static COLD TraceRoom grow(size_t size, OsError *error)
 {
-    OsLockedFile locked;
     TraceRoom room = TRACE_ROOM_FAILED;
-    if (os_file_lock(file.path, false, &locked, error)) {
-        room = add_chunk(&locked, size + CHUNK_OVERHEAD, error);
-        os_file_unlock(&locked);
+    if (reach_file(error) && os_file_lock(&file.os, error)) {
+        room = add_chunk(size + CHUNK_OVERHEAD, error);
+        os_file_unlock(&file.os);
     }
     file.ended = room != TRACE_ROOM_READY;
     return room;
@@ -321,13 +337,9 @@ void trace_chunk_release(TraceChunk *chunk)
 
 static COLD void map_again(TraceChunk *chunk)
 {
-    OsLockedFile locked;
     OsError error;
-    if (!os_file_lock(file.path, false, &locked, &error))
-        return;
-    if (locked.identity == file.identity && locked.size >= chunk->offset + chunk->size)
-        chunk->view = os_file_map(&locked, chunk->offset, chunk->size, &error);
-    os_file_unlock(&locked);
+    if (reach_file(&error) && file.os.size >= chunk->offset + chunk->size)
+        chunk->view = os_file_map(&file.os, chunk->offset, chunk->size, &error);
     if (chunk->view)
         keep_mapped_for_a_while(chunk);
 }

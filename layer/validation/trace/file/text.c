@@ -1,7 +1,6 @@
 #include "trace/file/text.h"
 
-#include "os/mutex.h"
-#include "os/output.h"
+#include "report/reporter.h"
 
 JsonText trace_text(Text *storage, const char *string, size_t most)
 {
@@ -22,18 +21,11 @@ JsonText trace_text(Text *storage, const char *string, size_t most)
     return text;
 }
 
-void trace_tell_user(const char *format, ...)
+void trace_tell_launcher(const char *reason)
 {
-    Text line;
-    text_init(&line);
-    text_add(&line, "Fencewatch: ");
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_list(&line, format, arguments);
-    va_end(arguments);
-    text_add(&line, "\n");
-    os_global_lock(OS_LOCK_LOG);
-    os_write_stderr(line.data, line.length);
-    os_global_unlock(OS_LOCK_LOG);
-    text_free(&line);
+    Reporter *reporter = reporter_acquire_any();
+    if (!reporter)
+        return;
+    launcher_log_short_trace(reporter_launcher(reporter), reason);
+    reporter_release(reporter);
 }

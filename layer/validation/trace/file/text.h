@@ -1,4 +1,4 @@
-/* The program's words in the trace, and the trace's words to the user. */
+/* The program's words in the trace, and the trace's words to the launcher. */
 #pragma once
 
 #include "text/text.h"
@@ -8,5 +8,5 @@
  * lives in `storage`, which this initialises and the caller frees. */
 JsonText trace_text(Text *storage, const char *string, size_t most);
 
-/* One line on stderr. */
-void trace_tell_user(const char *format, ...) PRINTF_LIKE(1, 2);
+/* Has the launcher's summary say why this process's trace is short. */
+void trace_tell_launcher(const char *reason);

@@ -5,6 +5,7 @@
 #include "os/mutex.h"
 #include "os/process.h"
 #include "os/task.h"
+#include "report/log.h"
 #include "trace/file/text.h"
 #include "trace/file/track.h"
 
@@ -151,7 +152,8 @@ static bool open_trace(const char *path, uint32_t size_limit_mb)
     OsError error = {"out of memory"};
     trace.path = malloc(strlen(path) + 1);
     if (!trace.path || !trace_file_open(path, (uint64_t)size_limit_mb << 20, &error)) {
-        trace_tell_user("cannot write the trace to \"%s\": %s.", printable(path).text, error.text);
+        log_notice("cannot write the trace to \"%s\": %s.", printable(path).text, error.text);
+        trace_tell_launcher(error.text);
         free(trace.path);
         return false;
     }
@@ -164,8 +166,8 @@ bool trace_start(const char *path, uint32_t size_limit_mb)
 {
     os_global_lock(OS_LOCK_TRACE);
     if (trace.users > 0 && strcmp(path, trace.path) != 0)
-        trace_tell_user("a process writes one trace, so this instance's goes to \"%s\" too.",
-                        printable(trace.path).text);
+        log_notice("a process writes one trace, so this instance's goes to \"%s\" too.",
+                   printable(trace.path).text);
     const bool started = trace.users > 0 || open_trace(path, size_limit_mb);
     trace.users += started;
     os_global_unlock(OS_LOCK_TRACE);

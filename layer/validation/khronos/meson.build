@@ -1,0 +1,1 @@
+khronos_sources = files('below.c')
