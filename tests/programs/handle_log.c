@@ -1,21 +1,47 @@
 /* A layer that shows whether a program really passed handles around. For each fd export or import,
- * it appends "PROGRAM COMMAND" or "PROGRAM COMMAND-failed" to the file that HANDLE_LOG names. */
+ * it appends "PROGRAM COMMAND" or "PROGRAM COMMAND-failed" to the file that HANDLE_LOG names.
+ *
+ * It also plants a mistake: with DROPPED_RESET=N, each process's Nth vkResetFences does nothing. */
 #include "chain/chain.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+static int log_fd = -1;
+static _Atomic long resets_until_dropped;
+
+/* Before the program can enter a sandbox. */
+__attribute__((constructor)) static void read_environment(void)
+{
+    const char *path = secure_getenv("HANDLE_LOG");
+    const char *dropped = secure_getenv("DROPPED_RESET");
+    log_fd = path ? open(path, O_WRONLY | O_APPEND | O_CLOEXEC) : -1;
+    resets_until_dropped = dropped ? strtol(dropped, NULL, 10) : 0;
+}
+
+__attribute__((destructor)) static void close_log(void)
+{
+    close(log_fd);
+}
 
 static VkResult logged(const char *command, VkResult result)
 {
-    const char *path = secure_getenv("HANDLE_LOG");
-    FILE *log = path ? fopen(path, "ae") : NULL;
-    if (log) {
-        (void)fprintf(log, "%s %s%s\n", program_invocation_short_name, command,
-                      result == VK_SUCCESS ? "" : "-failed");
-        (void)fclose(log);
-    }
+    char line[128];
+    const int size = snprintf(line, sizeof line, "%.*s %s%s\n", 32, program_invocation_short_name,
+                              command, result == VK_SUCCESS ? "" : "-failed");
+    (void)!write(log_fd, line, (size_t)size);
     return result;
+}
+
+static VKAPI_ATTR VkResult VKAPI_CALL reset_fences(VkDevice device, uint32_t count,
+                                                   const VkFence *fences)
+{
+    if (--resets_until_dropped != 0)
+        return chain_device(device)->next.ResetFences(device, count, fences);
+    return logged(access("/", R_OK) == 0 ? "dropped" : "dropped-in-sandbox", VK_SUCCESS);
 }
 
 static VKAPI_ATTR VkResult VKAPI_CALL export_fence(VkDevice device, const VkFenceGetFdInfoKHR *info,
@@ -88,6 +114,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL create_device(VkPhysicalDevice physical_de
         free(chain);
         return result;
     }
+    CHAIN_LOAD_DEVICE(chain, ResetFences);
     CHAIN_LOAD_DEVICE(chain, GetFenceFdKHR);
     CHAIN_LOAD_DEVICE(chain, ImportFenceFdKHR);
     CHAIN_LOAD_DEVICE(chain, GetSemaphoreFdKHR);
@@ -111,6 +138,7 @@ const Hook layer_hooks[] = {
     CHAIN_HOOK(DestroyInstance, destroy_instance, HOOK_INSTANCE, NULL),
     CHAIN_HOOK(CreateDevice, create_device, HOOK_INSTANCE, NULL),
     CHAIN_HOOK(DestroyDevice, destroy_device, HOOK_DEVICE, NULL),
+    CHAIN_HOOK(ResetFences, reset_fences, HOOK_DEVICE, NULL),
     CHAIN_HOOK(GetFenceFdKHR, export_fence, HOOK_DEVICE, NULL),
     CHAIN_HOOK(ImportFenceFdKHR, import_fence, HOOK_DEVICE, NULL),
     CHAIN_HOOK(GetSemaphoreFdKHR, export_semaphore, HOOK_DEVICE, NULL),

@@ -1,8 +1,6 @@
 """Programs that others wrote pass their handles through the emulation, and cause no report."""
 
-import collections
 import glob
-import json
 import os
 import subprocess
 import sys
@@ -10,7 +8,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-BUILD = Path(os.environ["BUILD_FOLDER"])
+from handle_log import BUILD, HandleLog
+
 [LAUNCHER] = BUILD.glob("tests/programs/stage/**/bin/fencewatch")
 HERE = Path(__file__).parent
 
@@ -26,36 +25,18 @@ ZINK = {"MESA_LOADER_DRIVER_OVERRIDE": "zink", "LIBGL_ALWAYS_SOFTWARE": "1",
         "GALLIUM_DRIVER": "zink"}
 
 
-def install_handle_log(data_home):
-    """As an implicit layer, it is above the two that the launcher adds."""
-    folder = data_home / "vulkan/implicit_layer.d"
-    folder.mkdir(parents=True)
-    (folder / "handle_log.json").write_text(json.dumps({
-        "file_format_version": "1.2.0",
-        "layer": {"name": "VK_LAYER_FENCEWATCH_handle_log", "type": "GLOBAL",
-                  "library_path": str(BUILD / "tests/programs/libhandle_log.so"),
-                  "api_version": "1.4.0", "implementation_version": "1",
-                  "description": "Logs fd exports and imports",
-                  "disable_environment": {"NO_HANDLE_LOG": "1"}}}))
-
-
 class Programs(unittest.TestCase):
     def launch(self, command, variables):
         """Checks that the run is clean, and returns how often each program made each call."""
         home = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        install_handle_log(home)
-        log, reports = home / "handles.log", home / "reports.jsonl"
-        log.touch()
+        log, reports = HandleLog(home), home / "reports.jsonl"
         [lavapipe] = glob.glob("/usr/share/vulkan/icd.d/lvp_icd*.json")
-        environment = {**os.environ, **variables, "HANDLE_LOG": str(log),
-                       "VK_ICD_FILENAMES": lavapipe,
-                       **dict.fromkeys(["XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"],
-                                       str(home))}
+        environment = {**os.environ, **variables, **log.variables, "VK_ICD_FILENAMES": lavapipe}
         run = subprocess.run(["xvfb-run", "--auto-servernum", LAUNCHER,
                               "--emulate", "--timeout", "120", "--json", reports, "--", *command],
                              env=environment, text=True, stdout=subprocess.PIPE,
                              stderr=subprocess.STDOUT)
-        calls = collections.Counter(log.read_text().splitlines())
+        calls = log.calls()
         print(dict(calls), file=sys.stderr)
         self.assertEqual(reports.read_text(), "", run.stdout)
         self.assertEqual([call for call in calls if call.endswith("-failed")], [], run.stdout)
