@@ -18,25 +18,23 @@ RegistryPage *registry_reserve(void)
     return calloc(1, sizeof(RegistryPage));
 }
 
-static RegistryPage *add_page(Registry *registry, RegistryPage **reserved)
+static RegistryPage *empty_page(Registry *registry, RegistryPage **reserved)
 {
+    if (registry->spares_used < COUNT_OF(registry->spares))
+        return &registry->spares[registry->spares_used++];
     RegistryPage *page = *reserved ? *reserved : registry_reserve();
     *reserved = NULL;
+    return page;
+}
+
+static RegistryPage *add_page(Registry *registry, RegistryPage **reserved)
+{
+    RegistryPage *page = empty_page(registry, reserved);
     if (page) {
         STORE(page->next, LOAD(registry->first.next));
         STORE(registry->first.next, page);
     }
     return page;
-}
-
-static void free_pages(Registry *registry)
-{
-    RegistryPage *page = atomic_exchange(&registry->first.next, NULL);
-    while (page) {
-        RegistryPage *next = LOAD(page->next);
-        free(page);
-        page = next;
-    }
 }
 
 static bool add(Registry *registry, const void *key, void *value, RegistryPage *reserved)
@@ -45,13 +43,10 @@ static bool add(Registry *registry, const void *key, void *value, RegistryPage *
     os_global_lock(OS_LOCK_REGISTRY);
     /* The key is still there if its object went away without being destroyed through us. */
     RegistryPage *page = page_with(registry, slot, key);
-    if (!page) {
+    if (!page)
         page = page_with(registry, slot, NULL);
-        if (!page)
-            page = add_page(registry, &reserved);
-        if (page)
-            registry->count++;
-    }
+    if (!page)
+        page = add_page(registry, &reserved);
     if (page) {
         STORE(page->slots[slot].value, value);
         STORE(page->slots[slot].key, key);
@@ -76,12 +71,8 @@ void registry_remove(Registry *registry, const void *key)
     size_t slot = registry_slot(key);
     os_global_lock(OS_LOCK_REGISTRY);
     RegistryPage *page = page_with(registry, slot, key);
-    if (page) {
+    if (page)
         STORE(page->slots[slot].key, NULL);
-        /* With no object left, no thread has anything to look up. */
-        if (--registry->count == 0)
-            free_pages(registry);
-    }
     os_global_unlock(OS_LOCK_REGISTRY);
 }
 

@@ -1,5 +1,10 @@
 /* A process-wide map from an address to a layer's record. Thread-safe; look-ups take no lock.
- * A zeroed Registry is empty, and one that becomes empty holds no memory. */
+ * A zeroed Registry is empty.
+ *
+ * A look-up may be on any page at any time, even in an empty registry or during exit(), so no page
+ * is ever freed. The registry has its pages within itself, and they go when the library is
+ * unloaded. Only what outgrows them, which takes about a thousand keys at once, stays on the heap.
+ */
 #pragma once
 
 #include "os/compiler.h"
@@ -9,7 +14,8 @@
 #include <stdint.h>
 
 enum {
-    REGISTRY_BITS = 6
+    REGISTRY_BITS = 6,
+    REGISTRY_SPARE_PAGES = 31,
 };
 
 /* A key has one possible slot in each page; keys that collide go to further pages. */
@@ -23,7 +29,8 @@ typedef struct RegistryPage {
 
 typedef struct Registry {
     RegistryPage first;
-    size_t count;
+    size_t spares_used;
+    RegistryPage spares[REGISTRY_SPARE_PAGES];
 } Registry;
 
 static inline size_t registry_slot(const void *key)
