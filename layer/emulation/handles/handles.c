@@ -33,6 +33,8 @@ VkResult handles_attach(Device *device, uint64_t handle, Payload *payload, bool 
     Object *object = object_add(table, handle, payload->kind);
     if (!object)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (object->kind == KIND_FENCE)
+        signals_forget_fence(&device->signals, HANDLE_FROM_BITS(VkFence, handle));
     object_attach(object, payload, temporary);
     return VK_SUCCESS;
 }

@@ -91,7 +91,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreFdKHR(VkDevice handle,
     Device *device = device_of(handle);
     uint64_t semaphore = HANDLE_BITS(info->semaphore);
     emulation_lock();
-    const Object *object = object_find_settled(&device->semaphores, semaphore, NULL);
+    const Object *object = object_find(&device->semaphores, semaphore);
     VkResult result =
         !object_payload(object) && driver_has_type(device, object, info->handleType)
             ? export_from_driver(device, info, fd)
@@ -134,7 +134,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportSemaphoreFdKHR(VkDevice handle,
 {
     Device *device = device_of(handle);
     emulation_lock();
-    Object *object = object_find_settled(&device->semaphores, HANDLE_BITS(info->semaphore), NULL);
+    Object *object = object_find(&device->semaphores, HANDLE_BITS(info->semaphore));
     VkResult result =
         object ? import_semaphore(device, object, info) : VK_ERROR_INVALID_EXTERNAL_HANDLE;
     emulation_unlock();

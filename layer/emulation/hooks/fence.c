@@ -54,10 +54,21 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateFence(VkDevice handle, const VkFenc
     return result;
 }
 
+static void forget_submits(Signals *signals, uint32_t count, const VkFence *fences)
+{
+    if (!signals->pending)
+        return;
+    emulation_lock();
+    for (uint32_t i = 0; i < count; i++)
+        signals_forget_fence(signals, fences[i]);
+    emulation_unlock();
+}
+
 VKAPI_ATTR void VKAPI_CALL emulate_DestroyFence(VkDevice handle, VkFence fence,
                                                 const VkAllocationCallbacks *allocator)
 {
     Device *device = device_of(handle);
+    forget_submits(&device->signals, 1, &fence);
     if (device->fences.count) {
         emulation_lock();
         object_forget(&device->fences, HANDLE_BITS(fence));
@@ -70,6 +81,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_ResetFences(VkDevice handle, uint32_t cou
                                                    const VkFence *fences)
 {
     Device *device = device_of(handle);
+    forget_submits(&device->signals, count, fences);
     VkResult result = device->chain.next.ResetFences(handle, count, fences);
     if (result != VK_SUCCESS || !device->fences.count)
         return result;

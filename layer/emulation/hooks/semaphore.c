@@ -101,7 +101,6 @@ static VkResult read_value(Device *device, PFN_vkGetSemaphoreCounterValue next,
 {
     signals_poll_during_exit(&device->signals);
     emulation_lock();
-    object_find_settled(&device->semaphores, HANDLE_BITS(semaphore), NULL);
     Payload *payload = timeline_payload(device, semaphore);
     if (payload) {
         signals_settle(&device->signals);

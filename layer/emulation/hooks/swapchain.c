@@ -30,7 +30,7 @@ static void replace_present_fences(Submission *submission, VkPresentInfoKHR *inf
     for (uint32_t i = 0; i < old->swapchainCount; i++)
         fences[i] = submission_fence(submission, old->pFences[i]);
     copy->pFences = fences;
-    if (submission->first)
+    if (submission->last)
         scratch_replace(scratch, &info->pNext, old, copy);
 }
 
@@ -51,6 +51,7 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_QueuePresentKHR(VkQueue queue, const VkPr
 static VkResult begin_acquire(Device *device, VkFence fence)
 {
     emulation_lock();
+    signals_forget_fence(&device->signals, fence);
     bool emulated = fence_payload(device, fence) != NULL;
     emulation_unlock();
     return emulated ? device->chain.next.ResetFences(device->chain.handle, 1, &fence) : VK_SUCCESS;

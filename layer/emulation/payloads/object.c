@@ -1,14 +1,9 @@
 #include "emulation/payloads/object.h"
 
-#include "emulation/payloads/lock.h"
-#include "os/process.h"
-
 #include <stdlib.h>
 
 enum {
-    FIRST_BUCKET_COUNT = 16,
-    /* A command that takes longer is blocked in the driver, perhaps on the caller. */
-    MAX_SETTLE_MS = 1000,
+    FIRST_BUCKET_COUNT = 16
 };
 
 /* Where the table points to the object, or would. There must be buckets. */
@@ -61,18 +56,6 @@ Object *object_add(ObjectTable *table, uint64_t handle, PayloadKind kind)
 Object *object_find(const ObjectTable *table, uint64_t handle)
 {
     return table->buckets ? *link_to(table, handle) : NULL;
-}
-
-Object *object_find_settled(const ObjectTable *table, uint64_t handle, const struct Submission *own)
-{
-    for (int waited = 0;; waited++) {
-        Object *object = object_find(table, handle);
-        if (!object || !object->submission || object->submission == own || waited == MAX_SETTLE_MS)
-            return object;
-        emulation_unlock();
-        os_sleep_millisecond();
-        emulation_lock();
-    }
 }
 
 static void remove_at(ObjectTable *table, Object **link)
@@ -135,5 +118,34 @@ void object_unsignal(Object *object)
     Payload *payload = object->kind == KIND_FENCE ? object->permanent : object_payload(object);
     if (payload)
         state_reset(payload->state);
+    if (object->taken_over && payload == object->permanent) {
+        payload_release(object->permanent);
+        object->permanent = NULL;
+        object->taken_over = false;
+    }
     object_drop_temporary(object);
+}
+
+Object object_copy(const Object *object)
+{
+    payload_retain(object->permanent);
+    payload_retain(object->temporary);
+    return *object;
+}
+
+void object_restore(ObjectTable *table, const Object *copy)
+{
+    Object *object = object_find(table, copy->handle);
+    if (!object)
+        return;
+    Object replaced = *object;
+    *object = object_copy(copy);
+    object->next = replaced.next;
+    object_discard_copy(&replaced);
+}
+
+void object_discard_copy(const Object *copy)
+{
+    payload_release(copy->permanent);
+    payload_release(copy->temporary);
 }

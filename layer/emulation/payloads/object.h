@@ -15,8 +15,6 @@ typedef struct Object {
     bool driver_shares;    /* the driver's permanent payload is exportable, or was imported */
     bool driver_stale;     /* it still holds a temporary payload that an import has replaced */
     bool taken_over;       /* `permanent` stands in for the driver's, until it is unsignaled */
-    /* The queue command that has been given this semaphore and has yet to change its payload. */
-    const struct Submission *submission;
 } Object;
 
 /* Zeroed, it is empty. */
@@ -29,11 +27,6 @@ typedef struct ObjectTable {
 /* Finds the object, or adds it with no payload. NULL when out of memory. */
 Object *object_add(ObjectTable *table, uint64_t handle, PayloadKind kind);
 Object *object_find(const ObjectTable *table, uint64_t handle);
-/* The same, once no queue command but `own`, which may be NULL, is about to change the payload.
- * Work can finish, and another thread learn of it from the driver, before the command that
- * submitted it returns. May let go of the lock. After about a second it gives up waiting. */
-Object *object_find_settled(const ObjectTable *table, uint64_t handle,
-                            const struct Submission *own);
 void object_forget(ObjectTable *table, uint64_t handle);
 void object_forget_all(ObjectTable *table);
 
@@ -47,3 +40,9 @@ void object_drop_temporary(Object *object);
 
 /* The layer's half of a fence's reset, or of a binary semaphore's wait operation. */
 void object_unsignal(Object *object);
+
+/* A copy with its own references to the payloads, which object_discard_copy() lets go of. */
+Object object_copy(const Object *object);
+/* Gives the object, if it still exists, the payloads that it had then. Their states are left. */
+void object_restore(ObjectTable *table, const Object *copy);
+void object_discard_copy(const Object *copy);

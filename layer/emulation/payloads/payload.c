@@ -96,6 +96,15 @@ SignalPoint payload_arm(Payload *payload, uint64_t value)
     return (SignalPoint){payload, value};
 }
 
+void payload_undo_arm(SignalPoint point, StateSnapshot before)
+{
+    PayloadState *state = point.payload->state;
+    if (is_timeline(point.payload))
+        timeline_undo_arm(state, point.value, sharing_process());
+    else if (!state_undo_arm(state, (Serial)point.value, before))
+        payload_finish(point);
+}
+
 void payload_finish(SignalPoint point)
 {
     Payload *payload = point.payload;

@@ -53,6 +53,9 @@ PayloadStatus payload_read(Payload *payload, Serial *awaited);
 
 /* Begins a signal operation that this process must finish. Only a timeline uses `value`. */
 SignalPoint payload_arm(Payload *payload, uint64_t value);
+/* Takes it back, given a snapshot from before. If another holder has built on it meanwhile, it is
+ * finished instead, so that nobody waits for it for ever. */
+void payload_undo_arm(SignalPoint point, StateSnapshot before);
 void payload_finish(SignalPoint point);
 bool payload_finished(SignalPoint point);
 

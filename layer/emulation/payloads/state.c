@@ -32,11 +32,6 @@ PayloadStatus state_read(PayloadState *state, Serial *awaited)
     return status;
 }
 
-Serial state_newest(PayloadState *state)
-{
-    return serial_of(state->word);
-}
-
 Serial state_arm(PayloadState *state, uint64_t submitter)
 {
     uint32_t word = state->word;
@@ -75,6 +70,33 @@ void state_reset(PayloadState *state)
     state->word &= ~(uint32_t)STATUS_MASK;
 }
 
+StateSnapshot state_snapshot(PayloadState *state)
+{
+    return state->word;
+}
+
+static bool go_back(PayloadState *state, uint32_t expected, StateSnapshot before)
+{
+    if (!atomic_compare_exchange_strong(&state->word, &expected, before))
+        return false;
+    /* The signal that was pending may have finished while the word did not show it. If a peer is
+     * only halfway through that, the word stays pending, but whoever waits asks state_finished().
+     */
+    if (before & PAYLOAD_PENDING && state_finished(state, serial_of(before)))
+        state_finish(state, serial_of(before));
+    return true;
+}
+
+bool state_undo_arm(PayloadState *state, Serial serial, StateSnapshot before)
+{
+    return go_back(state, serial | PAYLOAD_PENDING, before);
+}
+
+void state_undo_reset(PayloadState *state, StateSnapshot before)
+{
+    (void)go_back(state, serial_of(before), before);
+}
+
 void state_copy(PayloadState *to, PayloadState *from)
 {
     for (int i = 0; i < STATE_SLOTS; i++) {
@@ -90,6 +112,16 @@ void timeline_arm(PayloadState *state, uint64_t value, uint64_t submitter)
     state->timeline.submitted[slot] = 0;
     state->submitter[slot] = submitter;
     state->timeline.submitted[slot] = value;
+}
+
+void timeline_undo_arm(PayloadState *state, uint64_t value, uint64_t submitter)
+{
+    for (int slot = 0; slot < TIMELINE_SLOTS; slot++) {
+        uint64_t armed = value;
+        if (state->submitter[slot] == submitter &&
+            atomic_compare_exchange_strong(&state->timeline.submitted[slot], &armed, 0))
+            return;
+    }
 }
 
 void timeline_raise(PayloadState *state, uint64_t value)

@@ -10,6 +10,9 @@
 /* The serial number of a signal operation on one fence or binary semaphore payload. */
 typedef uint32_t Serial;
 
+/* The newest serial and its status at one moment. */
+typedef uint32_t StateSnapshot;
+
 typedef enum PayloadStatus {
     PAYLOAD_UNSIGNALED,
     PAYLOAD_PENDING,
@@ -44,7 +47,6 @@ void state_copy(PayloadState *to, PayloadState *from);
 
 /* Also gives the serial that a wait begun now is for: the pending one, or else the next. */
 PayloadStatus state_read(PayloadState *state, Serial *awaited);
-Serial state_newest(PayloadState *state);
 
 /* Makes the state pending on a new serial, which the process `submitter` must finish. */
 Serial state_arm(PayloadState *state, uint64_t submitter);
@@ -58,10 +60,17 @@ uint64_t state_submitter(PayloadState *state, Serial serial);
 
 void state_reset(PayloadState *state);
 
+/* These go back to the snapshot taken just before a state_arm() or state_reset(), unless the state
+ * has been armed or reset since. The first returns whether it did. */
+StateSnapshot state_snapshot(PayloadState *state);
+bool state_undo_arm(PayloadState *state, Serial serial, StateSnapshot before);
+void state_undo_reset(PayloadState *state, StateSnapshot before);
+
 /* Timeline semaphores. */
 
 /* Notes that the process `submitter` will raise the timeline to `value`. */
 void timeline_arm(PayloadState *state, uint64_t value, uint64_t submitter);
+void timeline_undo_arm(PayloadState *state, uint64_t value, uint64_t submitter);
 /* The value never goes down. */
 void timeline_raise(PayloadState *state, uint64_t value);
 /* The process that must finish the lowest pending `*value`, or 0 if none is pending. */

@@ -121,13 +121,13 @@ void signal_pool_destroy(SignalPool *pool)
         pool->device->next.DestroySemaphore(pool->device->handle, pool->at_zero, NULL);
 }
 
-VkResult wait_for_driver_timeline(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
-                                  uint64_t timeout)
+static VkResult wait_for_driver_timeline(const ChainDevice *device, const Signal *signal,
+                                         uint64_t timeout)
 {
     VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                 .semaphoreCount = 1,
-                                .pSemaphores = &semaphore,
-                                .pValues = &value};
+                                .pSemaphores = &signal->driver_semaphore,
+                                .pValues = &signal->driver_value};
     return device->next.WaitSemaphoresKHR(device->handle, &info, timeout);
 }
 
@@ -138,7 +138,7 @@ VkResult signal_status(const ChainDevice *device, const Signal *signal)
     if (signal->kind == SIGNAL_FROM_FENCE)
         return device->next.GetFenceStatus(device->handle, signal->driver_fence);
     /* Not the counter's value, which lags on Mesa while another thread waits. */
-    return wait_for_driver_timeline(device, signal->driver_semaphore, signal->driver_value, 0);
+    return wait_for_driver_timeline(device, signal, 0);
 }
 
 static VkResult wait_in_driver(const ChainDevice *device, const Signal *signal)
@@ -146,8 +146,7 @@ static VkResult wait_in_driver(const ChainDevice *device, const Signal *signal)
     if (signal->kind == SIGNAL_FROM_FENCE)
         return device->next.WaitForFences(device->handle, 1, &signal->driver_fence, VK_TRUE,
                                           LONGEST_SLEEP_NS);
-    return wait_for_driver_timeline(device, signal->driver_semaphore, signal->driver_value,
-                                    LONGEST_SLEEP_NS);
+    return wait_for_driver_timeline(device, signal, LONGEST_SLEEP_NS);
 }
 
 void signal_sleep(const ChainDevice *device, const Signal *signal)

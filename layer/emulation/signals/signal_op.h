@@ -26,7 +26,12 @@ typedef struct Signal {
     VkFence driver_fence;
     VkSemaphore driver_semaphore; /* a timeline */
     uint64_t driver_value;
-    VkFence submitted_with; /* the application's fence of the same command; only ever compared */
+    /* The application's fence of the same command, while the driver has that command's signal in
+     * it. */
+    VkFence submitted_with;
+    /* Until the queue command that made the signal returns: its pointer to the signal. */
+    struct Signal **in_call;
+    StateSnapshot target_before;
     /* Each of these may be empty. The signal has a reference to both payloads. */
     SignalPoint source, target;
     SyncFd trigger;
@@ -50,13 +55,10 @@ void signal_recycle(SignalPool *pool, Signal *signal);
 VkSemaphore signal_pool_at_zero(SignalPool *pool);
 void signal_pool_destroy(SignalPool *pool);
 
-/* Without the lock: vkWaitSemaphores for one of the pool's. */
-VkResult wait_for_driver_timeline(const ChainDevice *device, VkSemaphore semaphore, uint64_t value,
-                                  uint64_t timeout);
-
 /* VK_SUCCESS if what the signal waits for has happened. May be VK_ERROR_DEVICE_LOST. */
 VkResult signal_status(const ChainDevice *device, const Signal *signal);
 /* Lets go of the lock until it has, for at most LONGEST_SLEEP_NS. May return early. */
 void signal_sleep(const ChainDevice *device, const Signal *signal);
-/* Signals the target, the sync fd and the driver's semaphore, as far as it has them. */
+/* Signals the target, the sync fd and the driver's semaphore, as far as it has them. Only a
+ * signal that comes from the driver may be delivered twice. */
 void signal_deliver(const ChainDevice *device, Signal *signal);

@@ -7,8 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    MAX_EXIT_DELAY_MS = 500,
-    MAX_CATCH_UP_NS = 1000 * 1000 * 1000,
+    MAX_EXIT_DELAY_MS = 500
 };
 
 /* Signals that finish in order, and the thread that waits for the first. */
@@ -20,7 +19,7 @@ typedef struct Watcher {
     size_t users; /* signals that are prepared or queued; without any, the watcher is free */
     Signal *first, *last;
     Signal *unfinished; /* the first that has not been seen to finish */
-    Signal *watched;    /* in use by the thread, which recycles it if it is published meanwhile */
+    Signal *watched;    /* in use by the thread, which recycles it if it is retired meanwhile */
     OsWorker worker;
 } Watcher;
 
@@ -28,9 +27,22 @@ static _Atomic(bool) exit_hooked;
 static _Atomic(bool) exiting;
 static _Atomic(unsigned) watching; /* how many threads have a `watched` signal */
 
+/* A queue command has the driver's fence to itself until it returns. */
+static bool is_held_back(const Signal *signal)
+{
+    return signal->in_call && signal->kind == SIGNAL_FROM_FENCE;
+}
+
+static bool has_work(const Watcher *watcher)
+{
+    return watcher->first && !is_held_back(watcher->first);
+}
+
 /* Work on a lost device counts as finished, so that no peer waits for it for ever. */
 static bool has_finished(Signals *signals, const Signal *signal)
 {
+    if (is_held_back(signal))
+        return false;
     VkResult status = signal_status(signals->pool.device, signal);
     if (status == VK_ERROR_DEVICE_LOST)
         signals->lost = true;
@@ -67,13 +79,25 @@ static void leave_watcher(Signals *signals, Signal *signal)
         signal_recycle(&signals->pool, signal);
 }
 
-static void publish_first(Signals *signals, Watcher *watcher)
+static void unlink_signal(Watcher *watcher, const Signal *signal)
 {
-    Signal *signal = watcher->first;
-    watcher->first = signal->next;
-    /* A forked child has a copy of the signal, but the work is its parent's. */
-    if (signals->process == sharing_process())
-        signal_deliver(signals->pool.device, signal);
+    Signal *previous = NULL;
+    for (Signal *each = watcher->first; each != signal; each = each->next)
+        previous = each;
+    *(previous ? &previous->next : &watcher->first) = signal->next;
+    if (watcher->last == signal)
+        watcher->last = previous;
+    if (watcher->unfinished == signal)
+        watcher->unfinished = signal->next;
+}
+
+/* Ends the life of a committed signal. */
+static void retire(Signals *signals, Signal *signal)
+{
+    unlink_signal(signal->watcher, signal);
+    if (signal->in_call)
+        *signal->in_call = NULL;
+    signal->in_call = NULL;
     sync_fd_close(&signal->trigger);
     Payload *payload = signal->target.payload;
     if (payload && payload->signal == signal)
@@ -83,6 +107,19 @@ static void publish_first(Signals *signals, Watcher *watcher)
     signal->target.payload = NULL;
     leave_watcher(signals, signal);
     signals->pending--;
+}
+
+static void deliver(const Signals *signals, Signal *signal)
+{
+    /* A forked child has a copy of the signal, but the work is its parent's. */
+    if (signals->process == sharing_process())
+        signal_deliver(signals->pool.device, signal);
+}
+
+static void publish_first(Signals *signals, Watcher *watcher)
+{
+    deliver(signals, watcher->first);
+    retire(signals, watcher->first);
 }
 
 /* A watcher's thread does this in signal_sleep(), until exit() stops it. */
@@ -120,35 +157,52 @@ VkResult signals_observed(Signals *signals, VkResult result)
     return result;
 }
 
-static const Signal *last_submitted_with(const Signals *signals, VkFence fence)
+static const Signal *last_submitted_with(const Watcher *watcher, VkFence fence)
 {
     const Signal *last = NULL;
-    for (const Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
-        for (const Signal *signal = watcher->unfinished; signal; signal = signal->next)
-            last = signal->submitted_with == fence ? signal : last;
-    }
+    for (const Signal *signal = watcher->first; signal; signal = signal->next)
+        last = signal->submitted_with == fence ? signal : last;
     return last;
 }
 
-/* Lavapipe can show a fence a moment before the timeline semaphores of the same submit. */
-static void catch_up_with(Signals *signals, VkFence fence)
+/* Lavapipe can show a fence before the timeline semaphores of the same submit. The fence proves
+ * that work, and all before it, so those signals are delivered now. They stay with their watcher
+ * until the driver is done with their semaphores. */
+static void catch_up_with(const Signals *signals, const Watcher *watcher, VkFence fence)
 {
-    emulation_lock();
-    signals_settle(signals);
-    const Signal *signal = fence ? last_submitted_with(signals, fence) : NULL;
-    VkSemaphore semaphore = signal ? signal->driver_semaphore : VK_NULL_HANDLE;
-    uint64_t value = signal ? signal->driver_value : 0;
-    emulation_unlock();
-    if (semaphore)
-        (void)wait_for_driver_timeline(signals->pool.device, semaphore, value, MAX_CATCH_UP_NS);
+    const ChainDevice *device = signals->pool.device;
+    const Signal *last = fence ? last_submitted_with(watcher, fence) : NULL;
+    /* Another thread may have reset the fence and submitted it again since the caller saw it. */
+    if (!last || device->next.GetFenceStatus(device->handle, fence) != VK_SUCCESS)
+        return;
+    for (Signal *signal = watcher->first; signal != last->next; signal = signal->next)
+        deliver(signals, signal);
 }
 
 VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence *fences,
                                  VkResult result)
 {
-    for (uint32_t i = 0; result == VK_SUCCESS && signals->pending && i < count; i++)
-        catch_up_with(signals, fences[i]);
-    return signals_observed(signals, result);
+    if (signals_observed(signals, result) != VK_SUCCESS || !count || !signals->pending)
+        return result;
+    emulation_lock();
+    for (const Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        for (uint32_t i = 0; i < count; i++)
+            catch_up_with(signals, watcher, fences[i]);
+    }
+    /* For the relays and waits that follow from what was delivered. */
+    signals_settle(signals);
+    emulation_unlock();
+    return result;
+}
+
+void signals_forget_fence(Signals *signals, VkFence fence)
+{
+    for (Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        for (Signal *signal = watcher->first; signal; signal = signal->next) {
+            if (signal->submitted_with == fence)
+                signal->submitted_with = VK_NULL_HANDLE;
+        }
+    }
 }
 
 bool signals_poll_during_exit(Signals *signals)
@@ -161,7 +215,7 @@ bool signals_poll_during_exit(Signals *signals)
     return signals->queue_waits && !signals->lost;
 }
 
-/* Returns whether the watcher's first signal was published. */
+/* Returns whether the watcher's first signal was published, or withdrawn. */
 static bool watch_first(Watcher *watcher)
 {
     Signal *signal = watcher->first;
@@ -182,7 +236,7 @@ static void run_watcher(void *context)
     Watcher *watcher = context;
     emulation_lock();
     while (!watcher->signals->stopping) {
-        if (watcher->first && !exiting) {
+        if (has_work(watcher) && !exiting) {
             watch_first(watcher);
             continue;
         }
@@ -191,7 +245,7 @@ static void run_watcher(void *context)
         emulation_lock();
     }
     /* The application may have seen a semaphore that is signaled just before the layer's fence. */
-    while (watcher->first && watch_first(watcher)) {
+    while (has_work(watcher) && watch_first(watcher)) {
     }
     emulation_unlock();
 }
@@ -279,6 +333,7 @@ Signal *signals_prepare(Signals *signals, SignalKind kind, VkQueue queue, Signal
 void signals_commit(Signals *signals, Signal *signal)
 {
     if (signal->target.payload) {
+        signal->target_before = state_snapshot(signal->target.payload->state);
         signal->target = payload_arm(signal->target.payload, signal->target.value);
         signal->target.payload->signal = signal;
     }
@@ -291,7 +346,8 @@ void signals_commit(Signals *signals, Signal *signal)
         watcher->last->next = signal;
     } else {
         watcher->first = signal;
-        os_worker_wake(&watcher->worker);
+        if (has_work(watcher))
+            os_worker_wake(&watcher->worker);
     }
     watcher->last = signal;
     if (!watcher->unfinished)
@@ -301,6 +357,28 @@ void signals_commit(Signals *signals, Signal *signal)
 void signals_cancel(Signals *signals, Signal *signal)
 {
     leave_watcher(signals, signal);
+}
+
+void signals_commit_in_call(Signals *signals, Signal **signal)
+{
+    (*signal)->in_call = signal;
+    signals_commit(signals, *signal);
+}
+
+void signals_confirm(Signal *signal)
+{
+    if (is_held_back(signal) && signal == signal->watcher->first)
+        os_worker_wake(&signal->watcher->worker);
+    signal->in_call = NULL;
+}
+
+void signals_withdraw(Signals *signals, Signal *signal)
+{
+    if (signal->target.payload)
+        payload_undo_arm(signal->target, signal->target_before);
+    sync_fd_fire(&signal->trigger);
+    os_worker_wake(&signal->watcher->worker);
+    retire(signals, signal);
 }
 
 /* The driver may still use the signal's fence or semaphore, so that is left to go with the device.

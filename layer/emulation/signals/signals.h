@@ -30,8 +30,8 @@ void signals_init(Signals *signals, const ChainDevice *device);
  * fds' triggers, which would keep them unreadable after the parent's death. */
 void signals_disown(Signals *signals);
 
-/* Makes ready all that a signal needs, so that nothing can fail once the driver has accepted the
- * work; signals_commit() or signals_cancel() must follow. NULL when out of memory.
+/* Makes ready all that a signal needs, so that its commit cannot fail. That or
+ * signals_cancel() must follow. NULL when out of memory.
  *
  * Signals with the same `queue` are published in the order of their commits, with those that its
  * work waits for apart from those that it makes. Pass NULL for one that may finish at any time. */
@@ -41,6 +41,17 @@ Signal *signals_prepare(Signals *signals, SignalKind kind, VkQueue queue, Signal
 /* Makes the target pending. From here on the signal lives until it is published. */
 void signals_commit(Signals *signals, Signal *signal);
 void signals_cancel(Signals *signals, Signal *signal);
+
+/* Commits a signal of a queue command that has yet to reach the driver. `*signal` becomes NULL if
+ * it is published meanwhile. Otherwise one of the other two must follow, once the driver has
+ * accepted or refused the command. A SIGNAL_FROM_FENCE is not published until then. */
+void signals_commit_in_call(Signals *signals, Signal **signal);
+void signals_confirm(Signal *signal);
+void signals_withdraw(Signals *signals, Signal *signal);
+
+/* Call it when the fence stops standing for its last submit: before the driver destroys or resets
+ * it, or it gets another payload. */
+void signals_forget_fence(Signals *signals, VkFence fence);
 
 /* Publishes every signal that has finished, oldest first. */
 void signals_settle(Signals *signals);

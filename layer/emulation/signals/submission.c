@@ -5,44 +5,30 @@
 /* VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT, which older headers lack. */
 static const VkResult TIMING_QUEUE_FULL = (VkResult)-1000208000;
 
+/* A wait or a signal, with what it takes to undo it. */
 typedef struct Operation {
-    struct Operation *next;
-    PayloadKind kind;
-    uint64_t handle;
-    bool is_wait;
-    Signal *signal; /* NULL for a wait that is over, or is the driver's */
+    struct Operation *previous;
+    Object object_before;
+    Payload *unsignaled; /* by a wait for a binary semaphore; `object_before` keeps it alive */
+    StateSnapshot state_before;
+    Signal *signal; /* NULL once it is published, and for a wait that needs none */
 } Operation;
 
 static Object *semaphore_object(const Submission *submission, VkSemaphore semaphore)
 {
-    const ObjectTable *table = &submission->device->semaphores;
-    Object *object = object_find(table, HANDLE_BITS(semaphore));
-    return object && object->kind == KIND_BINARY_SEMAPHORE
-               ? object_find_settled(table, object->handle, submission)
-               : object;
+    return submission_ready(submission)
+               ? object_find(&submission->device->semaphores, HANDLE_BITS(semaphore))
+               : NULL;
 }
 
-/* NULL for a fence, or if the semaphore has been destroyed since. */
-static Object *semaphore_of(const Submission *submission, const Operation *operation)
-{
-    if (operation->kind == KIND_FENCE)
-        return NULL;
-    Object *object = object_find(&submission->device->semaphores, operation->handle);
-    return object && object->submission == submission ? object : NULL;
-}
-
-/* NULL on failure. */
-static Operation *add_operation(Submission *submission, Object *object, bool is_wait)
+/* Comes before any change to the object. NULL on failure. */
+static Operation *add_operation(Submission *submission, const Object *object)
 {
     Operation *operation = scratch_copy(&submission->scratch, NULL, sizeof *operation);
     if (!operation)
         return NULL;
-    if (object->kind == KIND_BINARY_SEMAPHORE || (object->kind != KIND_FENCE && !is_wait))
-        object->submission = submission;
-    operation->kind = object->kind;
-    operation->handle = object->handle;
-    operation->is_wait = is_wait;
-    *(submission->last ? &submission->last->next : &submission->first) = operation;
+    operation->object_before = object_copy(object);
+    operation->previous = submission->last;
     submission->last = operation;
     return operation;
 }
@@ -53,31 +39,21 @@ static bool out_of_memory(Submission *submission)
     return false;
 }
 
-/* Whether a wait earlier in this command restores the permanent payload. */
-static bool is_restored(const Submission *submission, const Object *object)
+/* Gives the operation a signal. False on failure. */
+static bool add_signal(Submission *submission, Operation *operation, SignalKind kind,
+                       SignalPoint point)
 {
-    for (const Operation *earlier = submission->first; earlier; earlier = earlier->next) {
-        if (earlier->is_wait && earlier->handle == object->handle)
-            return true;
-    }
-    return false;
-}
-
-static Payload *payload_by_now(const Submission *submission, const Object *object)
-{
-    bool has_temporary = object->temporary || object->driver_temporary;
-    return has_temporary && is_restored(submission, object) ? object->permanent
-                                                            : object_payload(object);
-}
-
-/* Any of them may share a payload with the semaphore that is waited for next. */
-static bool has_signaled_a_binary_semaphore(const Submission *submission)
-{
-    for (const Operation *earlier = submission->first; earlier; earlier = earlier->next) {
-        if (earlier->kind == KIND_BINARY_SEMAPHORE && !earlier->is_wait)
-            return true;
-    }
-    return false;
+    Signals *signals = &submission->device->signals;
+    SignalPoint none = {0};
+    if (kind == SIGNAL_TO_SEMAPHORE)
+        operation->signal = signals_prepare(signals, kind, submission->queue, point, none);
+    else
+        operation->signal = signals_prepare(
+            signals, kind, submission->unordered ? NULL : submission->queue, none, point);
+    if (!operation->signal)
+        return out_of_memory(submission);
+    signals_commit_in_call(signals, &operation->signal);
+    return true;
 }
 
 /* The specification allows this error where a payload is shared, and anything where it is not. */
@@ -93,41 +69,42 @@ static bool refuse_endless_wait(Submission *submission)
 /* False if the command fails. */
 static bool examine_wait(Submission *submission, SignalPoint *point, bool *is_over)
 {
-    *is_over = false;
     if (point->payload->kind == KIND_TIMELINE_SEMAPHORE) {
         *is_over = payload_finished(*point);
-    } else if (!has_signaled_a_binary_semaphore(submission)) {
-        Serial serial;
-        PayloadStatus status = payload_read(point->payload, &serial);
-        if (status == PAYLOAD_UNSIGNALED)
-            return refuse_endless_wait(submission);
-        *is_over = status == PAYLOAD_SIGNALED;
-        point->value = serial;
+        return true;
     }
-    return true;
+    Serial serial;
+    PayloadStatus status = payload_read(point->payload, &serial);
+    *is_over = status == PAYLOAD_SIGNALED;
+    point->value = serial;
+    return status != PAYLOAD_UNSIGNALED || refuse_endless_wait(submission);
 }
 
-/* Adds the operation, and gives what it waits for. NULL if that is the driver's, or on failure. */
+/* Adds the operation, unsignals a binary semaphore, and gives what is waited for. NULL if that is
+ * the driver's, or on failure. */
 static Operation *begin_wait(Submission *submission, VkSemaphore semaphore, SignalPoint *point,
                              bool *is_over)
 {
     Object *object = semaphore_object(submission, semaphore);
-    if (!object || !submission_ready(submission))
+    point->payload = object_payload(object);
+    if (!point->payload) {
+        if (object && object->driver_temporary && add_operation(submission, object))
+            object_drop_temporary(object);
         return NULL;
-    point->payload = payload_by_now(submission, object);
-    if (point->payload)
-        return examine_wait(submission, point, is_over) ? add_operation(submission, object, true)
-                                                        : NULL;
-    if (object->driver_temporary)
-        add_operation(submission, object, true);
-    return NULL;
+    }
+    if (!examine_wait(submission, point, is_over))
+        return NULL;
+    Operation *operation = add_operation(submission, object);
+    if (operation && object->kind == KIND_BINARY_SEMAPHORE) {
+        operation->unsignaled = point->payload;
+        operation->state_before = state_snapshot(point->payload->state);
+        object_unsignal(object);
+    }
+    return operation;
 }
 
-static bool give_driver_semaphore(Submission *submission, const Signal *signal,
-                                  VkSemaphore *semaphore, uint64_t *value)
+static bool give_driver_semaphore(const Signal *signal, VkSemaphore *semaphore, uint64_t *value)
 {
-    if (!signal)
-        return out_of_memory(submission);
     *semaphore = signal->driver_semaphore;
     *value = signal->driver_value;
     return true;
@@ -135,20 +112,18 @@ static bool give_driver_semaphore(Submission *submission, const Signal *signal,
 
 static bool replace_wait(Submission *submission, VkSemaphore *semaphore, uint64_t *value)
 {
-    Signals *signals = &submission->device->signals;
     SignalPoint point = {NULL, *value};
     bool is_over;
     Operation *operation = begin_wait(submission, *semaphore, &point, &is_over);
     if (!operation)
         return false;
     if (is_over) {
-        *semaphore = signal_pool_at_zero(&signals->pool);
+        *semaphore = signal_pool_at_zero(&submission->device->signals.pool);
         *value = 0;
         return *semaphore || out_of_memory(submission);
     }
-    operation->signal =
-        signals_prepare(signals, SIGNAL_TO_SEMAPHORE, submission->queue, point, (SignalPoint){0});
-    return give_driver_semaphore(submission, operation->signal, semaphore, value);
+    return add_signal(submission, operation, SIGNAL_TO_SEMAPHORE, point) &&
+           give_driver_semaphore(operation->signal, semaphore, value);
 }
 
 bool submission_wait(Submission *submission, VkSemaphore *semaphore, uint64_t *value)
@@ -179,34 +154,26 @@ static bool must_take_over(const Submission *submission, const Object *object)
 {
     return (submission->device->signals.queue_waits || object->driver_stale) &&
            object->kind == KIND_BINARY_SEMAPHORE && !object->driver_shares &&
-           (!object->driver_temporary || is_restored(submission, object));
-}
-
-static Signal *prepare_signal(Submission *submission, SignalKind kind, SignalPoint target)
-{
-    return signals_prepare(&submission->device->signals, kind,
-                           submission->unordered ? NULL : submission->queue, (SignalPoint){0},
-                           target);
+           !object->driver_temporary;
 }
 
 static bool replace_signal(Submission *submission, VkSemaphore *semaphore, uint64_t *value)
 {
     Object *object = semaphore_object(submission, *semaphore);
-    if (!object || !submission_ready(submission))
+    SignalPoint point = {object_payload(object), *value};
+    if (!object || (!point.payload && !must_take_over(submission, object)))
         return false;
-    SignalPoint point = {payload_by_now(submission, object), *value};
-    if (!point.payload && !must_take_over(submission, object))
-        return false;
-    Operation *operation = add_operation(submission, object, false);
+    Operation *operation = add_operation(submission, object);
     if (!operation)
         return false;
     if (!point.payload) {
         point.payload = object->permanent = payload_create(KIND_BINARY_SEMAPHORE, 0);
-        object->taken_over = point.payload != NULL;
+        if (!point.payload)
+            return out_of_memory(submission);
+        object->taken_over = true;
     }
-    if (point.payload)
-        operation->signal = prepare_signal(submission, SIGNAL_FROM_SEMAPHORE, point);
-    return give_driver_semaphore(submission, operation->signal, semaphore, value);
+    return add_signal(submission, operation, SIGNAL_FROM_SEMAPHORE, point) &&
+           give_driver_semaphore(operation->signal, semaphore, value);
 }
 
 bool submission_signal(Submission *submission, VkSemaphore *semaphore, uint64_t *value)
@@ -217,24 +184,32 @@ bool submission_signal(Submission *submission, VkSemaphore *semaphore, uint64_t 
     return replaced;
 }
 
+static void note_drivers_fence(const Submission *submission, VkFence fence)
+{
+    for (const Operation *each = submission->last; each; each = each->previous) {
+        if (each->signal && each->signal->kind == SIGNAL_FROM_SEMAPHORE)
+            each->signal->submitted_with = fence;
+    }
+}
+
 static VkFence replace_fence(Submission *submission, VkFence fence)
 {
     Object *object = object_find(&submission->device->fences, HANDLE_BITS(fence));
     SignalPoint point = {object_payload(object), 0};
-    Operation *operation = point.payload ? add_operation(submission, object, false) : NULL;
-    if (!operation)
+    if (!point.payload) {
+        note_drivers_fence(submission, fence);
         return fence;
-    operation->signal = prepare_signal(submission, SIGNAL_FROM_FENCE, point);
-    if (operation->signal)
-        return operation->signal->driver_fence;
-    out_of_memory(submission);
-    return fence;
+    }
+    Operation *operation = add_operation(submission, object);
+    return operation && add_signal(submission, operation, SIGNAL_FROM_FENCE, point)
+               ? operation->signal->driver_fence
+               : fence;
 }
 
 VkFence submission_fence(Submission *submission, VkFence fence)
 {
-    submission->fence = fence;
-    if (!fence || !submission->device->fences.count || !submission_ready(submission))
+    if (!fence || !submission_ready(submission) ||
+        (!submission->device->fences.count && !submission->last))
         return fence;
     emulation_lock();
     fence = replace_fence(submission, fence);
@@ -242,39 +217,24 @@ VkFence submission_fence(Submission *submission, VkFence fence)
     return fence;
 }
 
-static void commit(const Submission *submission, const Operation *operation)
-{
-    Signal *signal = operation->signal;
-    if (operation->is_wait && operation->kind == KIND_BINARY_SEMAPHORE) {
-        /* Only now do this command's earlier signals have their serials. */
-        if (signal)
-            signal->source.value = state_newest(signal->source.payload->state);
-        Object *object = semaphore_of(submission, operation);
-        if (object)
-            object_unsignal(object);
-    }
-    if (signal && signal->kind == SIGNAL_FROM_SEMAPHORE)
-        signal->submitted_with = submission->fence;
-    if (signal)
-        signals_commit(&submission->device->signals, signal);
-}
-
-static void cancel(const Submission *submission, const Operation *operation)
+static void undo(Device *device, const Operation *operation)
 {
     if (operation->signal)
-        signals_cancel(&submission->device->signals, operation->signal);
+        signals_withdraw(&device->signals, operation->signal);
+    if (operation->unsignaled)
+        state_undo_reset(operation->unsignaled->state, operation->state_before);
+    if (operation->object_before.kind == KIND_BINARY_SEMAPHORE)
+        object_restore(&device->semaphores, &operation->object_before);
 }
 
-static void release_semaphore(Object *object)
+static void end_operations(const Submission *submission, bool queued)
 {
-    if (!object)
-        return;
-    object->submission = NULL;
-    Serial serial;
-    if (object->taken_over && payload_read(object->permanent, &serial) == PAYLOAD_UNSIGNALED) {
-        payload_release(object->permanent);
-        object->permanent = NULL;
-        object->taken_over = false;
+    for (const Operation *each = submission->last; each; each = each->previous) {
+        if (!queued)
+            undo(submission->device, each);
+        else if (each->signal)
+            signals_confirm(each->signal);
+        object_discard_copy(&each->object_before);
     }
 }
 
@@ -292,12 +252,9 @@ VkResult submission_end(Submission *submission, VkResult result)
         result = submission->scratch.result;
     if (result == VK_ERROR_DEVICE_LOST)
         submission->device->signals.lost = true;
-    if (submission->first) {
+    if (submission->last) {
         emulation_lock();
-        for (const Operation *each = submission->first; each; each = each->next)
-            (was_queued(result) ? commit : cancel)(submission, each);
-        for (const Operation *each = submission->first; each; each = each->next)
-            release_semaphore(semaphore_of(submission, each));
+        end_operations(submission, was_queued(result));
         emulation_unlock();
     }
     scratch_free(&submission->scratch);

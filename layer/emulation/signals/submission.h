@@ -1,6 +1,10 @@
 /* What one queue command does to emulated payloads. The caller goes through the command's
  * semaphores and fences in the order of their operations, replacing each as it is told, calls down
- * if submission_ready(), and always ends with submission_end(). No payload changes before that.
+ * if submission_ready(), and always ends with submission_end().
+ *
+ * Each step changes its payload at once. The work can finish, and another thread act on that,
+ * before the driver returns, and a driver may block in the command until one of its waits is over.
+ * If the command fails, submission_end() undoes the steps, last first.
  *
  * Call everything without the layer's lock. After a failure, the other steps do nothing. */
 #pragma once
@@ -14,8 +18,7 @@ typedef struct Submission {
     VkQueue queue;
     bool unordered; /* its signals are not ordered against the queue's other work */
     Scratch scratch;
-    VkFence fence;
-    struct Operation *first, *last;
+    struct Operation *last;
 } Submission;
 
 /* If the semaphore's payload is emulated, these put a timeline semaphore of the layer's and its
