@@ -193,6 +193,31 @@ TEST_F(Scripted, FailedSubmitQueuesNoSignal)
     expect_pending_then_signaled(pair.importer);
 }
 
+TEST_F(Scripted, DriversFenceIsLeftAloneUntilTheSubmitReturns)
+{
+    driver().after("vkQueueSubmit", [&] {
+        driver().complete_all();
+        EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
+        EXPECT_EQ(driver().calls("vkGetFenceStatus") + driver().calls("vkWaitForFences"), 0U);
+    });
+    gpu.submit(pair.exporter);
+    EXPECT_EQ(gpu.status(pair.importer), VK_SUCCESS);
+}
+
+TEST_F(Scripted, WaitThatSpansAFailedSubmitEndsWithTheNext)
+{
+    driver().fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+    /* The layer asks the driver about the plain fence from within the wait. */
+    driver().after("vkWaitForFences", [&] {
+        EXPECT_RESULT(VK_ERROR_OUT_OF_HOST_MEMORY, gpu.submit(pair.exporter));
+        EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
+        gpu.submit(pair.exporter);
+        gpu.queue_idle();
+        gpu.reset(pair.exporter);
+    });
+    EXPECT_EQ(gpu.wait_any({pair.importer, gpu.fence()}), VK_SUCCESS);
+}
+
 TEST_F(Scripted, LostDeviceEndsItsWaitsAndReleasesItsPeers)
 {
     Gpu peer(gpu.instance);

@@ -198,7 +198,7 @@ TEST_F(OwnSemaphores, ChainAheadOfTheValuesIsKept)
     gpu.submit(
         {VK_STRUCTURE_TYPE_SUBMIT_INFO, unknown.get(), 2, waits, stages, 0, nullptr, 0, nullptr},
         done);
-    gpu.signal_from_host({waits[1], 1});
+    signal_from_host(gpu, {waits[1], 1});
     expect_held_by_the_producer(done);
 }
 
@@ -270,15 +270,11 @@ TEST_F(OwnSemaphores, ImportBeforeTheEarlierSubmitHasReturnedIsKept)
 {
     VkSemaphore semaphore =
         gpu.imported(semaphore_sync, gpu.export_fd(gpu.signaled_fence(sync_fd), sync_fd));
-    std::thread importer;
     driver().after("vkQueueSubmit", [&] {
         driver().complete_all();
-        importer = std::thread(
-            [&] { gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary); });
-        std::this_thread::sleep_for(std::chrono::milliseconds(20));
+        gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary);
     });
     gpu.run({{{semaphore}, {}}});
-    importer.join();
     expect_held_by_the_producer(gpu.after(semaphore));
 }
 

@@ -166,7 +166,7 @@ TEST_F(Semaphores, TimelineIsSharedByQueuesAndHosts)
     EXPECT_EQ(gpu.value(ours), 5U);
     gpu.wait(gpu.after({ours, 5}));
     expect_held_until(gpu.after({ours, 7}), [&] { peer.signal({theirs, 8}); });
-    expect_held_until(gpu.after({ours, 9}), [&] { peer.signal_from_host({theirs, 9}); });
+    expect_held_until(gpu.after({ours, 9}), [&] { signal_from_host(peer, {theirs, 9}); });
     EXPECT_EQ(peer.wait_on_host({{theirs, 1ULL << 40}}, a_while), VK_TIMEOUT);
     gpu.run2({{{ours, 9}}, {{ours, 1ULL << 40}}});
     EXPECT_EQ(peer.wait_on_host({{theirs, 1ULL << 40}}), VK_SUCCESS);
@@ -181,10 +181,10 @@ TEST_F(Semaphores, PlainTimelinesKeepTheirValuesBesideEmulatedOnes)
     const std::vector<Point> both = {{shared, 3}, {plain, 2}};
     gpu.run({{{{plain, 1}}, {binary, {plain, 2}}}, {{binary, {shared, 2}}, {{shared, 3}}}});
     EXPECT_EQ(gpu.wait_on_host(both, a_while, VK_SEMAPHORE_WAIT_ANY_BIT), VK_TIMEOUT);
-    gpu.signal_from_host({plain, 1});
+    signal_from_host(gpu, {plain, 1});
     EXPECT_EQ(gpu.wait_on_host(both, long_timeout, VK_SEMAPHORE_WAIT_ANY_BIT), VK_SUCCESS);
     EXPECT_EQ(gpu.wait_on_host(both, a_while), VK_TIMEOUT);
-    gpu.signal_from_host({shared, 2});
+    signal_from_host(gpu, {shared, 2});
     EXPECT_EQ(gpu.wait_on_host(both), VK_SUCCESS);
     EXPECT_EQ(gpu.value(plain), 2U);
 }

@@ -1,7 +1,5 @@
 #include "semaphores.hpp"
 
-#include <deque>
-
 namespace emulation_test
 {
 
@@ -74,66 +72,14 @@ VkSemaphore SemaphoreGpu::imported_timeline(Handle fd)
     return made;
 }
 
-namespace
-{
-
-struct Lists {
-    explicit Lists(const std::vector<Point> &points)
-        : count(static_cast<uint32_t>(points.size())),
-          stages(count, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT)
-    {
-        for (const Point &point : points) {
-            semaphores.push_back(point.semaphore);
-            values.push_back(point.value);
-            infos.push_back({VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, point.semaphore,
-                             point.value, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, 0});
-            value_count = point.value ? count : value_count;
-        }
-    }
-
-    uint32_t count, value_count = 0;
-    std::vector<VkPipelineStageFlags> stages;
-    std::vector<VkSemaphore> semaphores;
-    std::vector<uint64_t> values;
-    std::vector<VkSemaphoreSubmitInfo> infos;
-};
-
-} // namespace
-
 VkResult SemaphoreGpu::run(const std::vector<Batch> &batches, VkFence fence)
 {
-    std::deque<Lists> lists;
-    std::deque<VkTimelineSemaphoreSubmitInfo> values;
-    std::vector<VkSubmitInfo> infos;
-    for (const Batch &batch : batches) {
-        const Lists &waits = lists.emplace_back(batch.waits);
-        const Lists &signals = lists.emplace_back(batch.signals);
-        values.push_back({VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr,
-                          waits.value_count, waits.values.data(), signals.value_count,
-                          signals.values.data()});
-        infos.push_back({VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                         waits.value_count || signals.value_count ? &values.back() : nullptr,
-                         waits.count, waits.semaphores.data(), waits.stages.data(), 0, nullptr,
-                         signals.count, signals.semaphores.data()});
-    }
-    return noted(
-        vk.QueueSubmit(queues[0], static_cast<uint32_t>(infos.size()), infos.data(), fence));
+    return noted(enqueue(*this, batches, fence));
 }
 
 VkResult SemaphoreGpu::run2(const Batch &batch)
 {
-    const Lists waits(batch.waits);
-    const Lists signals(batch.signals);
-    const VkSubmitInfo2 info = {VK_STRUCTURE_TYPE_SUBMIT_INFO_2,
-                                nullptr,
-                                0,
-                                waits.count,
-                                waits.infos.data(),
-                                0,
-                                nullptr,
-                                signals.count,
-                                signals.infos.data()};
-    return noted(vk.QueueSubmit2KHR(queues[0], 1, &info, VK_NULL_HANDLE));
+    return noted(enqueue(*this, {batch}, VK_NULL_HANDLE, 0, Via::submit2));
 }
 
 VkFence SemaphoreGpu::after(Point point)
@@ -150,23 +96,18 @@ uint64_t SemaphoreGpu::value(VkSemaphore semaphore)
     return found;
 }
 
-void SemaphoreGpu::signal_from_host(Point point)
-{
-    const VkSemaphoreSignalInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr,
-                                        point.semaphore, point.value};
-    noted(vk.SignalSemaphoreKHR(device, &info));
-}
-
-VkResult SemaphoreGpu::wait_on_host(const std::vector<Point> &points, uint64_t timeout,
+VkResult SemaphoreGpu::wait_on_host(const Points &points, uint64_t timeout,
                                     VkSemaphoreWaitFlags flags)
 {
-    const Lists lists(points);
-    const VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
-                                      nullptr,
-                                      flags,
-                                      lists.count,
-                                      lists.semaphores.data(),
-                                      lists.values.data()};
+    std::vector<VkSemaphore> semaphores;
+    std::vector<uint64_t> values;
+    for (const Point &point : points) {
+        semaphores.push_back(point.semaphore);
+        values.push_back(point.value);
+    }
+    const VkSemaphoreWaitInfo info = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr,           flags,
+        static_cast<uint32_t>(points.size()),  semaphores.data(), values.data()};
     return noted(vk.WaitSemaphoresKHR(device, &info, timeout));
 }
 

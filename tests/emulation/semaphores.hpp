@@ -1,6 +1,7 @@
 /* Linux: a device with VK_KHR_external_semaphore_fd, and short names for what tests do with it. */
 #pragma once
 
+#include "harness/batches.hpp"
 #include "support.hpp"
 
 namespace emulation_test
@@ -10,17 +11,6 @@ using SemaphoreType = VkExternalSemaphoreHandleTypeFlagBits;
 inline constexpr SemaphoreType semaphore_opaque = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
 inline constexpr SemaphoreType semaphore_sync = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
 inline constexpr const char *semaphore_extension = VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME;
-
-/* A semaphore and, if it is a timeline, a value. */
-struct Point {
-    Point(VkSemaphore of, uint64_t at = 0) : semaphore(of), value(at) {}
-    VkSemaphore semaphore;
-    uint64_t value;
-};
-
-struct Batch {
-    std::vector<Point> waits, signals;
-};
 
 class SemaphoreGpu : public Gpu
 {
@@ -45,7 +35,7 @@ public:
     VkSemaphore imported(SemaphoreType type, Handle fd);
     VkSemaphore imported_timeline(Handle fd);
 
-    /* vkQueueSubmit, with values only in the batches that need them, and vkQueueSubmit2. */
+    /* enqueue() by vkQueueSubmit and by vkQueueSubmit2, where an error fails the test. */
     VkResult run(const std::vector<Batch> &batches, VkFence fence = VK_NULL_HANDLE);
     VkResult run2(const Batch &batch);
     VkResult signal(Point point) { return run({{{}, {point}}}); }
@@ -53,8 +43,7 @@ public:
     VkFence after(Point point);
 
     uint64_t value(VkSemaphore semaphore);
-    void signal_from_host(Point point);
-    VkResult wait_on_host(const std::vector<Point> &points, uint64_t timeout = long_timeout,
+    VkResult wait_on_host(const Points &points, uint64_t timeout = long_timeout,
                           VkSemaphoreWaitFlags flags = 0);
 
 private:

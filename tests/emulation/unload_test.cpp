@@ -50,12 +50,19 @@ TEST(Unload, ThreadThatCouldNotStartIsNotWaitedFor)
 CHILD_PROCESS(destroys_at_exit)
 {
     static Gpu *const gpu = new Gpu(on_scripted_driver());
-    run_a_frame(*gpu);
+    /* A thread that is ended inside a lock is beyond any layer's help, so keep it outside them. */
+    static HANDLE is_outside = CreateEventW(nullptr, TRUE, FALSE, nullptr);
+    scripted::driver().after("vkWaitForFences", [] {
+        SetEvent(is_outside);
+        Sleep(INFINITE);
+    });
+    gpu->submit(gpu->fence(reference_type));
+    WaitForSingleObject(is_outside, INFINITE);
+    gpu->queue_idle();
     arm(*new Library(library_with_destructor([] {
         gpu->destroy_device();
         TerminateProcess(GetCurrentProcess(), 7);
     })));
-    Sleep(200); /* a thread that is ended inside a lock is beyond any layer's help */
     ExitProcess(1);
 }
 
