@@ -157,40 +157,38 @@ VkResult signals_observed(Signals *signals, VkResult result)
     return result;
 }
 
-static const Signal *last_submitted_with(const Watcher *watcher, VkFence fence)
-{
-    const Signal *last = NULL;
-    for (const Signal *signal = watcher->first; signal; signal = signal->next)
-        last = signal->submitted_with == fence ? signal : last;
-    return last;
-}
-
 /* Lavapipe can show a fence before the timeline semaphores of the same submit. The fence proves
- * that work, and all before it, so those signals are delivered now. They stay with their watcher
- * until the driver is done with their semaphores. */
-static void catch_up_with(const Signals *signals, const Watcher *watcher, VkFence fence)
+ * that work, so its signals are delivered now. They stay with their watcher until the driver is
+ * done with their semaphores. Returns whether there were any. */
+static bool catch_up_with(const Signals *signals, VkFence fence)
 {
     const ChainDevice *device = signals->pool.device;
-    const Signal *last = fence ? last_submitted_with(watcher, fence) : NULL;
-    /* Another thread may have reset the fence and submitted it again since the caller saw it. */
-    if (!last || device->next.GetFenceStatus(device->handle, fence) != VK_SUCCESS)
-        return;
-    for (Signal *signal = watcher->first; signal != last->next; signal = signal->next)
-        deliver(signals, signal);
+    bool found = false;
+    for (const Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
+        for (Signal *signal = watcher->first; signal; signal = signal->next) {
+            if (signal->submitted_with != fence)
+                continue;
+            /* Another thread may have reset and submitted the fence since the caller saw it. */
+            if (device->next.GetFenceStatus(device->handle, fence) != VK_SUCCESS)
+                return found;
+            deliver(signals, signal);
+            found = true;
+        }
+    }
+    return found;
 }
 
 VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence *fences,
                                  VkResult result)
 {
-    if (signals_observed(signals, result) != VK_SUCCESS || !count || !signals->pending)
-        return result;
+    if (result != VK_SUCCESS || !signals->pending)
+        return signals_observed(signals, result);
     emulation_lock();
-    for (const Watcher *watcher = signals->watchers; watcher; watcher = watcher->next) {
-        for (uint32_t i = 0; i < count; i++)
-            catch_up_with(signals, watcher, fences[i]);
-    }
-    /* For the relays and waits that follow from what was delivered. */
     signals_settle(signals);
+    for (uint32_t i = 0; i < count; i++) {
+        if (fences[i] && catch_up_with(signals, fences[i]))
+            signals_settle(signals);
+    }
     emulation_unlock();
     return result;
 }
