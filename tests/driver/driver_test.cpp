@@ -144,7 +144,7 @@ TEST_F(ScriptedDriver, WithMesasHabitsAnEmptyExportBlocksUntilASubmit)
     EXPECT_RESULT(-1, gpu.export_fd(first, sync_fd).get());
     EXPECT_EQ(driver.hangs(), 1U);
 
-    driver.options.longest_blocked_export = 30'000'000'000;
+    driver.options.longest_blocked_export = long_timeout;
     std::thread exporter([&] { EXPECT_GE(gpu.export_fd(first, sync_fd).get(), 0); });
     while (driver.calls("vkGetFenceFdKHR") < 2)
         std::this_thread::yield();

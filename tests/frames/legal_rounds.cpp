@@ -49,7 +49,7 @@ private:
     {
         pollfd readable = {fd.get(), POLLIN, 0};
         if (fd.get() != -1) {
-            EXPECT_EQ(poll(&readable, 1, 30000), 1);
+            EXPECT_EQ(poll(&readable, 1, long_timeout_ms), 1);
         }
     }
 

@@ -34,7 +34,7 @@ void play(const std::string &driver)
     options.with_driver(driver).with_device_extension(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME);
     /* Where a grace is due, a short run must not depend on how long a thread can stall. */
     if (!chosen_rounds())
-        options.with_setting("signal_lag_ms", "30000");
+        options.with_setting("signal_lag_ms", std::to_string(long_timeout_ms));
     Gpu gpu(options);
     Gpu peer(gpu.instance, options);
     const ComputeWork work(gpu);

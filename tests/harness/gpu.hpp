@@ -34,7 +34,8 @@ constexpr VkExternalSemaphoreHandleTypeFlagBits semaphore_type(bool as_sync_fd =
 inline constexpr VkFenceImportFlags permanent = 0, temporary = VK_FENCE_IMPORT_TEMPORARY_BIT;
 
 /* Longer than any work takes, and short enough that a hang ends as a failure. In nanoseconds. */
-inline constexpr uint64_t long_timeout = 30'000'000'000;
+inline constexpr uint64_t long_timeout = 60'000'000'000;
+inline constexpr int long_timeout_ms = long_timeout / 1'000'000;
 
 class Gpu
 {

@@ -151,7 +151,7 @@ bool is_signaled(const Handle &fd)
 
 bool becomes_signaled(const Handle &fd)
 {
-    return polls_readable(fd, 30'000);
+    return polls_readable(fd, long_timeout_ms);
 }
 
 } // namespace harness

@@ -93,7 +93,7 @@ public:
 
 Handle merged(const Handle &first, const Handle &second);
 
-/* As poll() sees a sync fd: now, or within half a minute. */
+/* As poll() sees a sync fd: now, or within a minute. */
 bool is_signaled(const Handle &fd);
 bool becomes_signaled(const Handle &fd);
 

@@ -26,7 +26,7 @@ bool layers_are_mapped()
 void let_threads_end()
 {
 #ifdef _WIN32
-    const ULONGLONG deadline = GetTickCount64() + long_timeout / 1'000'000;
+    const ULONGLONG deadline = GetTickCount64() + long_timeout_ms;
     while (GetModuleHandleA("VkLayer_fencewatch_emulation.dll") && GetTickCount64() < deadline)
         Sleep(1);
 #endif

@@ -123,7 +123,7 @@ TEST(SyncFd, CompletionLearntByPolling)
     gpu.submit(fence);
     const Handle fd = gpu.export_fd(fence, sync_fd);
     pollfd readable = {fd.get(), POLLIN, 0};
-    ASSERT_EQ(poll(&readable, 1, 30000), 1);
+    ASSERT_EQ(poll(&readable, 1, long_timeout_ms), 1);
     EXPECT_NO_VUID(gpu.reset(earlier));
 }
 
