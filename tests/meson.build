@@ -36,6 +36,7 @@ suites = {}
 
 subdir('driver')
 subdir('harness')
+subdir('clock')
 subdir('integration')
 subdir('validation')
 subdir('progress')

@@ -2,6 +2,7 @@
 
 #include "harness/paths.h"
 
+#include <algorithm>
 #include <cstdio>
 #include <fcntl.h>
 #include <filesystem>
@@ -94,6 +95,22 @@ std::string build_path(const std::string &relative)
 std::string manifest_folder()
 {
     return get_variable("FENCEWATCH_TEST_MANIFESTS").value_or(build_path("json"));
+}
+
+std::string library_of(const std::string &manifest)
+{
+    const std::string text = read_file(manifest);
+    const std::string key = R"("library_path": ")";
+    const size_t found = text.find(key);
+    if (found == std::string::npos)
+        throw std::runtime_error(manifest + " names no library");
+    const size_t start = found + key.size();
+    std::string library = text.substr(start, text.find('"', start) - start);
+    /* JSON doubles each backslash, and two slashes in a row do no harm. */
+    std::replace(library.begin(), library.end(), '\\', '/');
+    if (library.rfind('.', 0) == 0)
+        library.insert(0, manifest, 0, manifest.find_last_of("/\\") + 1);
+    return library;
 }
 
 } // namespace harness

@@ -106,6 +106,8 @@ std::string build_path(const std::string &relative);
 
 /* The layers' manifests: the build's, or those in the folder FENCEWATCH_TEST_MANIFESTS. */
 std::string manifest_folder();
+/* The path of the library that a manifest names. */
+std::string library_of(const std::string &manifest);
 
 /* A shared library, loaded until the end of the scope. */
 class Library

@@ -14,22 +14,6 @@ namespace
 
 std::atomic<PFN_vkGetInstanceProcAddr> chosen_driver;
 
-std::string library_of(const std::string &manifest)
-{
-    const std::string text = read_file(manifest);
-    const std::string key = R"("library_path": ")";
-    const size_t found = text.find(key);
-    if (found == std::string::npos)
-        throw std::runtime_error(manifest + " names no library");
-    const size_t start = found + key.size();
-    std::string library = text.substr(start, text.find('"', start) - start);
-    /* JSON doubles each backslash, and two slashes in a row do no harm. */
-    std::replace(library.begin(), library.end(), '\\', '/');
-    if (library.rfind('.', 0) == 0)
-        library.insert(0, manifest, 0, manifest.find_last_of("/\\") + 1);
-    return library;
-}
-
 bool add_layer(InstanceChain &chain, const std::string &name)
 {
     const std::string prefix = "VK_LAYER_FENCEWATCH_";
