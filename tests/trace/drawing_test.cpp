@@ -1,6 +1,8 @@
 /* What the trace shows of one process. */
+#include "clock/stepped_clock.hpp"
 #include "trace/timeline.hpp"
 
+#include <chrono>
 #include <sstream>
 #include <thread>
 
@@ -94,12 +96,14 @@ TEST_F(Drawing, WorkIsPendingUntilTheHostLearnsOfItsEnd)
 
 TEST_F(Drawing, AWaitLastsAsLongAsItBlocked)
 {
+    const auto start = std::chrono::steady_clock::now();
     Gpu gpu;
     EXPECT_RESULT(VK_TIMEOUT, gpu.wait(gpu.fence(), 60'000'000));
+    const std::chrono::nanoseconds elapsed = std::chrono::steady_clock::now() - start;
     const Timeline trace = read();
     const Entry wait = trace.only("vkWaitForFences");
     EXPECT_GE(wait.end - wait.start, 30'000'000U);
-    EXPECT_LT(wait.end - wait.start, 30'000'000'000U);
+    EXPECT_LT(wait.end - wait.start, static_cast<uint64_t>(elapsed.count()));
     EXPECT_LT(trace.only("VK_TIMEOUT").start, wait.end);
 }
 
@@ -299,6 +303,7 @@ TEST_F(Drawing, AnEventFenceIsPendingFromTheStart)
 
 TEST_F(Drawing, ASpinningThreadMakesFewSlices)
 {
+    const SteppedClock clock; /* a pause starts a new slice */
     Gpu gpu(scripted_options());
     VkFence fence = gpu.fence();
     for (int i = 0; i < 20000; i++)
@@ -308,8 +313,7 @@ TEST_F(Drawing, ASpinningThreadMakesFewSlices)
 
     const Timeline trace = read();
     const std::vector<Entry> polls = trace.all("vkGetFenceStatus: not ready");
-    ASSERT_GE(polls.size(), 2U);
-    EXPECT_LT(polls.size(), 1000U);
+    ASSERT_EQ(polls.size(), 2U);
     EXPECT_GT(polls.back().start, trace.only("vkResetFences").end);
 }
 

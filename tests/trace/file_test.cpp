@@ -1,4 +1,5 @@
 /* The file: many writers, sudden ends, and what happens when it cannot be written. */
+#include "clock/stepped_clock.hpp"
 #include "trace/timeline.hpp"
 
 #include <thread>
@@ -33,6 +34,7 @@ CHILD_PROCESS(runs_frames_on_threads)
 
 TEST_F(File, ProcessesAndThreadsLoseNothing)
 {
+    const SteppedClock clock; /* a writer waits only so long for the file's lock */
     Child children[] = {Child("runs_frames_on_threads"), Child("runs_frames_on_threads"),
                         Child("runs_frames_on_threads")};
     for (Child &child : children)

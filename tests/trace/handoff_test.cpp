@@ -1,4 +1,5 @@
 /* Arrows between fences that share a payload, in one process and across processes. */
+#include "clock/stepped_clock.hpp"
 #include "trace/timeline.hpp"
 
 #ifndef _WIN32
@@ -40,6 +41,7 @@ CHILD_PROCESS(waits_for_shared_frames)
 
 TEST_F(Handoff, ASharedPayloadLeadsToEachImportAndEachWait)
 {
+    const SteppedClock clock; /* a writer waits only so long for the file's lock */
     Gpu gpu;
     VkFence fence = gpu.fence(reference_type);
     gpu.name(fence, "exported");

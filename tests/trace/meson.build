@@ -16,7 +16,7 @@ trace_parts = static_library(
   dependencies: layer_base)
 
 suites += {'trace': {'sources': trace_tests,
-                     'dependencies': declare_dependency(link_with: trace_parts)}}
+                     'dependencies': [declare_dependency(link_with: trace_parts), stepped_clock]}}
 
 # The sanitizers see the same code in the suite above, and a browser is slow to start.
 if not windows and get_option('b_sanitize') == 'none'
