@@ -40,6 +40,6 @@ else
 endif
 
 suites += {'robustness': {'sources': robustness_sources,
-                          'dependencies': declare_dependency(link_with: allocator),
+                          'dependencies': [declare_dependency(link_with: allocator), stepped_clock],
                           'depends': failing_alloc_layers,
                           'timeout': 1200}}

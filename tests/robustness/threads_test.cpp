@@ -1,4 +1,5 @@
 /* Many threads in the layers at once. These are worth most under ThreadSanitizer. */
+#include "clock/stepped_clock.hpp"
 #include "support.hpp"
 
 #include <deque>
@@ -132,6 +133,18 @@ TEST(Threads, KeepHundredsOfInstancesAndDevicesApart)
     });
 }
 
+VkDebugUtilsMessengerEXT add_messenger(Gpu &gpu, PFN_vkDebugUtilsMessengerCallbackEXT callback,
+                                       void *user_data)
+{
+    VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+    info.pfnUserCallback = callback;
+    info.pUserData = user_data;
+    VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+    require(gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger),
+            "vkCreateDebugUtilsMessengerEXT");
+    return messenger;
+}
+
 VKAPI_ATTR VkBool32 VKAPI_CALL count_call(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
                                           VkDebugUtilsMessageTypeFlagsEXT /*types*/,
                                           const VkDebugUtilsMessengerCallbackDataEXT * /*data*/,
@@ -143,30 +156,63 @@ VKAPI_ATTR VkBool32 VKAPI_CALL count_call(VkDebugUtilsMessageSeverityFlagBitsEXT
 
 TEST(Threads, AddAndRemoveMessengersWhileReportsFlow)
 {
+    const SteppedClock clock; /* a removal waits only so long for a callback */
     fresh_driver();
     Gpu gpu(validation_only().with_queues(2));
     VkFence first = gpu.signaled_fence();
     VkFence second = gpu.signaled_fence();
-    const Meanwhile one([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(first, 0)); });
-    const Meanwhile two([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(second, 1)); });
-
     std::array<std::atomic<unsigned>, 100> calls{};
     std::array<unsigned, calls.size()> at_removal{};
-    for (size_t i = 0; i < calls.size(); i++) {
-        VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
-        info.pfnUserCallback = count_call;
-        info.pUserData = &calls.at(i);
-        VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
-        ASSERT_EQ(
-            gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger),
-            VK_SUCCESS);
-        gpu.name(first, i % 2 ? "odd" : "even");
-        while (calls.at(i) == 0 && !HasFailure())
-            std::this_thread::yield();
-        gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
-        at_removal.at(i) = calls.at(i);
+    {
+        const Meanwhile one([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(first, 0)); });
+        const Meanwhile two([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(second, 1)); });
+        for (size_t i = 0; i < calls.size(); i++) {
+            VkDebugUtilsMessengerEXT messenger = add_messenger(gpu, count_call, &calls.at(i));
+            gpu.name(first, i % 2 ? "odd" : "even");
+            while (calls.at(i) == 0 && !HasFailure())
+                std::this_thread::yield();
+            gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+            at_removal.at(i) = calls.at(i);
+        }
     }
     EXPECT_TRUE(std::equal(calls.begin(), calls.end(), at_removal.begin()));
+}
+
+/* Runs until its messenger has been removed, or the removal has looked at the clock many times. */
+struct SlowCallback {
+    std::atomic<bool> has_begun{false}, is_removed{false};
+    bool outlived_its_messenger = false;
+
+    static VKAPI_ATTR VkBool32 VKAPI_CALL run(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
+                                              VkDebugUtilsMessageTypeFlagsEXT /*types*/,
+                                              const VkDebugUtilsMessengerCallbackDataEXT * /*data*/,
+                                              void *user_data)
+    {
+        auto &self = *static_cast<SlowCallback *>(user_data);
+        const uint64_t enough = SteppedClock::readings() + 20;
+        self.has_begun = true;
+        while (!self.is_removed && SteppedClock::readings() < enough)
+            std::this_thread::yield();
+        self.outlived_its_messenger = self.is_removed;
+        return VK_FALSE;
+    }
+};
+
+TEST(Threads, RemovingAMessengerWaitsForItsRunningCallback)
+{
+    const SteppedClock clock;
+    fresh_driver();
+    Gpu gpu(validation_only());
+    SlowCallback callback;
+    VkDebugUtilsMessengerEXT messenger = add_messenger(gpu, SlowCallback::run, &callback);
+    std::thread reporter(
+        [&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence())); });
+    while (!callback.has_begun && !HasFailure())
+        std::this_thread::yield();
+    gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+    callback.is_removed = true;
+    reporter.join();
+    EXPECT_FALSE(callback.outlived_its_messenger);
 }
 
 TEST(ReusedHandle, GivenOutBeforeTheDestroyReturnsIsANewFence)
