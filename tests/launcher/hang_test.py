@@ -9,8 +9,12 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from installed import LONGEST_RUN, MISUSE, LauncherTest, record, shell
+from stepped_clock import SteppedClock
 
 TIMEOUT = 2
+KILL_DELAY = 2  # from the launcher's SIGTERM to its SIGKILL
+# For a child of a script: until the launcher has collected the script's exit status.
+OUTLIVE_SCRIPT = "while [ -e /proc/$$ ]; do sleep 0.05; done"
 
 
 class HangTest(LauncherTest):
@@ -21,24 +25,19 @@ class HangTest(LauncherTest):
         self.log = Path(launcher.stdout.readline().strip())
         return launcher
 
-    def await_waits(self, count):
-        """Until that many processes have told the launcher of a wait."""
+    def await_that(self, has_happened):
         deadline = time.monotonic() + LONGEST_RUN
-        while len(set(re.findall(b"\x02waiting\x1f\\d+\x1f(\\d+)", self.log.read_bytes()))) < count:
+        while not has_happened():
             self.assertLess(time.monotonic(), deadline)
             time.sleep(0.02)
 
-    def time_out(self, script, *options, waits=0):
-        """The launcher stands still until the script has printed "ready" and its waits have begun,
-        so the result does not depend on the machine's speed."""
-        launcher = self.start_script(f"kill -STOP $PPID; {script}", "--timeout", str(TIMEOUT),
-                                     *options)
-        self.assertEqual(launcher.stdout.readline(), "ready\n")
-        self.await_waits(waits)
-        launcher.send_signal(signal.SIGCONT)
-        launcher.wait(LONGEST_RUN)
-        # The pipes close only when every process that has them is gone.
-        return self.finish(124, launcher)
+    def await_state(self, process, state):
+        self.await_that(lambda: f"({state})" in Path(f"/proc/{process}/status").read_text())
+
+    def await_waits(self, count):
+        """Until that many processes have told the launcher of a wait."""
+        note = re.compile(b"\x02waiting\x1f\\d+\x1f(\\d+)")
+        self.await_that(lambda: len(set(note.findall(self.log.read_bytes()))) >= count)
 
     def assert_explained(self, output, count=1):
         found = re.findall(r'Thread (\d+) "render" of process (\d+) \(subject\) was waiting.*\n'
@@ -49,9 +48,43 @@ class HangTest(LauncherTest):
 
 
 class Timeout(HangTest):
+    """The launcher's time passes only when the test says so."""
+
+    def setUp(self):
+        super().setUp()
+        self.clock = SteppedClock(self)
+        self.variables.update(self.clock.variables)
+
+    def start_timed(self, script, *options):
+        launcher = self.start_script(script, "--timeout", str(TIMEOUT), *options)
+        self.await_state(launcher.pid, "sleeping")  # it has set its deadline
+        return launcher
+
+    def reach_timeout(self, script, *options, waits=0):
+        """Time runs out once the script has printed "ready" and its waits have begun."""
+        launcher = self.start_timed(script, *options)
+        self.assertEqual(launcher.stdout.readline(), "ready\n")
+        self.await_waits(waits)
+        self.clock.skip(TIMEOUT)
+        return launcher
+
+    def time_out(self, script, *options, waits=0, status=124):
+        launcher = self.reach_timeout(script, *options, waits=waits)
+        launcher.wait(LONGEST_RUN)
+        # The pipes close only when every process that has them is gone.
+        return self.finish(status, launcher)
+
     def test_each_process_that_hangs_is_explained_and_ended(self):
-        output = self.time_out('setsid "$SUBJECT" stubborn hang & "$SUBJECT" misuse hang',
-                               "--junit", "out.xml", waits=2)
+        launcher = self.reach_timeout('setsid "$SUBJECT" stubborn hang & "$SUBJECT" misuse hang',
+                                      "--junit", "out.xml", waits=2)
+
+        def has_ended_after_a_delay():
+            self.clock.skip(KILL_DELAY)
+            time.sleep(KILL_DELAY)
+            return launcher.poll() is not None
+
+        self.await_that(has_ended_after_a_delay)
+        output = self.finish(124, launcher)
         self.assertIn(f"timed out after {TIMEOUT} s", output)
         self.assertIn(f"error: {MISUSE}", output)
         self.assertNotIn("still running", output)
@@ -65,7 +98,8 @@ class Timeout(HangTest):
         self.assertIn("No thread was in a long vkWaitForFences", output)
 
     def test_it_covers_the_wait_for_what_the_program_left(self):
-        output = self.time_out('"$SUBJECT" hang &', "--wait", "inf", waits=1)
+        output = self.time_out(f'({OUTLIVE_SCRIPT}; exec "$SUBJECT" hang) &', "--wait", "inf",
+                               waits=1)
         self.assertIn("exited with status 0, but left processes running", output)
         self.assert_explained(output)
 
@@ -90,23 +124,18 @@ class Timeout(HangTest):
             'cat records >>"$FENCEWATCH_LAUNCHER_LOG"; echo ready; exec cat'))
 
     def test_a_daemon_without_vulkan_does_not_fail_the_run(self):
-        launcher = self.start_script('kill -STOP $PPID; "$SUBJECT"; exec 3<&0; '
-                                     "(until grep -q zombie /proc/$$/status; do sleep 0.05; done; "
-                                     "echo ready; exec cat <&3) &",
-                                     "--timeout", str(TIMEOUT), "--wait", "inf")
-        self.assertEqual(launcher.stdout.readline(), "ready\n")
-        launcher.send_signal(signal.SIGCONT)
-        launcher.wait(LONGEST_RUN)
-        self.assertIn("not followed further", self.finish(0, launcher))
+        self.assertIn("not followed further", self.time_out(
+            f'"$SUBJECT"; exec 3<&0; ({OUTLIVE_SCRIPT}; echo ready; exec cat <&3) &',
+            "--wait", "inf", status=0))
 
     def test_a_program_that_ended_while_the_launcher_was_stopped_has_not_timed_out(self):
-        launcher = self.start_script("until grep -q sleeping /proc/$PPID/status; do :; done; "
-                                     "kill -STOP $PPID; until grep -q stopped /proc/$PPID/status; "
-                                     "do :; done; echo $$; exit 7", "--timeout", str(TIMEOUT))
-        status = Path(f"/proc/{int(launcher.stdout.readline())}/status")
-        while "zombie" not in status.read_text():
-            time.sleep(0.02)
-        time.sleep(TIMEOUT)
+        launcher = self.start_timed("echo $$; read line; exit 7")
+        program = int(launcher.stdout.readline())
+        launcher.send_signal(signal.SIGSTOP)
+        self.await_state(launcher.pid, "stopped")
+        print(file=launcher.stdin, flush=True)
+        self.await_state(program, "zombie")
+        self.clock.skip(TIMEOUT)
         launcher.send_signal(signal.SIGCONT)
         self.assertNotIn("timed out", self.finish(7, launcher))
 

@@ -178,7 +178,9 @@ TEST_F(Launcher, ExplainsAHangAfterCtrlC)
     Process launcher("fencewatch subject hang");
     await_waits(1);
     OwnConsole::press_ctrl_c();
-    expect_explained(launcher.await_exit(STATUS_CONTROL_C_EXIT), 1);
+    /* A program that is slow to end is explained before the summary too. */
+    const std::string output = launcher.await_exit(STATUS_CONTROL_C_EXIT);
+    expect_explained(output.substr(output.find("fencewatch: FAILED")), 1);
 }
 
 TEST_F(Launcher, LetsTheProgramHandleCtrlCWhichReachesItOnce)
