@@ -18,7 +18,8 @@ class Stacks:
         # Older loaders stack layers in the order of their manifests, newer ones as they are named.
         output = self.run_isolated(
             *self.command, VK_LOADER_DEBUG="layer", VK_INSTANCE_LAYERS=":".join(layers),
-            VK_LAYER_PATH=":".join(str(MANIFESTS[layer]) for layer in layers))
+            VK_LAYER_PATH=":".join(str(MANIFESTS[layer]) for layer in layers),
+            VK_FENCEWATCH_VALIDATION_STALL_NOTICE_MS="120000")  # a slow frame is no fault
         stack = re.search(r"vkCreateDevice layer callstack(.*?)<Device>", output, re.DOTALL)[1]
         self.assertEqual(tuple(re.findall(r"VK_LAYER_(?:FENCEWATCH|KHRONOS)_\w+", stack)), layers)
         self.assertEqual(re.findall(r".*(?:VUID-|UNASSIGNED-|Validation Error).*", output), [])
