@@ -74,12 +74,18 @@ static Span take_entry(Span *list)
     return span_unquote(entry);
 }
 
+static bool is_wide_file(const wchar_t *path)
+{
+    DWORD attributes = GetFileAttributesW(path);
+    return attributes != INVALID_FILE_ATTRIBUTES && !(attributes & FILE_ATTRIBUTE_DIRECTORY);
+}
+
 static bool is_file(const char *path)
 {
     wchar_t *wide = allocated(wide_from_utf8(path));
-    DWORD attributes = GetFileAttributesW(wide);
+    bool found = is_wide_file(wide);
     free(wide);
-    return attributes != INVALID_FILE_ATTRIBUTES && !(attributes & FILE_ATTRIBUTE_DIRECTORY);
+    return found;
 }
 
 /* The name may have one of the extensions already. NULL if there is no such file. */
@@ -116,20 +122,158 @@ static char *find_program(const char *name)
     return path ? path : string_format("%s", name);
 }
 
-wchar_t *command_line_for(char **command)
+/* Windows drops the dots and spaces that end a name, so "tool.cmd. " is a script too. */
+static bool is_script(const wchar_t *path)
 {
-    char *path = find_program(command[0]);
-    for (char *slash = path; (slash = strchr(slash, '/')) != NULL;)
-        *slash = '\\';
-    char *quoted = string_format("\"%s\"", path);
-    wchar_t *line = allocated(wide_from_utf8(quoted));
-    free(quoted);
-    free(path);
+    DWORD size = GetFullPathNameW(path, 0, NULL, NULL);
+    wchar_t *full = allocated(calloc(size + wcslen(path) + 1, sizeof *full));
+    if (!GetFullPathNameW(path, size, full, NULL))
+        wmemcpy(full, path, wcslen(path));
+    size_t length = wcslen(full);
+    while (length > 0 && wcschr(L". ", full[length - 1]))
+        full[--length] = L'\0';
+    const wchar_t *extension = wcsrchr(full, L'.');
+    bool script = extension && (!_wcsicmp(extension, L".bat") || !_wcsicmp(extension, L".cmd"));
+    free(full);
+    return script;
+}
 
-    const wchar_t *rest = word_ends[command - words];
-    size_t length = wcslen(line);
-    size_t added = wcslen(rest) + 1;
-    line = allocated(realloc(line, (length + added) * sizeof *line));
-    wmemcpy(line + length, rest, added);
+static wchar_t *append(wchar_t *line, const wchar_t *more, size_t added)
+{
+    size_t length = line ? wcslen(line) : 0;
+    line = allocated(realloc(line, (length + added + 1) * sizeof *line));
+    wmemcpy(line + length, more, added);
+    line[length + added] = L'\0';
+    return line;
+}
+
+static wchar_t *append_all(wchar_t *line, const wchar_t *more)
+{
+    return append(line, more, wcslen(more));
+}
+
+/* The backslashes that end the word are doubled, or they would escape the closing mark. */
+static wchar_t *append_quoted(wchar_t *line, const wchar_t *word)
+{
+    const wchar_t *backslashes = word + wcslen(word);
+    while (backslashes > word && backslashes[-1] == L'\\')
+        backslashes--;
+    line = append_all(append_all(line, L"\""), word);
+    return append_all(append_all(line, backslashes), L"\"");
+}
+
+/* cmd.exe acts on these, except between quotation marks. */
+static const wchar_t operators[] = L"&|<>^";
+
+/* Adds each argument as it came, or in quotation marks if it has an operator. Those protect it both
+ * from cmd.exe's reading of the line and from the script's `%1` or `%*`; a caret would last only
+ * through the first. Returns whether any argument has a quotation mark as part of its text. */
+static bool append_script_arguments(wchar_t **line, const wchar_t *next)
+{
+    bool has_mark = false;
+    wchar_t *word = allocated(calloc(wcslen(next) + 1, sizeof *word));
+    while (*next) {
+        const wchar_t *start = next + wcsspn(next, L" \t");
+        *line = append(*line, next, (size_t)(start - next));
+        next = take_word(start, word);
+        has_mark |= wcschr(word, L'"') != NULL;
+        *line = wcspbrk(word, operators) ? append_quoted(*line, word)
+                                         : append(*line, start, (size_t)(next - start));
+    }
+    free(word);
+    return has_mark;
+}
+
+static bool has_control_character(const wchar_t *text)
+{
+    for (; *text; text++) {
+        if (*text < L' ' && *text != L'\t')
+            return true;
+    }
+    return false;
+}
+
+/* cmd.exe has variables that no environment lists, such as CD and =C:, so any name like theirs
+ * counts. */
+static bool may_be_variable(const wchar_t *start, size_t length)
+{
+    wchar_t *name = append(NULL, start, length);
+    size_t plain = wcsspn(name, L"=_ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
+    bool found = length > 0 && (plain == length || GetEnvironmentVariableW(name, NULL, 0) > 0);
+    free(name);
+    return found;
+}
+
+/* %NAME% or %NAME:...%, which cmd.exe replaces even between quotation marks. */
+static bool names_variable(const wchar_t *text)
+{
+    for (text = wcschr(text, L'%'); text && wcschr(text + 1, L'%'); text = wcschr(text + 1, L'%')) {
+        if (may_be_variable(text + 1, wcscspn(text + 1, L":%")) ||
+            may_be_variable(text + 1, wcscspn(text + 1, L"%")))
+            return true;
+    }
+    return false;
+}
+
+/* cmd.exe is named here, and not left to CreateProcessW, to settle how it reads the line: /s has it
+ * remove just the outer quotation marks, and /v:off keeps !NAME! as text. */
+static wchar_t *script_line(const wchar_t *path, const wchar_t *arguments, const char **refusal)
+{
+    wchar_t *call = append_quoted(NULL, path);
+    bool has_mark = append_script_arguments(&call, arguments);
+    if (has_control_character(call))
+        *refusal = "cmd.exe cannot give a script a line break or another control character";
+    else if (names_variable(call))
+        *refusal = "cmd.exe would replace a %NAME% in the script's path or arguments";
+    else if (has_mark && wcspbrk(arguments, operators))
+        *refusal = "cmd.exe cannot safely give a script both a quotation mark and one of & | < > ^";
+
+    wchar_t *line = NULL;
+    if (!*refusal) {
+        wchar_t system[MAX_PATH] = L"";
+        GetSystemDirectoryW(system, MAX_PATH);
+        line = append_all(append_all(NULL, L"\""), system);
+        line = append_all(line, L"\\cmd.exe\" /v:off /s /c \"");
+        line = append_all(append_all(line, call), L"\"");
+    }
+    free(call);
+    return line;
+}
+
+/* Looks where CreateProcessW would, for a script that find_program() may have missed. Takes `path`,
+ * and returns NULL if there is no such file. */
+static wchar_t *find_script(wchar_t *path)
+{
+    if (wcschr(path, L'\\') && is_wide_file(path))
+        return path;
+    DWORD size = SearchPathW(NULL, path, NULL, 0, NULL, NULL);
+    wchar_t *found = allocated(calloc(size + 1, sizeof *found));
+    SearchPathW(NULL, path, NULL, size, found, NULL);
+    free(path);
+    if (is_wide_file(found))
+        return found;
+    free(found);
+    return NULL;
+}
+
+wchar_t *command_line_for(char **command, const char **refusal)
+{
+    *refusal = NULL;
+    /* No file has such a name, and the mark would turn the rest of it into arguments. */
+    if (strchr(command[0], '"'))
+        return NULL;
+    char *found = find_program(command[0]);
+    for (char *slash = found; (slash = strchr(slash, '/')) != NULL;)
+        *slash = '\\';
+    wchar_t *path = allocated(wide_from_utf8(found));
+    free(found);
+
+    const wchar_t *arguments = word_ends[command - words];
+    wchar_t *line = NULL;
+    if (!is_script(path))
+        line = append_all(append_quoted(NULL, path), arguments);
+    else if ((path = find_script(path)) != NULL)
+        line = script_line(path, arguments, refusal);
+    free(path);
     return line;
 }

@@ -56,6 +56,18 @@ static void describe_failure(const char *name, DWORD error, Ending *ending)
     ending->description = string_format("cannot run %s: %s (error %lu)", name, reason.text, error);
 }
 
+static void describe_refusal(const char *name, const char *refusal, Ending *ending)
+{
+    if (!refusal) {
+        describe_failure(name, ERROR_FILE_NOT_FOUND, ending);
+        return;
+    }
+    ending->status = STATUS_CANNOT_RUN;
+    ending->description = string_format(
+        "cannot run %s: %s. Run the script's program directly, or pass the text in a file.", name,
+        refusal);
+}
+
 static void put_in_job(HANDLE process)
 {
     /* Without this, a program that asks to leave its job could not start children at all. */
@@ -71,6 +83,13 @@ static void put_in_job(HANDLE process)
 
 bool program_start(char **command, Ending *ending)
 {
+    const char *refusal;
+    wchar_t *line = command_line_for(command, &refusal);
+    if (!line) {
+        describe_refusal(command[0], refusal, ending);
+        return false;
+    }
+
     /* The launcher's own start-up information holds the C library's inherited fds. */
     STARTUPINFOW startup;
     GetStartupInfoW(&startup);
@@ -81,7 +100,6 @@ bool program_start(char **command, Ending *ending)
     startup.hStdError = GetStdHandle(STD_ERROR_HANDLE);
 
     /* Suspended, so that it starts no child before it is in the job. */
-    wchar_t *line = command_line_for(command);
     PROCESS_INFORMATION started;
     bool runs = CreateProcessW(NULL, line, NULL, NULL, TRUE, CREATE_SUSPENDED, NULL, NULL, &startup,
                                &started);
