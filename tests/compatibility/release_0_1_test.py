@@ -8,92 +8,76 @@ example is from its manual.
 """
 
 import fcntl
-import json
 import os
-import re
-import resource
 import shutil
 import socket
 import struct
 import subprocess
-import tempfile
 import unittest
 from pathlib import Path
-from xml.etree import ElementTree
+
+from common import STAGE, UUIDS, CompatibilityTest, install, installed, read_lines
 
 STORED = Path(__file__).resolve().parent / "0.1"
-PROGRAM = os.environ["PROGRAM"]
-LAYERS = "VK_LAYER_FENCEWATCH_validation:VK_LAYER_FENCEWATCH_emulation"
-UUIDS = {"VK_FENCEWATCH_EMULATION_DEVICE_UUID": "11" * 16,
-         "VK_FENCEWATCH_EMULATION_DRIVER_UUID": "22" * 16}
-STAGE = Path(tempfile.mkdtemp(prefix="fencewatch-test-"))
-
-
-def installed(option):
-    return STAGE / Path(os.environ["PREFIX"], os.environ[option]).relative_to("/")
 
 
 def setUpModule():
-    unittest.addModuleCleanup(shutil.rmtree, STAGE)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    subprocess.run([os.environ["MESON"], "install", "-C", os.environ["BUILD_ROOT"], "--no-rebuild",
-                    "--quiet", "--destdir", STAGE], check=True)
-
-
-def read_lines(path):
-    return [json.loads(line) for line in path.read_text("utf-8").splitlines()]
-
-
-class CompatibilityTest(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(tempfile.mkdtemp(dir=STAGE))
-        (self.folder / "program").symlink_to(PROGRAM)
-        self.variables = {name: value for name, value in os.environ.items()
-                          if not name.startswith(("VK_", "XDG_"))}
-        self.variables.update(VK_ICD_FILENAMES=os.environ["LAVAPIPE"], XDG_DATA_HOME=self.folder,
-                              XDG_RUNTIME_DIR=self.folder, MESA_SHADER_CACHE_DISABLE="true",
-                              PATH=f"{installed('BINDIR')}:{os.environ['PATH']}")
-        self.without_launcher = {
-            "VK_ADD_LAYER_PATH": installed("DATADIR") / "vulkan/explicit_layer.d",
-            "VK_INSTANCE_LAYERS": LAYERS}
-
-    def execute(self, *command, stdin=subprocess.DEVNULL, **variables):
-        return subprocess.run(command, cwd=self.folder, env={**self.variables, **variables},
-                              stdin=stdin, capture_output=True, encoding="utf-8", timeout=250)
+    install()
 
 
 class Rules(CompatibilityTest):
     def test_each_keeps_its_id_severity_and_number(self):
-        rules = [line.split() for line in (STORED / "rules.txt").read_text().splitlines()]
-        self.assertGreater(len(rules), 100)
-        for column in (0, 2):
-            output = self.execute("fencewatch", "explain", *(rule[column] for rule in rules))
-            found = re.findall(r"^(\S+) \((\w+), (0x\w+)\)$", output.stdout, re.MULTILINE)
-            self.assertEqual(list(map(list, found)), rules, output.stderr)
+        self.assert_rules_kept(STORED / "rules.txt")
 
 
 class Launcher(CompatibilityTest):
-    def outcome(self, words):
-        for name in ("out.xml", "out.jsonl"):
-            (self.folder / name).unlink(missing_ok=True)
-        done = self.execute("fencewatch", *words)
-        outcome = {"words": words, "status": done.returncode}
-        if totals := re.search(r"^fencewatch: (passed|FAILED): .*", done.stderr, re.MULTILINE):
-            outcome["totals"] = totals[0]
-        if (self.folder / "out.xml").exists():
-            cases = ElementTree.parse(self.folder / "out.xml").findall("testsuite/testcase")
-            outcome["junit"] = [[case.get("classname"), case.get("name"),
-                                 *(child.tag for child in case)] for case in cases]
-        if (self.folder / "out.jsonl").exists():
-            outcome["json"] = [report["id"] for report in read_lines(self.folder / "out.jsonl")]
-        return outcome
-
     def test_each_command_line_ends_as_it_did(self):
         runs = read_lines(STORED / "runs.jsonl")
         self.assertEqual({run["status"] for run in runs},
                          {0, 2, 7, 110, 111, 112, 113, 125, 126, 127, 134})
         for run in runs:
             self.assertEqual(self.outcome(run["words"]), run)
+
+
+class Mistakes(CompatibilityTest):
+    """These runs were captured from mistakes_0_1.c, with Debian 12's loader and Khronos layer."""
+    PROGRAM = "MISTAKES_0_1"
+
+    def result(self, words, **variables):
+        """The status, and for each of Fencewatch's errors its id and whose handle it shows."""
+        done = self.execute("fencewatch", "--json", "out.jsonl", *words, **variables)
+        (_, own), *heard = [line.split() for line in done.stdout.splitlines()]
+        reports = []
+        for report in read_lines(self.folder / "out.jsonl"):
+            if report["severity"] != "error":
+                continue
+            [fence] = [item["handle"] for item in report["objects"] if item["type"] == "VkFence"]
+            self.assertIn([report["id"], fence], heard)
+            reports.append([report["id"], "program's" if fence == own else "driver's"])
+        return {"status": done.returncode, "reports": reports, "first_heard": heard[0][0]}
+
+    def assert_results_kept(self, name, count):
+        runs = read_lines(STORED / name)
+        self.assertEqual(len(runs), count)
+        for run in runs:
+            with self.subTest(run["words"]):
+                self.assertEqual(self.result(run["words"]), run["result"])
+
+    def test_misuse_of_a_shared_fence_with_running_work_is_reported(self):
+        self.assert_results_kept("shared_fence_runs.jsonl", 3)
+
+    def test_with_the_khronos_layer_in_the_environment_nothing_more_is_missed(self):
+        """That loader put the Khronos layer first, where it hid some mistakes and the program's
+        handles. So a run may also give what it gave when the program enabled that layer."""
+        self.assertEqual(self.execute("./program", "--khronos", "resubmit").returncode, 0,
+                         "the Khronos layer must be installed")
+        runs = read_lines(STORED / "khronos_runs.jsonl")
+        self.assertEqual(len(runs), 6)
+        for run in runs:
+            words = [word for word in run["words"] if word != "--khronos"]
+            with self.subTest(words):
+                self.assertIn(self.result(words, VK_INSTANCE_LAYERS="VK_LAYER_KHRONOS_validation"),
+                              [run["result_by_variable"], run["result"]])
 
 
 class Reports(CompatibilityTest):
