@@ -66,6 +66,9 @@ class Mistakes(CompatibilityTest):
     def test_misuse_of_a_shared_fence_with_running_work_is_reported(self):
         self.assert_results_kept("shared_fence_runs.jsonl", 3)
 
+    def test_the_khronos_layer_of_a_program_hides_neither_mistakes_nor_handles(self):
+        self.assert_results_kept("khronos_runs.jsonl", 6)
+
     def test_with_the_khronos_layer_in_the_environment_nothing_more_is_missed(self):
         """That loader put the Khronos layer first, where it hid some mistakes and the program's
         handles. So a run may also give what it gave when the program enabled that layer."""
