@@ -31,7 +31,7 @@ foreach name : ['run', 'process', 'results', 'explain', 'hang', 'reach']
        args: ['-B', files(name + '_test.py')],
        env: installation_environment + {'VERSION': meson.project_version(),
                                         'SUBJECT': launcher_subject.full_path()},
-       depends: [installed_targets, launcher_subject],
+       depends: [installed_targets, launcher_subject, clock_library],
        suite: 'launcher',
        timeout: 300)
 endforeach

@@ -1,4 +1,5 @@
 /* Logs under strain. */
+#include "clock/stepped_clock.hpp"
 #include "support.hpp"
 
 #include <csignal>
@@ -66,6 +67,9 @@ CHILD_PROCESS(log_writer)
 
 TEST(Logs, AreSharedByThreadsAndProcessesWithEveryRecordWhole)
 {
+#ifdef _WIN32
+    const SteppedClock clock; /* a writer gives up on the file's lock after some seconds */
+#endif
     const TemporaryFolder folder;
     std::array<std::optional<Child>, writers> children;
     for (std::optional<Child> &child : children)
