@@ -23,7 +23,8 @@
 
 #define MANIFEST_FOLDER "vulkan/explicit_layer.d"
 #define OWN_FOLDER "fencewatch"
-/* The validation layer's library under a name that is found only at the start of the search. */
+/* The validation layer's library under a name that is found only at the start of the search, so
+ * that loader 1.3.239 too puts it above the Khronos layer. */
 #define FIRST_LAYER_NAME "VK_LAYER_FENCEWATCH_first"
 
 static void add_item(Text *list, char separator, Span item)
@@ -103,15 +104,6 @@ static char *searchable_data_folder(void)
     return string_format("%s", link);
 }
 
-/* Whether the environment may enable the Khronos layer, which loader 1.3.239 would put first. */
-static bool may_enable_khronos_layer(void)
-{
-    char *listed = os_getenv("VK_INSTANCE_LAYERS");
-    const bool is_listed = listed && strstr(listed, "KHRONOS_validation");
-    free(listed);
-    return is_listed || variable_exists("VK_LOADER_LAYERS_ENABLE");
-}
-
 /* Returns whether FIRST_LAYER_NAME is to be enabled. */
 static bool add_search_paths(void)
 {
@@ -120,8 +112,7 @@ static bool add_search_paths(void)
     Text last;
     text_init(&first);
     text_init(&last);
-    const bool has_first =
-        may_enable_khronos_layer() && add_manifest(&first, data, OWN_FOLDER, "first", "validation");
+    const bool has_first = add_manifest(&first, data, OWN_FOLDER, "first", "validation");
     add_both_layers(&first, data, MANIFEST_FOLDER);
     const bool has_copies = add_both_layers(&last, data, OWN_FOLDER "/" MANIFEST_FOLDER);
     surround("VK_ADD_LAYER_PATH", LIST_SEPARATOR, first.data, "", "");

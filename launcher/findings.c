@@ -106,16 +106,32 @@ static bool add_record(Findings *findings, const LogRecord *record,
     return true;
 }
 
-Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile *json)
+/* While it loads the layer, a process is without the log for a moment, and then it is heard. Ids
+ * repeat in pid namespaces, so one that was seen like that for longer is not the same. */
+static void excuse_loading(NamedProcesses *without_log, const LogRecord *record)
+{
+    const uint64_t longest_load = 5000000000;
+    for (size_t i = 0; i < without_log->count; i++) {
+        NamedProcess *process = &without_log->list[i];
+        if (process->own_id == record->process_id)
+            process->is_excused = record->time >= process->last_seen &&
+                                  process->last_seen - process->first_seen < longest_load;
+    }
+}
+
+Findings *findings_read(FILE *log, const Interruption *interruption, NamedProcesses *without_log,
+                        ResultFile *json)
 {
     Findings *findings = allocated(calloc(1, sizeof *findings));
     LogReader *reader = log_reader_create(log);
     LogRecord record;
     for (LogItem item; (item = log_reader_next(reader, &record)) != LOG_ITEM_END;) {
-        if (item == LOG_ITEM_RECORD && add_record(findings, &record, interruption, json))
-            add_process(findings, record.process_id);
-        else
+        if (item != LOG_ITEM_RECORD || !add_record(findings, &record, interruption, json)) {
             findings->damaged++;
+            continue;
+        }
+        add_process(findings, record.process_id);
+        excuse_loading(without_log, &record);
     }
     free(reader);
     /* A process that ended in mid-wait, before the time ran out, did not hold up the run. But if no

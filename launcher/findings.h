@@ -37,8 +37,10 @@ typedef struct Findings {
 } Findings;
 
 /* Reads the rest of the log, and copies each report to `json`. The waits are those of
- * `interruption`. */
-Findings *findings_read(FILE *log, const Interruption *interruption, ResultFile *json);
+ * `interruption`.
+ * Those processes `without_log` that were only loading the layer are excused. */
+Findings *findings_read(FILE *log, const Interruption *interruption, NamedProcesses *without_log,
+                        ResultFile *json);
 void findings_free(Findings *findings);
 
 bool findings_has_process(const Findings *findings, uint64_t id);

@@ -125,7 +125,7 @@ static Findings *read_records(RunLog *log, const Interruption *interruption, Res
 {
     clearerr(log->records);
     (void)fseek(log->records, LOG_QUEUE_SIZE, SEEK_SET);
-    return findings_read(log->records, interruption, json);
+    return findings_read(log->records, interruption, &log->without_log, json);
 }
 
 Findings *run_log_read(RunLog *log, const Interruption *interruption)
@@ -140,20 +140,17 @@ static void add_claims(Gaps *gaps, LogQueue *queue)
         const LogClaim *claim = &queue->claims[i];
         const uint32_t process = claim->process;
         if (process)
-            named_processes_add(&gaps->undelivered, process, process, claim->name,
-                                sizeof claim->name);
+            named_processes_add(&gaps->undelivered, process, claim->name, sizeof claim->name);
     }
     gaps->others_undelivered = queue->other_claims != 0;
 }
 
-/* A process is without the log for a moment as it loads or unloads the layer. */
-static void add_unheard(Findings *findings, const NamedProcesses *without_log)
+static void add_unheard(Gaps *gaps, const NamedProcesses *without_log)
 {
     for (size_t i = 0; i < without_log->count; i++) {
         const NamedProcess *process = &without_log->list[i];
-        if (!findings_has_process(findings, process->own_id))
-            named_processes_add(&findings->gaps.unheard, process->id, process->own_id,
-                                process->name, sizeof process->name);
+        if (!process->is_excused)
+            named_processes_add(&gaps->unheard, process->id, process->name, sizeof process->name);
     }
 }
 
@@ -173,7 +170,7 @@ Findings *run_log_finish(RunLog *log, const Interruption *interruption, ResultFi
     gaps.is_removed |= !shared_file_close(log->records, log->path);
     gaps.write_error = log->write_error;
     findings->gaps = gaps;
-    add_unheard(findings, &log->without_log);
+    add_unheard(&findings->gaps, &log->without_log);
     named_processes_free(&log->without_log);
     free(log);
     return findings;

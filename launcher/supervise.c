@@ -99,14 +99,19 @@ static bool wait_for_the_rest(Ending *ending, uint64_t limit, double seconds, Ru
     }
 }
 
-static bool layer_is_running(RunLog *log)
+static void note_who_is_left(Ending *ending, RunLog *log)
 {
-    Findings *findings = run_log_read(log, &(Interruption){0});
-    ProcessList running = program_processes();
-    bool found = findings_has_any_process(findings, &running);
-    process_list_free(&running);
-    findings_free(findings);
-    return found;
+    process_list_free(&ending->still_running);
+    process_list_free(&ending->still_with_layer);
+    ending->still_running = program_processes();
+    Findings *findings = ending->still_running.count ? run_log_read(log, &(Interruption){0}) : NULL;
+    for (size_t i = 0; i < ending->still_running.count; i++) {
+        const uint64_t id = ending->still_running.ids[i];
+        if (findings_has_process(findings, id) || program_has_log(id))
+            process_list_add(&ending->still_with_layer, id);
+    }
+    if (findings)
+        findings_free(findings);
 }
 
 static void time_out(Ending *ending, double seconds)
@@ -134,13 +139,15 @@ Ending supervise(const Arguments *arguments, RunLog *log)
     if (in_time) {
         if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
             note_interruption(&ending, INTERRUPTED_BY_SIGNAL);
+        in_time = wait_for_the_rest(&ending, limit, arguments->wait_seconds, log);
+        note_who_is_left(&ending, log);
         /* A daemon that has nothing to do with Vulkan does not fail a run. */
-        in_time = wait_for_the_rest(&ending, limit, arguments->wait_seconds, log) ||
-                  !layer_is_running(log);
+        in_time |= ending.still_with_layer.count == 0;
     }
-    if (!in_time)
+    if (!in_time) {
         time_out(&ending, arguments->timeout_seconds);
-    ending.still_running = program_processes();
+        note_who_is_left(&ending, log);
+    }
     return ending;
 }
 
@@ -149,4 +156,5 @@ void ending_free(Ending *ending)
     free(ending->description);
     process_list_free(&ending->interruption.running);
     process_list_free(&ending->still_running);
+    process_list_free(&ending->still_with_layer);
 }

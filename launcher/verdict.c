@@ -111,18 +111,14 @@ static const char *next_gap(const Text *gaps)
     return gaps->length > 0 ? ", and " : "reports may be missing: ";
 }
 
-static void add_unfinished(Text *gaps, const Findings *findings, const ProcessList *running)
+static void add_unfinished(Text *gaps, const ProcessList *running)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < running->count; i++) {
-        if (!findings_has_process(findings, running->ids[i]))
-            continue;
-        if (count++ == 0)
-            text_add(gaps, "%sthe layer is still running in process ", next_gap(gaps));
-        text_add(gaps, "%s%" PRIu64, count > 1 ? ", " : "", running->ids[i]);
-    }
-    if (count > 0)
-        text_add(gaps, " (see --wait)");
+    if (running->count == 0)
+        return;
+    text_add(gaps, "%sthe layer is still running in process ", next_gap(gaps));
+    for (size_t i = 0; i < running->count; i++)
+        text_add(gaps, "%s%" PRIu64, i > 0 ? ", " : "", running->ids[i]);
+    text_add(gaps, " (see --wait)");
 }
 
 static void add_gaps(Text *text, const Gaps *gaps)
@@ -154,7 +150,7 @@ static Check check_complete(const Findings *findings, const Ending *ending)
     add_gaps(&gaps, &findings->gaps);
     if (ending->cut_short)
         text_add(&gaps, "%sthe wait for the program's children was interrupted", next_gap(&gaps));
-    add_unfinished(&gaps, findings, &ending->still_running);
+    add_unfinished(&gaps, &ending->still_with_layer);
 
     Check check = {.name = "log complete", .status = gaps.length > 0 ? STATUS_INCOMPLETE : 0};
     if (!check.status && ending->still_running.count > 0)

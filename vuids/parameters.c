@@ -59,11 +59,12 @@ static int find_loop(const VkBaseInStructure *structure)
 bool check_chain_ends(Call *call, const char *id, const char *field, const void *next)
 {
     int loop = find_loop(next);
+    call->is_unreadable |= loop > 0;
     if (loop > 0)
-        pointer_violation(call, id,
-                          "%s->pNext never ends: it runs into a loop of %d.\n"
-                          "End the chain with NULL, and add each structure only once.",
-                          field, loop);
+        fatal_violation(call, id,
+                        "%s->pNext never ends: it runs into a loop of %d.\n"
+                        "End the chain with NULL, and add each structure only once.",
+                        field, loop);
     else if (loop < 0)
         violation(call, "WARNING-Fencewatch-pNext-limit",
                   "%s->pNext has more than %d structures, so the layer does not check it.", field,

@@ -42,8 +42,10 @@ static inline Fence *check_fence(Call *call, VkFence handle, uint32_t index)
 
 static inline bool check_pointer(Call *call, const char *id, const char *field, const void *pointer)
 {
-    if (!pointer)
-        pointer_violation(call, id, "%s is NULL.", field);
+    if (!pointer) {
+        call->is_unreadable = true;
+        fatal_violation(call, id, "%s is NULL.", field);
+    }
     return pointer != NULL;
 }
 

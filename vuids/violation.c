@@ -125,18 +125,6 @@ void fatal_violation(Call *call, const char *id, const char *problem, ...)
     va_end(arguments);
 }
 
-void pointer_violation(Call *call, const char *id, const char *problem, ...)
-{
-    call->skip = false;
-    va_list arguments;
-    va_start(arguments, problem);
-    format_and_send(call, id, false, problem, arguments);
-    va_end(arguments);
-    call->is_unreadable |=
-        !call->skip || reporter_settings(reporter_of(call))->debug_action & DEBUG_ACTION_FAIL;
-    call->skip = true;
-}
-
 static PRINTF_LIKE(4, 0) void send_advice(const Call *call, const char *id, bool about_fence,
                                           const char *format, va_list arguments)
 {

@@ -43,10 +43,6 @@ COLD void fence_violation(Call *call, const char *id, const char *predicate, ...
 /* For what would crash or hang the driver: the call is skipped whatever the callbacks answer. */
 COLD void fatal_violation(Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
 
-/* The same for a pointer that nobody can follow. The call is unreadable, unless a callback asks for
- * it to be skipped: another layer then stops at that pointer too. */
-COLD void pointer_violation(Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);
-
 /* As violation() and fence_violation(), for what a legal program may do: whatever the callbacks
  * answer, the call goes on as it would have. */
 COLD void advise(const Call *call, const char *id, const char *problem, ...) PRINTF_LIKE(3, 4);

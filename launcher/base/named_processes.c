@@ -10,18 +10,19 @@ enum {
     MOST_SHOWN = 16
 };
 
-void named_processes_add(NamedProcesses *processes, uint64_t id, uint64_t own_id, const char *name,
-                         size_t size)
+NamedProcess *named_processes_add(NamedProcesses *processes, uint64_t id, const char *name,
+                                  size_t size)
 {
     for (size_t i = 0; i < processes->count; i++) {
         if (processes->list[i].id == id)
-            return;
+            return &processes->list[i];
     }
     processes->list =
         allocated(realloc(processes->list, (processes->count + 1) * sizeof(NamedProcess)));
     NamedProcess *added = &processes->list[processes->count++];
-    *added = (NamedProcess){.id = id, .own_id = own_id};
+    *added = (NamedProcess){.id = id};
     (void)snprintf(added->name, sizeof added->name, "%.*s", (int)size, name);
+    return added;
 }
 
 void named_processes_describe(const NamedProcesses *processes, Text *text)

@@ -5,8 +5,11 @@
 
 typedef struct NamedProcess {
     uint64_t id;
-    uint64_t own_id; /* which differs in another pid namespace */
     char name[64];
+    /* For the search in run_log.c. */
+    uint64_t own_id; /* which differs in another pid namespace */
+    uint64_t first_seen, last_seen;
+    bool is_excused;
 } NamedProcess;
 
 typedef struct NamedProcesses {
@@ -14,9 +17,10 @@ typedef struct NamedProcesses {
     size_t count;
 } NamedProcesses;
 
-/* Does nothing if the list has that id. `name` ends after `size` bytes at the latest. */
-void named_processes_add(NamedProcesses *processes, uint64_t id, uint64_t own_id, const char *name,
-                         size_t size);
+/* Finds the process, or adds it with no other member set. `name` ends after `size` bytes at the
+ * latest. The result lasts until the next call. */
+NamedProcess *named_processes_add(NamedProcesses *processes, uint64_t id, const char *name,
+                                  size_t size);
 
 /* "process 7 (game), process 9 (tool)" */
 void named_processes_describe(const NamedProcesses *processes, Text *text);

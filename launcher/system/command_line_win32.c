@@ -193,13 +193,17 @@ static bool has_control_character(const wchar_t *text)
     return false;
 }
 
-/* cmd.exe has variables that no environment lists, such as CD and =C:, so any name like theirs
- * counts. */
 static bool may_be_variable(const wchar_t *start, size_t length)
 {
+    /* cmd.exe has these whatever the environment lists, and others that start with = or __. */
+    static const wchar_t *const its_own[] = {
+        L"CD",      L"CMDCMDLINE", L"CMDEXTVERSION",         L"COMSPEC", L"DATE", L"ERRORLEVEL",
+        L"PATHEXT", L"PROMPT",     L"HIGHESTNUMANODENUMBER", L"RANDOM",  L"TIME"};
     wchar_t *name = append(NULL, start, length);
-    size_t plain = wcsspn(name, L"=_ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
-    bool found = length > 0 && (plain == length || GetEnvironmentVariableW(name, NULL, 0) > 0);
+    bool found = name[0] == L'=' || wcsncmp(name, L"__", 2) == 0 ||
+                 (length > 0 && GetEnvironmentVariableW(name, NULL, 0) > 0);
+    for (size_t i = 0; i < COUNT_OF(its_own); i++)
+        found |= _wcsicmp(name, its_own[i]) == 0;
     free(name);
     return found;
 }

@@ -25,4 +25,5 @@ typedef struct Ending {
     bool cut_short; /* the wait for the processes that the program started was interrupted */
     Interruption interruption; /* the last one */
     ProcessList still_running;
+    ProcessList still_with_layer; /* some of those */
 } Ending;

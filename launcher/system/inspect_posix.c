@@ -2,6 +2,7 @@
 #include "system/program.h"
 
 #include "names.h"
+#include "os/clock.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -16,23 +17,30 @@ static FILE *open_proc(uint64_t id, const char *name)
 }
 
 /* A debugger or a linker maps the library too, but not to run it. */
-static bool has_layer_but_no_log(uint64_t id)
+static bool has_layer_but_no_log(uint64_t id, bool *has_log)
 {
     FILE *maps = open_proc(id, "maps");
     bool has_layer = false;
-    bool has_log = false;
+    *has_log = false;
     char *line = NULL;
-    for (size_t size = 0; maps && !has_log && getline(&line, &size, maps) > 0;) {
+    for (size_t size = 0; maps && !*has_log && getline(&line, &size, maps) > 0;) {
         has_layer |= strstr(line, "VkLayer_fencewatch_validation") && strstr(line, " r-xp ");
-        has_log = strstr(line, "/" LAUNCHER_LOG_PREFIX) != NULL;
+        *has_log = strstr(line, "/" LAUNCHER_LOG_PREFIX) != NULL;
     }
     free(line);
     if (maps)
         (void)fclose(maps);
-    return has_layer && !has_log;
+    return has_layer && !*has_log;
 }
 
-static void add_process(NamedProcesses *found, uint64_t id)
+bool program_has_log(uint64_t id)
+{
+    bool has_log;
+    has_layer_but_no_log(id, &has_log);
+    return has_log;
+}
+
+static void add_process(NamedProcesses *found, uint64_t id, uint64_t time)
 {
     char name[64] = "";
     uint64_t own_id = id;
@@ -45,8 +53,13 @@ static void add_process(NamedProcesses *found, uint64_t id)
     if (status)
         (void)fclose(status);
     /* Without a name, the process has just ended. */
-    if (name[0])
-        named_processes_add(found, id, own_id, name, sizeof name);
+    if (!name[0])
+        return;
+    NamedProcess *process = named_processes_add(found, id, name, sizeof name);
+    process->own_id = own_id;
+    process->first_seen = process->first_seen ? process->first_seen : time;
+    process->last_seen = time;
+    process->is_excused = false;
 }
 
 void program_find_without_log(NamedProcesses *found)
@@ -54,11 +67,13 @@ void program_find_without_log(NamedProcesses *found)
     ProcessList processes = program_processes();
     for (size_t i = 0; i < processes.count; i++) {
         /* Twice, since a list that changes while it is read may show one without the other. */
+        const uint64_t time = os_nanoseconds();
         bool is_without = true;
+        bool has_log;
         for (int look = 0; look < 2 && is_without; look++)
-            is_without = has_layer_but_no_log(processes.ids[i]);
+            is_without = has_layer_but_no_log(processes.ids[i], &has_log);
         if (is_without)
-            add_process(found, processes.ids[i]);
+            add_process(found, processes.ids[i], time);
     }
     process_list_free(&processes);
 }

@@ -35,6 +35,10 @@ ProcessList program_processes(void);
  * it finds none. */
 void program_find_without_log(NamedProcesses *found);
 
+/* Whether the process is known to have a launcher's log in its memory. It may be unheard of so far,
+ * as after fork(), or go by another id in the log. */
+bool program_has_log(uint64_t id);
+
 /* Ends them all. It gives up after some seconds on any that the system cannot end. */
 void program_end_all(void);
 

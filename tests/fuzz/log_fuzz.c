@@ -54,7 +54,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const Interruption interruption = {
         size % 2 ? INTERRUPTED_BY_SIGNAL : INTERRUPTED_BY_TIMEOUT, 50, {(uint64_t[]){7}, 1, 1}};
 
-    Findings *findings = findings_read(log, &interruption, &copy);
+    Findings *findings = findings_read(log, &interruption, &(NamedProcesses){0}, &copy);
     REQUIRE(result_file_close(&copy));
     /* No damage hides the report that follows it, and no damage goes unnoticed. */
     REQUIRE(findings_has_rule(findings, "last")

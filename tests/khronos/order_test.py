@@ -35,6 +35,9 @@ class UnderTheLauncher(unittest.TestCase):
         self.assertEqual("chromium" in first[0].library, stack.khronos == "chromium")
 
         theirs, ours = run.errors("khronos"), run.errors("fencewatch")
+        # It is not shown a call that could crash it, and our report has the same id.
+        self.assertEqual(theirs.pop("null_create_info"), [])
+        theirs["null_create_info"] = ours["null_create_info"]
         self.assertEqual(theirs, alone(stack, emulate).errors("khronos"))
         self.assertEqual("missing_wait_shared" in theirs, emulate)
         # The emulation below must not change them either.
@@ -103,6 +106,20 @@ class OurReports(unittest.TestCase):
     def test_come_for_a_null_pointer_that_would_crash_the_khronos_layer(self):
         for run in self.runs("null_create_info_unstopped"):
             self.assertNotIn("killed", run.output)
+
+    def test_come_where_a_script_of_the_run_enables_the_khronos_layer(self):
+        for stack in STACKS:
+            script = f'VK_INSTANCE_LAYERS=$VK_INSTANCE_LAYERS:{KHRONOS} "$@"'
+            run = stack.launched(["sh", "-c", script], "destroy_twice")
+            self.assertEqual(run.status, FOUND_ERRORS, run.output)
+            self.assertTrue(run.errors("khronos")["destroy_twice"])
+
+    def test_that_skip_a_call_leave_the_khronos_layer_able_to_follow_its_retry(self):
+        for action in ("log", "fail"):
+            for run in self.runs("retry_skipped_calls", options=["--emulate"],
+                                 VK_FENCEWATCH_VALIDATION_DEBUG_ACTION=action):
+                self.assertEqual(len(run.errors("fencewatch")["retry_skipped_calls"]), 2)
+                self.assertEqual(run.errors("khronos"), {"retry_skipped_calls": []})
 
     def test_are_all_that_fails_a_run(self):
         run = Stack().launched([], BY_PROGRAM, "reset_running_commands")

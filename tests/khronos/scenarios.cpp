@@ -196,6 +196,23 @@ void submit_signaled_shared(Scene &scene)
     scene.submit(fence);
 }
 
+/* The Khronos layer has no objection to either mistake. */
+void retry_skipped_calls(Scene &scene)
+{
+    VkFence fence = shared_fence(scene);
+    VkSemaphore semaphore = scene.semaphore();
+    scene.submit(fence);
+    scene.wait(fence);
+    stop_faulty_calls = true;
+    scene.submit(fence, {VK_NULL_HANDLE, VK_NULL_HANDLE, semaphore});
+    scene.reset(fence);
+    scene.submit(fence, {VK_NULL_HANDLE, VK_NULL_HANDLE, semaphore});
+    scene.wait(fence);
+    const VkAllocationCallbacks incomplete = {};
+    vkDestroyFence(scene.device, fence, &incomplete);
+    scene.wait(fence);
+}
+
 void import_wrong_type(Scene &scene)
 {
     stop_faulty_calls = true;
@@ -294,6 +311,7 @@ const std::vector<Scenario> scenarios = {
     SCENARIO(wait_after_sync_fd_export, external_fences | only_when_named),
     SCENARIO(leak_sync_fds, external_fences | only_when_named),
     SCENARIO(submit_signaled_shared, external_fences),
+    SCENARIO(retry_skipped_calls, external_fences | only_when_named),
     SCENARIO(import_wrong_type, external_fences),
     SCENARIO(import_closed_fd, external_fences),
     SCENARIO(export_type_that_the_import_lacks, external_fences),

@@ -59,6 +59,10 @@ bool confine(const char *action)
         worked = answer_call(SYS_openat, SECCOMP_RET_ERRNO | EPERM);
     else if (strcmp(action, "no-readlink") == 0)
         worked = answer_call(SYS_readlink, SECCOMP_RET_KILL_PROCESS);
+    else if (strcmp(action, "forget-log") == 0)
+        worked = !unsetenv("FENCEWATCH_LAUNCHER_LOG") && !unsetenv("FENCEWATCH_LAUNCHER_LOG_FILE");
+    else if (strcmp(action, "daemon") == 0)
+        worked = daemon(1, 1) == 0;
     else if (strcmp(action, "be-seen") == 0)
         worked = be_seen();
     else

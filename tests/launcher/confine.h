@@ -6,6 +6,8 @@
  *     no-fds      allow no further fd
  *     no-files    enter a sandbox that refuses to open files
  *     no-readlink enter a sandbox that ends the process for reading a link
+ *     forget-log  remove the launcher's variables
+ *     daemon      go on in a forked child
  *     be-seen     wait until another process has read this one's memory map several times */
 #pragma once
 

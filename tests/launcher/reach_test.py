@@ -15,6 +15,7 @@ AS_NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
 CLOSE_FDS = ["bash", "-c", 'fd=${FENCEWATCH_LAUNCHER_LOG_FILE#* }; exec "$@" {fd}>&-', "-"]
 HIDE_TEMPORARY = [*UNSHARE, "--mount", "sh", "-ec",
                   'mount -t tmpfs none "$TMPDIR"; exec "$@"', "-"]
+UNSET = ["env", "-u", "FENCEWATCH_LAUNCHER_LOG", "-u", "FENCEWATCH_LAUNCHER_LOG_FILE"]
 needs_root = unittest.skipUnless(os.geteuid() == 0 or "CI" in os.environ, "only root changes user")
 
 
@@ -37,6 +38,16 @@ class AfterLoading(ReachTest):
         for actions in (["close-fds"], ["no-fds"], ["no-files"], ["close-fds", "no-files"]):
             self.assert_heard(SUBJECT, *actions, "misuse")
             self.exits(0, SUBJECT, *actions)
+
+    def test_with_an_instance_that_follows_the_last_one_and_the_loss_of_the_log(self):
+        self.assert_heard(SUBJECT, "destroy", "close-fds", "forget-log", "again")
+
+    def test_a_forked_or_renumbered_process_that_outlasts_the_wait_cannot_pass(self):
+        for daemon in ('"$SUBJECT" daemon', f'{" ".join(UNSHARE)} --pid --fork "$SUBJECT"'):
+            launcher = self.start("--wait", "0", *shell(
+                f"rm -f up; mkfifo up; exec 3<&0; {daemon} hold <&3 >up & read line <up"))
+            launcher.wait(LONGEST_RUN)
+            self.assertIn("the layer is still running", self.finish(113, launcher))
 
     def test_with_no_room_for_files(self):
         self.assert_heard("sh", "-c", 'ulimit -f 0; "$SUBJECT" misuse')
@@ -64,6 +75,7 @@ class BeforeLoading(ReachTest):
     def test_without_the_path_or_without_the_fd(self):
         self.assert_heard(*HIDE_TEMPORARY, SUBJECT, "misuse")
         self.assert_heard(*CLOSE_FDS, SUBJECT, "misuse")
+        self.assert_heard(*UNSET[:3], SUBJECT, "misuse")
 
     @needs_root
     def test_as_another_user(self):
@@ -78,12 +90,17 @@ class OutOfReach(ReachTest):
     def test_a_process_with_neither_is_named_even_though_it_cannot_say_so(self):
         for cut_off in ([*CLOSE_FDS, *HIDE_TEMPORARY],
                         [*CLOSE_FDS, *HIDE_TEMPORARY, "unshare", "--pid", "--fork"],
-                        ["env", "-u", "FENCEWATCH_LAUNCHER_LOG"]):
+                        UNSET):
             output = self.exits(113, "--junit", "out.xml", "--", *cut_off, SUBJECT, "misuse",
                                 "be-seen")
             for text in (output, (self.folder / "out.xml").read_text()):
                 self.assertRegex(text, r"without reaching the launcher in process \d+ \(subject\)")
             self.assertNotRegex(output, "[\x02\x03\x1f]")
+
+    def test_an_earlier_process_with_the_same_id_does_not_excuse_it(self):
+        own_ids = " ".join([*UNSHARE, "--pid", "--fork"])
+        self.exits(113, *shell(f'{own_ids} "$SUBJECT"; '
+                               f'{own_ids} {" ".join(UNSET)} "$SUBJECT" be-seen'))
 
     def test_a_child_that_its_sandbox_ends_in_mid_report_is_named(self):
         self.variables["VK_FENCEWATCH_VALIDATION_BACKTRACES"] = "true"

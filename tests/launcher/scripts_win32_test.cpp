@@ -82,7 +82,7 @@ TEST_F(LauncherScripts, AreRunWithPercentSignsThatNameNoVariable)
 {
     write_file("quiet.cmd", "@exit /b 5\r\n");
     expect_arrival("quiet 50%", "");
-    expect_arrival("quiet a%20b%20c frame%04d.png 100%%", "");
+    expect_arrival("quiet a%20b%20c %Y%m%d frame%04d.png 100%%", "");
 }
 
 TEST_F(LauncherScripts, AreNotRunWithALineBreak)

@@ -8,6 +8,7 @@
  *     hold     print "ready", and wait for the end of the standard input
  *     flood    make the first mistake 3,000 times, which is more than the launcher's queue holds
  *     again    make it once, in a second instance
+ *     destroy  destroy the first instance
  *     abort    crash
  *
  * confine.h has further actions. */
@@ -144,6 +145,12 @@ static void misuse_another_instance(void)
     vkDestroyInstance(instance, NULL);
 }
 
+static void destroy_instance(VkInstance *instance)
+{
+    vkDestroyInstance(*instance, NULL);
+    *instance = VK_NULL_HANDLE;
+}
+
 int main(int argc, char **argv)
 {
     VkPhysicalDevice gpu;
@@ -165,6 +172,8 @@ int main(int argc, char **argv)
             hang(gpu);
         else if (strcmp(argv[i], "stubborn") == 0)
             ignore_signals();
+        else if (strcmp(argv[i], "destroy") == 0)
+            destroy_instance(&instance);
         else if (!confine(argv[i]))
             abort();
     }

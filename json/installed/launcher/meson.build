@@ -11,6 +11,11 @@ foreach layer, command : manifest_commands
   )
 endforeach
 
+# On Windows nothing is searched after the Khronos layer's usual place.
+if windows
+  subdir_done()
+endif
+
 configure_file(
   input: [settings_generator, settings_table, files('../../first.json.in')],
   output: 'VkLayer_fencewatch_first.json',

@@ -12,6 +12,9 @@ const void *os_call_site(void);
 /* Writes "module+0xoffset", where the offset is what `addr2line -e module` takes. */
 void os_describe_site(const void *site, char *text, size_t capacity);
 
+/* Keeps the library that holds `address` loaded for good. */
+void os_pin_module(const void *address);
+
 /* What follows the last separator of either platform. */
 static inline const char *os_file_name(const char *path)
 {

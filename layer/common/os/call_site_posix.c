@@ -34,3 +34,10 @@ uint64_t os_module_link_base(const OsModule *module)
     (void)module; /* l_addr is already the distance from the file's addresses. */
     return 0;
 }
+
+void os_pin_module(const void *address)
+{
+    Dl_info info;
+    if (dladdr(address, &info))
+        (void)dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
+}

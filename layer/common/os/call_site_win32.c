@@ -44,3 +44,10 @@ uint64_t os_module_link_base(const OsModule *module)
     CloseHandle(file);
     return headers.OptionalHeader.ImageBase;
 }
+
+void os_pin_module(const void *address)
+{
+    HMODULE handle;
+    GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
+                       address, &handle);
+}

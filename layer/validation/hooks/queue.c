@@ -111,6 +111,7 @@ static VkResult continue_below_khronos(void *context, const BelowSubmit *submit)
     deferred->has_arrived = true;
     Submission call = deferred->call;
     call.command = commands[submit->kind];
+    call.queue_handle = submit->queue;
     call.count = submit->count;
     call.batches = submit->batches;
     call.handle = submit->fence;

@@ -81,7 +81,7 @@ SKIPPABLE_COMMANDS(DEFINE_SKIPPABLE)
                                                        const Batch *batches, VkFence fence)        \
     {                                                                                              \
         return wanted.skips || (fence && wanted.continue_submit)                                   \
-                   ? take_submit(&(BelowSubmit){kind, count, batches, fence})                      \
+                   ? take_submit(&(BelowSubmit){kind, queue, count, batches, fence})               \
                    : next_of(queue)->name(queue, count, batches, fence);                           \
     }
 /* clang-format on */
@@ -210,6 +210,7 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL instance_proc_addr(VkInstance in
 {
     if (!wanted.creation)
         return NULL;
+    wanted.creation->instance = instance;
     if (strcmp(name, "vkCreateDevice") == 0)
         return (PFN_vkVoidFunction)below_CreateDevice;
     return wanted.creation->link.pNext->pfnNextGetInstanceProcAddr(instance, name);

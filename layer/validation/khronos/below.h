@@ -17,10 +17,10 @@ typedef const VkDeviceCreateInfo *(*AmendDevice)(void *context, const VkDeviceCr
 typedef struct BelowCreation {
     AmendDevice amend;
     void *context;
-    VkInstance instance;
     /* Once the device exists, the way past the Khronos layer. It ends with the device. */
     ChainDevice *below;
     /* Private. */
+    VkInstance instance;
     VkLayerDeviceLink link, *khronos;
 } BelowCreation;
 
@@ -44,6 +44,7 @@ typedef struct BelowSubmit {
         BELOW_SUBMIT2,
         BELOW_SUBMIT2_KHR
     } kind;
+    VkQueue queue;
     uint32_t count;
     const void *batches;
     VkFence fence;

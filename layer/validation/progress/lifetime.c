@@ -12,8 +12,7 @@ VkResult progress_start_device(Device *device, VkPhysicalDevice physical_device,
 {
     Instance *instance = instance_from(physical_device);
     WitnessDeviceInfo witnessed = {.support = witness_support(instance, physical_device, info)};
-    BelowCreation creation = {
-        .amend = witness_amend_device, .context = &witnessed, .instance = instance->chain.handle};
+    BelowCreation creation = {.amend = witness_amend_device, .context = &witnessed};
     const bool goes_below =
         instance->chain.is_above_khronos && below_begin_creation(&creation, info);
     VkResult result =

@@ -1,5 +1,6 @@
 #include "report/launcher_queue.h"
 
+#include "os/call_site.h"
 #include "os/clock.h"
 #include "os/environment.h"
 #include "os/mapped_file.h"
@@ -18,12 +19,17 @@ static const uint64_t full_queue_timeout_ns = 10000000000;
 struct LauncherQueue {
     LogQueue *shared;
     _Atomic(unsigned) references;
+    bool is_described;          /* by a launcher, so the process is part of its run to the end */
     _Atomic(uint64_t) stuck_at; /* the `taken` that was waited on in vain, or UINT64_MAX */
 };
 
 /* Kept until the library is unloaded, for instances that are created once the log is out of reach.
  * OS_LOCK_LOG orders those who replace it, but for drop_latest(). */
 static _Atomic(LauncherQueue *) latest;
+
+/* A program may destroy its instance, enter a sandbox and create another. So once it has had one,
+ * the library stays loaded, and this reference is never given up. */
+static _Atomic(LauncherQueue *) pinned;
 
 void launcher_queue_close(LauncherQueue *queue)
 {
@@ -55,34 +61,45 @@ static LauncherQueue *map_queue(const OsFile *file, OsError *error)
     const bool is_log = memcmp(view, LOG_SIGNATURE, strlen(LOG_SIGNATURE)) == 0;
     LauncherQueue *queue = is_log ? malloc(sizeof *queue) : NULL;
     if (queue) {
-        *queue = (LauncherQueue){(LogQueue *)view, 1, UINT64_MAX};
+        *queue = (LauncherQueue){(LogQueue *)view, 1, false, UINT64_MAX};
         return queue;
     }
     os_view_unmap(view, LOG_QUEUE_SIZE);
     return refuse(error, is_log ? "out of memory" : other_format);
 }
 
-/* The fd serves where the path leads nowhere, and the path where the fd has been closed. A process
- * that outlives its launcher must not take another's file at that path for the log. */
-static LauncherQueue *find_queue(const char *path, OsError *error)
+static LauncherQueue *map_by_path(const char *path, uint64_t identity, OsError *error)
 {
-    char *described = os_getenv(LAUNCHER_LOG_FILE_VARIABLE);
+    OsFile file;
+    if (!os_file_open(path, false, &file, error))
+        return NULL;
+    /* A process that outlives its launcher must not take another's file for the log. */
+    LauncherQueue *queue = !identity || file.identity == identity
+                               ? map_queue(&file, error)
+                               : refuse(error, "another file has taken its place");
+    os_file_close(&file);
+    return queue;
+}
+
+/* The fd serves where the path leads nowhere, and the path where the fd has been closed. One of the
+ * two arguments may be NULL. */
+static LauncherQueue *find_queue(const char *path, const char *described, OsError *error)
+{
     OsFile inherited = {.handle = -1};
     if (described) {
         char *fd;
         inherited.identity = strtoull(described, &fd, 10);
         inherited.handle = strtol(fd, NULL, 10);
-        free(described);
     }
+    LauncherQueue *queue;
     if (inherited.handle > 0 && os_file_refresh(&inherited))
-        return map_queue(&inherited, error);
-    OsFile file;
-    if (!os_file_open(path, false, &file, error))
-        return NULL;
-    LauncherQueue *queue = !inherited.identity || file.identity == inherited.identity
-                               ? map_queue(&file, error)
-                               : refuse(error, "another file has taken its place");
-    os_file_close(&file);
+        queue = map_queue(&inherited, error);
+    else if (path)
+        queue = map_by_path(path, inherited.identity, error);
+    else
+        queue = refuse(error, "its fd is closed, and its path is not in the environment");
+    if (queue)
+        queue->is_described = described != NULL;
     return queue;
 }
 
@@ -106,7 +123,13 @@ static LauncherQueue *share_latest(LauncherQueue *found)
 static LauncherQueue *open_queue(OsError *error)
 {
     char *path = os_getenv(LAUNCHER_LOG_VARIABLE);
-    LauncherQueue *queue = path ? share_latest(find_queue(path, error)) : NULL;
+    char *described = os_getenv(LAUNCHER_LOG_FILE_VARIABLE);
+    LauncherQueue *queue = LOAD(pinned);
+    if (queue)
+        queue->references++;
+    else if (path || described)
+        queue = share_latest(find_queue(path, described, error));
+    free(described);
     free(path);
     return queue;
 }
@@ -126,6 +149,11 @@ LauncherQueue *launcher_queue_open(void)
     LauncherQueue *queue = open_queue(&error);
     if (!queue && error.text[0])
         log_notice("this process cannot reach the launcher's log: %s.", error.text);
+    LauncherQueue *none = NULL;
+    if (queue && queue->is_described && atomic_compare_exchange_strong(&pinned, &none, queue)) {
+        queue->references++;
+        os_pin_module(&pinned);
+    }
     return queue;
 }
 
