@@ -106,7 +106,6 @@ static LauncherQueue *find_queue(const char *path, const char *described, OsErro
 /* Makes `found` the latest unless it is NULL, and returns a reference to the latest. */
 static LauncherQueue *share_latest(LauncherQueue *found)
 {
-    static bool is_dropped_at_unload;
     os_global_lock(OS_LOCK_LOG);
     if (found)
         drop_latest();
@@ -114,8 +113,11 @@ static LauncherQueue *share_latest(LauncherQueue *found)
     if (queue)
         queue->references++;
     latest = queue;
+#ifdef _WIN32
+    static bool is_dropped_at_unload;
     if (found && !is_dropped_at_unload)
         is_dropped_at_unload = atexit(drop_latest) == 0;
+#endif
     os_global_unlock(OS_LOCK_LOG);
     return queue;
 }
@@ -140,6 +142,12 @@ static LauncherQueue *open_queue(OsError *error)
 __attribute__((constructor)) static void map_at_load(void)
 {
     launcher_queue_close(open_queue(&(OsError){""}));
+}
+
+/* Not by atexit(), which a sanitizer replaces with one that calls into unloaded libraries. */
+__attribute__((destructor)) static void drop_at_unload(void)
+{
+    drop_latest();
 }
 #endif
 
