@@ -76,6 +76,8 @@ TEST_F(Semaphores, WaitRestoresThePermanentPayloadAsItWas)
         gpu.queue_idle();
         gpu.import_semaphore(semaphore, semaphore_sync, Handle(), temporary);
         gpu.run({{{semaphore}, {}}, {{semaphore}, {}}});
+        /* Mesa 25.0 merges the two, and then hangs if the next signal comes before they run. */
+        gpu.queue_idle();
         gpu.signal(semaphore);
         EXPECT_EQ(gpu.wait(gpu.after(semaphore)), VK_SUCCESS);
     }

@@ -260,12 +260,18 @@ private:
         std::vector<Batch> batches(1 + below(3));
         /* The other device's last signal must come before this one's first. */
         batches[0].waits.emplace_back(lane_.counter[device], state_.count);
+        bool is_merged = false;
         for (Batch &batch : batches) {
             state_.count_shown = state_.count;
             use_binary(batch, lane_.shared[device], state_.shared_is_signaled);
-            use_binary(batch, lane_.plain[device], state_.plain_is_signaled[device]);
+            /* Mesa 25.0 merges a batch into one before it that signals nothing. It then hangs, with
+             * no layer too, if the second waits for a binary semaphore that is soon signaled again.
+             */
+            if (!is_merged)
+                use_binary(batch, lane_.plain[device], state_.plain_is_signaled[device]);
             if (one_in(2) || (counts && &batch == &batches.back()))
                 batch.signals.emplace_back(lane_.counter[device], ++state_.count);
+            is_merged = batch.signals.empty();
         }
         return batches;
     }
