@@ -142,8 +142,9 @@ void Launcher::await_waits(size_t count) const
 {
     await("a wait", [&] {
         const fs::directory_iterator run(fs::u8path(scratch));
-        return run != fs::directory_iterator() &&
-               waiting_processes(run->path() / "log").size() >= count;
+        const auto log =
+            run != fs::directory_iterator() ? fs::directory_iterator(run->path()) : run;
+        return log != fs::directory_iterator() && waiting_processes(log->path()).size() >= count;
     });
 }
 

@@ -114,7 +114,7 @@ TEST_F(Launcher, KeepsTheUsersVariables)
     const std::string output =
         exits(112, "subject get VK_INSTANCE_LAYERS get VK_LAYER_PATH get XDG_DATA_DIRS");
     EXPECT_CONTAINS(output, "=VK_LAYER_FENCEWATCH_validation;A;B;VK_LAYER_FENCEWATCH_emulation\n");
-    EXPECT_CONTAINS(output, "explicit_layer.d;C:\\é;");
+    EXPECT_CONTAINS(output, "explicit_layer.d\\VkLayer_fencewatch_emulation.json;C:\\é");
     EXPECT_LACKS(output, "/usr/share");
 }
 
@@ -144,8 +144,17 @@ TEST_F(Launcher, LeavesADaemonRunningAndFailsOnlyIfItHasTheLayer)
     Process without("fencewatch --wait 0 subject load start hold");
     EXPECT_CONTAINS(without.await_exit(0), "not followed further: 1 process");
 
-    Process with(R"(fencewatch --wait 0 subject start "load touch up hold" await up)");
-    EXPECT_CONTAINS(with.await_exit(113), "still running in process");
+    {
+        Process with(R"(fencewatch --wait 0 subject start "load touch up hold" await up)");
+        EXPECT_CONTAINS(with.await_exit(113), "still running in process");
+    }
+    /* The launcher could not remove a log that the daemon had mapped. */
+    await("the daemon's end", [&] {
+        std::error_code error;
+        for (const auto &left : fs::directory_iterator(fs::u8path(scratch)))
+            fs::remove_all(left, error);
+        return fs::is_empty(fs::u8path(scratch));
+    });
 }
 
 static void expect_explained(const std::string &output, size_t count)

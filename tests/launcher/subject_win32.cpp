@@ -6,7 +6,7 @@
  *     ready       print "ready"
  *     hold        wait for the end of the standard input
  *     stubborn    outlast Ctrl-C from here on
- *     unlog       remove the launcher's log, as a layer does that cannot write to it
+ *     unlog       remove the launcher's log
  *     get NAME    print that variable
  *     touch FILE  create it
  *     await FILE  wait until it exists
@@ -46,14 +46,11 @@ static std::vector<std::string> list_in(const char *variable)
     return items;
 }
 
-/* Under Wine no loader reads the variables, and the harness wants the manifests in one folder. */
-static void gather_manifests()
+/* Under Wine no loader reads the variables, and the harness wants the manifests' folder. */
+static void find_manifests()
 {
-    const fs::path gathered = fs::absolute("manifests-" + std::to_string(process_id()));
-    fs::create_directory(gathered);
-    for (const std::string &manifest : list_in("VK_ADD_LAYER_PATH"))
-        fs::copy_file(fs::u8path(manifest), gathered / fs::u8path(manifest).filename());
-    set_variable("FENCEWATCH_TEST_MANIFESTS", gathered.u8string());
+    const fs::path first = fs::u8path(list_in("VK_ADD_LAYER_PATH").at(0));
+    set_variable("FENCEWATCH_TEST_MANIFESTS", first.parent_path().u8string());
 }
 
 static Gpu &gpu()
@@ -62,7 +59,7 @@ static Gpu &gpu()
     static Gpu *made;
     if (made)
         return *made;
-    gather_manifests();
+    find_manifests();
     std::vector<const char *> layers(names.size());
     for (size_t i = 0; i < names.size(); i++)
         layers[i] = names[i].c_str();
