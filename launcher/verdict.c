@@ -94,7 +94,8 @@ static bool layer_was_loaded(const Findings *findings)
 static Check check_loaded(const Findings *findings)
 {
     Check check = {.name = "layer loaded"};
-    if (layer_was_loaded(findings))
+    /* A log that was deleted or emptied cannot show that nobody wrote to it. */
+    if (layer_was_loaded(findings) || findings->gaps.is_removed)
         return check;
     const char *advice = program_loader_advice();
     Text detail;

@@ -95,9 +95,10 @@ class Results(LauncherTest):
         self.assertIn("1 error", self.with_log(110, record()[:50] + record()))
 
     def test_a_deleted_or_emptied_log(self):
-        for damage, status in (("rm", 113), (":>", 112)):
+        for damage in ("rm", ":>"):
             script = f'"$SUBJECT"; {damage} "$FENCEWATCH_LAUNCHER_LOG"'
-            self.assertIn("deleted", self.exits(status, *shell(script + '; "$SUBJECT"')))
+            self.assertIn("deleted", self.exits(113, *shell(script + '; "$SUBJECT"')))
+            self.assertIn("deleted", self.exits(113, *shell(script)))
 
     def test_a_log_that_the_launcher_cannot_extend(self):
         limit = (LOG_QUEUE_SIZE + 200, resource.RLIM_INFINITY)  # enough for "loaded"
