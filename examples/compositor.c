@@ -62,16 +62,21 @@ static void wait_for_frame(const Renderer *renderer, VkFence fence, int sync_fd)
     CHECK(vkResetFences(renderer->device, 1, &fence));
 }
 
+bool compositor_receive(int *fd)
+{
+    return send(STDIN_FILENO, "r", 1, MSG_NOSIGNAL) == 1 && receive_fd(STDIN_FILENO, fd);
+}
+
 int compositor_main(void)
 {
-    const Renderer renderer = renderer_create();
+    const Renderer renderer = renderer_create(WITH_FENCE_FDS);
     const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
     VkFence fence;
     CHECK(vkCreateFence(renderer.device, &info, NULL, &fence));
     renderer_name(&renderer, VK_OBJECT_TYPE_FENCE, (uint64_t)fence, "client's frame");
 
     int sync_fd;
-    while (send(STDIN_FILENO, "r", 1, MSG_NOSIGNAL) == 1 && receive_fd(STDIN_FILENO, &sync_fd))
+    while (compositor_receive(&sync_fd))
         wait_for_frame(&renderer, fence, sync_fd);
 
     vkDestroyFence(renderer.device, fence, NULL);
@@ -79,14 +84,14 @@ int compositor_main(void)
     return EXIT_SUCCESS;
 }
 
-Compositor compositor_start(const char *program)
+Compositor compositor_start(const char *program, const char *mode)
 {
     int ends[2] = {-1, -1};
     const bool connected = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0;
     const Compositor compositor = {connected ? fork() : -1, ends[0]};
     if (compositor.process == 0) {
         dup2(ends[1], STDIN_FILENO);
-        execlp(program, COMPOSITOR_NAME, (char *)NULL);
+        execlp(program, COMPOSITOR_NAME, mode, (char *)NULL);
         _exit(EXIT_FAILURE);
     }
     close(ends[1]);
@@ -104,9 +109,9 @@ bool compositor_stop(const Compositor *compositor)
     return waitpid(compositor->process, &status, 0) == compositor->process && status == 0;
 }
 
-void compositor_send(const Compositor *compositor, int sync_fd)
+void compositor_send(const Compositor *compositor, int fd)
 {
-    send_fd(compositor->socket, sync_fd);
+    send_fd(compositor->socket, fd);
 }
 
 bool compositor_wait(const Compositor *compositor)

@@ -3,8 +3,10 @@
  *
  *     handoff fixed      exports the fence once, and uses that fd for both
  *     handoff mistake    exports it once for each, although the first export reset it
- *     handoff hang       waits for the fence after the export, which reset it, and so for ever */
+ *     handoff hang       waits for the fence after the export, which reset it, and so for ever
+ *     handoff deadlock   is the program of deadlock.h */
 #include "compositor.h"
+#include "deadlock.h"
 #include "renderer.h"
 
 #include <poll.h>
@@ -89,8 +91,8 @@ static bool hand_off_frame(const Renderer *renderer, const Compositor *composito
 
 static bool run_client(const char *program, Mode mode)
 {
-    const Renderer renderer = renderer_create();
-    const Compositor compositor = compositor_start(program);
+    const Renderer renderer = renderer_create(WITH_FENCE_FDS);
+    const Compositor compositor = compositor_start(program, NULL);
     renderer_name(&renderer, VK_OBJECT_TYPE_QUEUE, (uintptr_t)renderer.queue, "graphics");
 
     bool delivered = true;
@@ -106,12 +108,15 @@ static bool run_client(const char *program, Mode mode)
 int main(int argc, char **argv)
 {
     static const char *const modes[] = {[FIXED] = "fixed", [MISTAKE] = "mistake", [HANG] = "hang"};
+    const bool is_deadlock = argc == 2 && strcmp(argv[1], DEADLOCK_MODE) == 0;
     if (strcmp(argv[0], COMPOSITOR_NAME) == 0)
-        return compositor_main();
+        return is_deadlock ? deadlock_compositor_main() : compositor_main();
+    if (is_deadlock)
+        return deadlock_client_main(argv[0]);
     for (Mode mode = FIXED; mode <= HANG; mode++) {
         if (argc == 2 && strcmp(argv[1], modes[mode]) == 0)
             return run_client(argv[0], mode) ? 0 : 1;
     }
-    fputs("Usage: handoff fixed|mistake|hang\n", stderr);
+    fputs("Usage: handoff fixed|mistake|hang|deadlock\n", stderr);
     return 2;
 }

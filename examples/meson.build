@@ -1,5 +1,5 @@
 # scripts/demo compiles these by itself, since it must not need the tests' dependencies.
 if not windows
-  handoff = executable('handoff', 'compositor.c', 'handoff.c', 'renderer.c',
+  handoff = executable('handoff', 'compositor.c', 'deadlock.c', 'handoff.c', 'renderer.c',
                        dependencies: [vulkan_headers, dependency('vulkan')])
 endif

@@ -1,5 +1,6 @@
 #include "renderer.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -9,7 +10,7 @@ void check_result(VkResult result, const char *call)
         return;
     fprintf(stderr, "handoff: %s returned %d\n", call, result);
     if (result == VK_ERROR_EXTENSION_NOT_PRESENT)
-        fputs("handoff: on a driver without fence fds, use fencewatch --emulate\n", stderr);
+        fputs("handoff: on a driver without external handles, use fencewatch --emulate\n", stderr);
     exit(EXIT_FAILURE);
 }
 
@@ -17,7 +18,7 @@ static void create_instance(Renderer *renderer)
 {
     const char *extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
     const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
-                                           .apiVersion = VK_API_VERSION_1_1};
+                                           .apiVersion = VK_API_VERSION_1_2};
     const VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                        .pApplicationInfo = &application,
                                        .enabledExtensionCount = 1,
@@ -28,14 +29,20 @@ static void create_instance(Renderer *renderer)
     check_result(count ? VK_SUCCESS : VK_ERROR_INCOMPATIBLE_DRIVER, "the search for a device");
 }
 
-static void create_device(Renderer *renderer)
+static void create_device(Renderer *renderer, Sharing sharing)
 {
-    const char *extension = VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME;
+    const bool has_timelines = sharing == WITH_SHARED_TIMELINES;
+    const char *extension = has_timelines ? VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME
+                                          : VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME;
+    const VkPhysicalDeviceTimelineSemaphoreFeatures timelines = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
+        .timelineSemaphore = VK_TRUE};
     const float priority = 1.0F;
     const VkDeviceQueueCreateInfo queue = {.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                            .queueCount = 1,
                                            .pQueuePriorities = &priority};
     const VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                     .pNext = has_timelines ? &timelines : NULL,
                                      .queueCreateInfoCount = 1,
                                      .pQueueCreateInfos = &queue,
                                      .enabledExtensionCount = 1,
@@ -77,11 +84,11 @@ static void create_frame(Renderer *renderer)
     renderer->pixels = mapped;
 }
 
-Renderer renderer_create(void)
+Renderer renderer_create(Sharing sharing)
 {
     Renderer renderer = {0};
     create_instance(&renderer);
-    create_device(&renderer);
+    create_device(&renderer, sharing);
     create_frame(&renderer);
     return renderer;
 }

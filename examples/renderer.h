@@ -24,8 +24,12 @@ void check_result(VkResult result, const char *call);
 
 #define LOAD(renderer, name) ((PFN_##name)vkGetDeviceProcAddr((renderer)->device, #name))
 
-/* With VK_KHR_external_fence_fd and VK_EXT_debug_utils. */
-Renderer renderer_create(void);
+typedef enum Sharing {
+    WITH_FENCE_FDS,
+    WITH_SHARED_TIMELINES
+} Sharing;
+
+Renderer renderer_create(Sharing sharing);
 void renderer_destroy(const Renderer *renderer);
 
 /* Reports and traces call the object by this name. */

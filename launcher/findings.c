@@ -68,6 +68,8 @@ static bool add_report(Findings *findings, const LogRecord *record, ResultFile *
         *tally = (Tally){
             .id = string_format("%s", id),
             .severity = severity,
+            .process_id = record->process_id,
+            .thread_id = record->thread_id,
             .first = string_format("%s\n(first in process %" PRIu64 ", %s)", fields[FIELD_TEXT],
                                    record->process_id, fields[FIELD_PROCESS_NAME]),
         };
@@ -134,6 +136,7 @@ Findings *findings_read(FILE *log, const Interruption *interruption, NamedProces
         excuse_loading(without_log, &record);
     }
     free(reader);
+    waits_add_calls(&findings->waits, interruption);
     /* A process that ended in mid-wait, before the time ran out, did not hold up the run. But if no
      * id is known, the log may have those of another pid namespace. */
     if (interruption->cause == INTERRUPTED_BY_TIMEOUT &&

@@ -12,7 +12,8 @@ typedef struct Tally {
     char *id;
     Severity severity;
     uint64_t count;
-    char *first; /* its message, and a line that names the process */
+    char *first;                    /* its message, and a line that names the process */
+    uint64_t process_id, thread_id; /* of that */
 } Tally;
 
 /* Why reports may be missing from a log. */

@@ -12,7 +12,7 @@ launcher_base = declare_dependency(
 )
 
 # What reads the log, which is also fuzzed.
-launcher_log_sources = files(
+launcher_log_sources = hang_sources + files(
   windows ? [] : '../layer/common/os/handle_posix.c',
   '../layer/common/os/utf16.c',
   '../layer/common/text/severity.c',
@@ -24,8 +24,10 @@ launcher_log_sources = files(
   'base/print.c',
   'base/process_list.c',
   'findings.c',
+  'hang.c',
   'log_reader.c',
   'result_file.c',
+  'snapshot.c',
   'system/files' + os_suffix,
   'waits.c',
 )

@@ -5,11 +5,11 @@
 #include "base/status.h"
 #include "os/clock.h"
 #include "os/mapped_file.h"
+#include "snapshot.h"
 #include "system/files.h"
 #include "system/program.h"
 #include "system/variables.h"
 #include "temp_folder.h"
-#include "text/launcher_queue.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -34,6 +34,7 @@ struct RunLog {
     int write_error;
     uint64_t next_search;
     NamedProcesses without_log;
+    CallTimes call_times;
     char piece[LOG_RING_SIZE];
 };
 
@@ -52,8 +53,12 @@ static bool create_queue(RunLog *log, OsError *error)
     static const char head[LOG_RING_START] = LOG_SIGNATURE;
     if (!os_file_open(log->path, false, &log->file, error) || !os_file_lock(&log->file, error))
         return false;
-    if (os_file_append(&log->file, head, sizeof head, error) &&
-        os_file_append(&log->file, log->piece, LOG_RING_SIZE, error))
+    bool is_whole = os_file_append(&log->file, head, sizeof head, error);
+    while (is_whole && log->file.size < LOG_QUEUE_SIZE)
+        is_whole =
+            os_file_append(&log->file, log->piece,
+                           (size_t)smaller(LOG_QUEUE_SIZE - log->file.size, LOG_RING_SIZE), error);
+    if (is_whole)
         log->queue = (LogQueue *)os_file_map(&log->file, 0, LOG_QUEUE_SIZE, error);
     os_file_unlock(&log->file);
     return log->queue != NULL;
@@ -109,16 +114,58 @@ static bool store_records(RunLog *log, bool is_last)
     return size > 0;
 }
 
+/* A process that is killed leaves its places in the tables taken. */
+static void make_room_in_tables(LogTables *tables)
+{
+    if (!tables_are_crowded(tables))
+        return;
+    ProcessList running = program_processes_by_every_id();
+    tables_forget_ended(tables, &running);
+    process_list_free(&running);
+}
+
 uint64_t run_log_tend(RunLog *log)
 {
     const bool is_busy = store_records(log, false);
     const uint64_t now = os_nanoseconds();
+    LogTables *tables = has_queue(log) ? log_tables(log->queue) : NULL;
+    if (tables)
+        call_times_update(&log->call_times, tables, now);
     if (now >= log->next_search) {
+        if (tables)
+            make_room_in_tables(tables);
         program_find_without_log(&log->without_log);
         const uint64_t pause = (os_nanoseconds() - now) * SEARCH_SHARE;
         log->next_search = now + smaller(larger(pause, SEARCH_PAUSE_NS), LONGEST_SEARCH_PAUSE_NS);
     }
     return now + (is_busy ? BUSY_PAUSE_NS : IDLE_PAUSE_NS);
+}
+
+Interruption run_log_interrupt(RunLog *log, InterruptionCause cause)
+{
+    Interruption now = {.cause = cause, .time = os_nanoseconds()};
+    Snapshot *snapshot =
+        has_queue(log) ? snapshot_take(log_tables(log->queue), &log->call_times, now.time) : NULL;
+    now.snapshot = snapshot;
+    now.running = program_processes_by_every_id();
+    for (size_t i = 0; snapshot && i < snapshot->graph_count; i++) {
+        Graph *graph = &snapshot->graphs[i];
+        graph->has_ended = !process_list_has(&now.running, graph->process);
+        /* A signal may have ended it just now, in the very state that is to be explained. */
+        graph->is_abandoned = graph->has_ended && cause == INTERRUPTED_BY_TIMEOUT;
+    }
+    for (size_t i = 0; snapshot && i < snapshot->call_count; i++) {
+        BlockedCall *blocked = &snapshot->calls[i];
+        program_thread_name(blocked->call.process, blocked->call.thread, blocked->thread_name,
+                            sizeof blocked->thread_name);
+    }
+    return now;
+}
+
+void interruption_free(Interruption *interruption)
+{
+    process_list_free(&interruption->running);
+    snapshot_free(interruption->snapshot);
 }
 
 static Findings *read_records(RunLog *log, const Interruption *interruption, ResultFile *json)

@@ -14,6 +14,10 @@ RunLog *run_log_create(void);
  * the log. Returns the time, by os_nanoseconds(), at which to call it again. */
 uint64_t run_log_tend(RunLog *log);
 
+/* This moment, with the processes' threads and work. interruption_free() ends it. */
+Interruption run_log_interrupt(RunLog *log, InterruptionCause cause);
+void interruption_free(Interruption *interruption);
+
 /* What the log holds so far. The waits are those of `interruption`. */
 Findings *run_log_read(RunLog *log, const Interruption *interruption);
 

@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/print.h"
 #include "base/status.h"
+#include "hang.h"
 #include "os/clock.h"
 #include "os/compiler.h"
 #include "system/program.h"
@@ -17,11 +18,10 @@ static uint64_t after(double seconds)
     return seconds < 1e9 ? os_nanoseconds() + (uint64_t)(seconds * 1e9) : PROGRAM_NO_DEADLINE;
 }
 
-static void note_interruption(Ending *ending, InterruptionCause cause)
+static void note_interruption(Ending *ending, InterruptionCause cause, RunLog *log)
 {
-    process_list_free(&ending->interruption.running);
-    ending->interruption = (Interruption){.cause = cause, .time = os_nanoseconds()};
-    ending->interruption.running = program_processes();
+    interruption_free(&ending->interruption);
+    ending->interruption = run_log_interrupt(log, cause);
 }
 
 /* The moment is noted first, since passing an interruption on ends waits. */
@@ -34,7 +34,7 @@ static ProgramEvent next_event(Ending *ending, uint64_t deadline, RunLog *log)
         event = program_wait(until, ending);
     } while (event == PROGRAM_DEADLINE && until < deadline);
     if (event == PROGRAM_INTERRUPTED) {
-        note_interruption(ending, INTERRUPTED_BY_SIGNAL);
+        note_interruption(ending, INTERRUPTED_BY_SIGNAL, log);
         program_pass_on_interruption();
     }
     return event;
@@ -45,16 +45,17 @@ static ProgramEvent next_event(Ending *ending, uint64_t deadline, RunLog *log)
 static void explain_early(RunLog *log)
 {
     /* As at a timeout, only the processes that are still running matter. */
-    Interruption now = {INTERRUPTED_BY_TIMEOUT, os_nanoseconds(), program_processes()};
+    Interruption now = run_log_interrupt(log, INTERRUPTED_BY_TIMEOUT);
     Findings *findings = run_log_read(log, &now);
-    if (findings->waits.count > 0) {
-        char *waits = waits_describe(&findings->waits, &now);
-        say("the program was interrupted, and has not ended");
-        print_indented("      ", waits);
-        free(waits);
+    Hang hang = hang_explain(&findings->waits, &now);
+    if (hang.detail) {
+        say("the program was interrupted, and has not ended%s%s", hang.headline ? ": " : "",
+            hang.headline ? hang.headline : "");
+        print_indented("      ", hang.detail);
     }
+    hang_free(&hang);
     findings_free(findings);
-    process_list_free(&now.running);
+    interruption_free(&now);
 }
 
 /* These two return false if `limit` came first. */
@@ -114,9 +115,9 @@ static void note_who_is_left(Ending *ending, RunLog *log)
         findings_free(findings);
 }
 
-static void time_out(Ending *ending, double seconds)
+static void time_out(Ending *ending, double seconds, RunLog *log)
 {
-    note_interruption(ending, INTERRUPTED_BY_TIMEOUT);
+    note_interruption(ending, INTERRUPTED_BY_TIMEOUT, log);
     program_end_all();
     char *earlier_end = ending->description;
     ending->status = STATUS_TIMED_OUT;
@@ -138,14 +139,14 @@ Ending supervise(const Arguments *arguments, RunLog *log)
     bool in_time = wait_for_program(&ending, limit, log);
     if (in_time) {
         if (ending.killed && ending.interruption.cause == INTERRUPTED_NEVER)
-            note_interruption(&ending, INTERRUPTED_BY_SIGNAL);
+            note_interruption(&ending, INTERRUPTED_BY_SIGNAL, log);
         in_time = wait_for_the_rest(&ending, limit, arguments->wait_seconds, log);
         note_who_is_left(&ending, log);
         /* A daemon that has nothing to do with Vulkan does not fail a run. */
         in_time |= ending.still_with_layer.count == 0;
     }
     if (!in_time) {
-        time_out(&ending, arguments->timeout_seconds);
+        time_out(&ending, arguments->timeout_seconds, log);
         note_who_is_left(&ending, log);
     }
     return ending;
@@ -154,7 +155,7 @@ Ending supervise(const Arguments *arguments, RunLog *log)
 void ending_free(Ending *ending)
 {
     free(ending->description);
-    process_list_free(&ending->interruption.running);
+    interruption_free(&ending->interruption);
     process_list_free(&ending->still_running);
     process_list_free(&ending->still_with_layer);
 }

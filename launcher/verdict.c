@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/print.h"
 #include "base/status.h"
+#include "hang.h"
 #include "system/program.h"
 
 #include <inttypes.h>
@@ -20,7 +21,7 @@ static const char never_loaded[] =
     "layer. VK_LOADER_DEBUG=layer shows what the loader did.";
 
 static const char nobody_waiting[] =
-    "No thread was in a long vkWaitForFences. The launcher does not see other kinds of wait.";
+    "No thread was in a Vulkan call that can block. The launcher does not see other waits, such as poll() on a sync fd.";
 
 /* Takes the check's strings, which may be NULL. */
 static void add(Verdict *verdict, Check check)
@@ -43,7 +44,22 @@ static bool is_expected(const Arguments *arguments, const char *id)
     return false;
 }
 
-static Check check_rule(const Tally *tally, bool expected)
+/* Whether its first message is of a wait that the check of the program explains. */
+static bool is_explained_below(const Tally *tally, const Waits *waits, const Hang *hang)
+{
+    const bool is_notice = strcmp(tally->id, "INFO-Fencewatch-wait-stalled") == 0;
+    const bool is_warning = strcmp(tally->id, "WARNING-Fencewatch-wait-never-ends") == 0 ||
+                            strcmp(tally->id, "WARNING-Fencewatch-deadlock") == 0;
+    for (size_t i = 0; i < waits->count; i++) {
+        if (waits->list[i].process_id == tally->process_id &&
+            waits->list[i].thread_id == tally->thread_id &&
+            (is_notice || (is_warning && hang->is_hopeless[i])))
+            return true;
+    }
+    return false;
+}
+
+static Check check_rule(const Tally *tally, bool expected, bool is_explained)
 {
     Check check = {.name = tally->id, .colour = COLOUR_GOOD};
     check.headline =
@@ -53,7 +69,7 @@ static Check check_rule(const Tally *tally, bool expected)
         return check;
     check.status = tally->severity == REPORT_SEVERITY_ERROR ? STATUS_UNEXPECTED_ERROR : 0;
     check.colour = tally->severity == REPORT_SEVERITY_INFO ? COLOUR_HEADING : COLOUR_WARNING;
-    check.detail = string_format("%s", tally->first);
+    check.detail = is_explained ? NULL : string_format("%s", tally->first);
     return check;
 }
 
@@ -70,18 +86,19 @@ static void add_missing(Verdict *verdict, const Findings *findings, const Argume
     }
 }
 
-static Check check_program(const Findings *findings, const Ending *ending)
+/* Takes the strings of `hang`. */
+static Check check_program(const Findings *findings, const Ending *ending, Hang hang)
 {
     Check check = {.name = "program", .status = ending->status, .colour = COLOUR_WARNING};
-    const Waits *waits = &findings->waits;
-    if (waits->count > 0 || waits->overflowed)
-        check.detail = waits_describe(waits, &ending->interruption);
-    else if (ending->interruption.cause == INTERRUPTED_BY_TIMEOUT && findings->process_count > 0)
+    check.detail = hang.detail;
+    if (ending->status || hang.detail)
+        check.headline = string_format(
+            "%s%s%s", ending->status ? ending->description : "the run was interrupted",
+            hang.headline ? ": " : "", hang.headline ? hang.headline : "");
+    if (!hang.detail && ending->interruption.cause == INTERRUPTED_BY_TIMEOUT &&
+        findings->process_count > 0)
         check.detail = string_format("%s", nobody_waiting);
-    if (ending->status)
-        check.headline = string_format("%s", ending->description);
-    else if (check.detail)
-        check.headline = string_format("the run was interrupted");
+    free(hang.headline);
     return check;
 }
 
@@ -177,13 +194,15 @@ Verdict verdict_judge(const Findings *findings, const Ending *ending, const Argu
     size_t most = findings->rule_count + arguments->expected_count + FIXED_CHECKS;
     Verdict verdict = {.checks = allocated(calloc(most, sizeof(Check)))};
     bool loaded = layer_was_loaded(findings);
+    const Hang hang = hang_explain(&findings->waits, &ending->interruption);
     for (size_t i = 0; i < findings->rule_count; i++) {
         const Tally *tally = &findings->rules[i];
-        add(&verdict, check_rule(tally, is_expected(arguments, tally->id)));
+        add(&verdict, check_rule(tally, is_expected(arguments, tally->id),
+                                 is_explained_below(tally, &findings->waits, &hang)));
     }
     if (loaded)
         add_missing(&verdict, findings, arguments);
-    add(&verdict, check_program(findings, ending));
+    add(&verdict, check_program(findings, ending, hang));
     add(&verdict, check_loaded(findings));
     if (!loaded) /* which explains whatever is missing */
         add_missing(&verdict, findings, arguments);

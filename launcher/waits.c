@@ -1,15 +1,11 @@
 #include "waits.h"
 
 #include "base/allocate.h"
-#include "base/print.h"
+#include "snapshot.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    MOST_SHOWN = 16
-};
 
 static bool is_relevant(const LogRecord *record, const Interruption *interruption)
 {
@@ -21,33 +17,48 @@ static bool is_of_thread(const Wait *wait, const LogRecord *record)
     return wait->process_id == record->process_id && wait->thread_id == record->thread_id;
 }
 
-static char *describe_thread(const LogRecord *record)
+static char *describe_thread(uint64_t id, const char *name, uint64_t process_id,
+                             const char *process)
 {
-    const char *name = record->fields[FIELD_THREAD_NAME];
-    const char *process = record->fields[FIELD_PROCESS_NAME];
     /* On Linux, a thread that was never named has the start of its program's name. */
     bool is_named = strncmp(name, process, strlen(name)) != 0;
-    return string_format("Thread %" PRIu64 "%s%s%s of process %" PRIu64 " (%s)", record->thread_id,
+    return string_format("Thread %" PRIu64 "%s%s%s of process %" PRIu64 " (%s)", id,
                          is_named ? " \"" : "", is_named ? name : "", is_named ? "\"" : "",
-                         record->process_id, process);
+                         process_id, process);
 }
 
 /* NULL if there is no room. */
 static Wait *find_or_add(Waits *waits, const LogRecord *record)
 {
-    const char *fence = record->fields[FIELD_SUBJECT];
+    const char *object = record->fields[FIELD_SUBJECT];
     for (size_t i = 0; i < waits->count; i++) {
-        if (is_of_thread(&waits->list[i], record) && strcmp(waits->list[i].fence, fence) == 0)
+        if (is_of_thread(&waits->list[i], record) && strcmp(waits->list[i].object, object) == 0)
             return &waits->list[i];
     }
     if (waits->count == MOST_WAITS)
         return NULL;
-    waits->list[waits->count] = (Wait){.process_id = record->process_id,
-                                       .thread_id = record->thread_id,
-                                       .since = record->time,
-                                       .fence = string_format("%s", fence),
-                                       .thread = describe_thread(record)};
+    waits->list[waits->count] =
+        (Wait){.process_id = record->process_id,
+               .thread_id = record->thread_id,
+               .since = record->time,
+               .object = string_format("%s", object),
+               .thread = describe_thread(record->thread_id, record->fields[FIELD_THREAD_NAME],
+                                         record->process_id, record->fields[FIELD_PROCESS_NAME])};
     return &waits->list[waits->count++];
+}
+
+static void read_awaited(Wait *wait, const char *text)
+{
+    uint64_t numbers[7];
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        numbers[i] = strtoull(text, (char **)&text, 10);
+    wait->device = (uint32_t)numbers[0];
+    wait->what = (Awaited){.source = (uint8_t)numbers[1],
+                           .flags = (uint8_t)numbers[2],
+                           .lane = (uint16_t)numbers[3],
+                           .serial = numbers[4],
+                           .identity = numbers[5],
+                           .value = numbers[6]};
 }
 
 void waits_begin(Waits *waits, const LogRecord *record, const Interruption *interruption)
@@ -61,11 +72,12 @@ void waits_begin(Waits *waits, const LogRecord *record, const Interruption *inte
     }
     free(wait->text);
     wait->text = string_format("%s", record->fields[FIELD_TEXT]);
+    read_awaited(wait, record->fields[FIELD_JSON]);
 }
 
 static void free_wait(Wait *wait)
 {
-    free(wait->fence);
+    free(wait->object);
     free(wait->thread);
     free(wait->text);
 }
@@ -84,6 +96,41 @@ void waits_end(Waits *waits, const LogRecord *record, const Interruption *interr
     waits->count = kept;
 }
 
+static bool is_told(const Waits *waits, const LogCall *call)
+{
+    for (const Wait *wait = waits->list; wait < waits->list + waits->count; wait++) {
+        const char *name = strstr(wait->text, call->name);
+        if (wait->process_id == call->process && wait->thread_id == call->thread && name &&
+            name < wait->text + strcspn(wait->text, "\n"))
+            return true;
+    }
+    return false;
+}
+
+void waits_add_calls(Waits *waits, const Interruption *interruption)
+{
+    const Snapshot *snapshot =
+        interruption->cause != INTERRUPTED_NEVER ? interruption->snapshot : NULL;
+    for (size_t i = 0; snapshot && i < snapshot->call_count; i++) {
+        const BlockedCall *blocked = &snapshot->calls[i];
+        const LogCall *call = &blocked->call;
+        waits->overflowed |= snapshot->has_overflowed || waits->count == MOST_WAITS;
+        if (waits->count == MOST_WAITS || is_told(waits, call))
+            continue;
+        waits->list[waits->count++] = (Wait){
+            .process_id = call->process,
+            .thread_id = call->thread,
+            .since = blocked->since,
+            .device = call->device,
+            .what = call->what,
+            .thread = describe_thread(call->thread, blocked->thread_name, call->process,
+                                      call->process_name),
+            .text = string_format("%s%s %s()", call->object, call->object[0] ? ", in" : "In",
+                                  call->name),
+        };
+    }
+}
+
 void waits_keep_only(Waits *waits, const ProcessList *processes)
 {
     size_t kept = 0;
@@ -94,35 +141,6 @@ void waits_keep_only(Waits *waits, const ProcessList *processes)
             free_wait(&waits->list[i]);
     }
     waits->count = kept;
-}
-
-static void describe_wait(Text *text, const Wait *wait, const Interruption *interruption)
-{
-    if (process_list_has(&interruption->running, wait->process_id))
-        text_add(text, "%s was waiting for this fence, and had been for at least %.1f s:\n",
-                 wait->thread, (double)(interruption->time - wait->since) / 1e9);
-    else
-        text_add(text, "%s was waiting for this fence when that process ended:\n", wait->thread);
-    for (const char *line = wait->text; *line;) {
-        size_t size = strcspn(line, "\n");
-        text_add(text, "  %.*s\n", (int)size, line);
-        line += size + (line[size] == '\n');
-    }
-}
-
-char *waits_describe(const Waits *waits, const Interruption *interruption)
-{
-    Text text;
-    text_init(&text);
-    for (size_t i = 0; i < waits->count && i < MOST_SHOWN; i++)
-        describe_wait(&text, &waits->list[i], interruption);
-    if (waits->count > MOST_SHOWN)
-        text_add(&text, "Not shown: %s.\n", plural(waits->count - MOST_SHOWN, "later wait").text);
-    if (waits->overflowed)
-        text_add(&text, "There were too many waits to follow, so others may be missing.\n");
-    if (text.length > 0)
-        text.data[--text.length] = '\0';
-    return string_take(&text);
 }
 
 void waits_free(Waits *waits)

@@ -1,22 +1,25 @@
-/* Which thread was waiting for which fence when a run was interrupted. */
+/* Which thread was waiting for what when a run was interrupted. */
 #pragma once
 
 #include "capacity.h"
+#include "hang/graph.h"
 #include "log_reader.h"
 #include "system/ending.h"
 
-/* One thread's wait for one fence. */
+/* One thread's wait for one object, or its call that can block. */
 typedef struct Wait {
     uint64_t process_id, thread_id;
     uint64_t since;
-    char *fence;
+    uint32_t device; /* the number of the graph that `what` is in */
+    Awaited what;
+    char *object; /* NULL for a call of which the layer has told nothing more */
     char *thread; /* in words, with its process */
-    char *text;
+    char *text;   /* its first line names the object and the call */
 } Wait;
 
 /* A zeroed one is empty. */
 typedef struct Waits {
-    Wait list[MOST_WAITS]; /* the longest first */
+    Wait list[MOST_WAITS]; /* those that lasted come first */
     size_t count;
     bool overflowed;
 } Waits;
@@ -26,9 +29,10 @@ typedef struct Waits {
 void waits_begin(Waits *waits, const LogRecord *record, const Interruption *interruption);
 void waits_end(Waits *waits, const LogRecord *record, const Interruption *interruption);
 
-void waits_keep_only(Waits *waits, const ProcessList *processes);
+/* After the last record: adds the threads of the interruption's snapshot that told of no long wait.
+ */
+void waits_add_calls(Waits *waits, const Interruption *interruption);
 
-/* Lines for the summary, which the caller frees. Empty if no thread was waiting. */
-char *waits_describe(const Waits *waits, const Interruption *interruption);
+void waits_keep_only(Waits *waits, const ProcessList *processes);
 
 void waits_free(Waits *waits);

@@ -5,3 +5,6 @@
 
 bool check_acquire(Call *call, VkSemaphore semaphore, VkFence fence);
 bool check_acquire2(Call *call, const VkAcquireNextImageInfoKHR *info);
+
+/* Warns before an acquire that may block for ever. */
+void check_acquire_can_end(const Call *call, VkSwapchainKHR swapchain, uint64_t timeout);

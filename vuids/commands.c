@@ -50,6 +50,10 @@ const CommandRules command_rules[COMMAND_COUNT] = {
             .valid = "VUID-vkWaitForFences-pFences-parameter",
             .parent = "VUID-vkWaitForFences-pFences-parent",
         },
+    [COMMAND_WAIT_SEMAPHORES] = {.field = "pWaitInfo->pSemaphores", .field_is_array = true},
+    [COMMAND_GET_COUNTER] = {.field = "semaphore"},
+    [COMMAND_WAIT_PRESENT] = {.field = "swapchain"},
+    [COMMAND_WAIT_PRESENT2] = {.field = "swapchain"},
     [COMMAND_SUBMIT] =
         {
             .dispatchable = "VUID-vkQueueSubmit-queue-parameter",

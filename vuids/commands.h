@@ -9,7 +9,7 @@
 /* An id is NULL where the command has no such rule. */
 typedef struct CommandRules {
     const char *dispatchable; /* the device or queue is valid */
-    const char *field;        /* where the command takes its fence */
+    const char *field;        /* where the command takes its fence, or what else it waits for */
     bool field_is_array;
     const char *valid;      /* the fence is alive */
     const char *parent;     /* it belongs to this device */

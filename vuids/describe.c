@@ -9,7 +9,7 @@
 _Static_assert((int)REPORT_NAME_SIZE >= (int)DEBUG_NAME_SIZE, "a report holds a whole name");
 _Static_assert((int)REPORT_MAX_EVENTS >= (int)HISTORY_SIZE, "a report holds a whole history");
 
-static void describe(ReportObject *object, VkObjectType type, uint64_t handle, DebugName *name)
+void describe_object(ReportObject *object, VkObjectType type, uint64_t handle, DebugName *name)
 {
     object->type = type;
     object->handle = handle;
@@ -20,17 +20,19 @@ static void describe(ReportObject *object, VkObjectType type, uint64_t handle, D
 
 void describe_fence(ReportObject *object, VkFence handle, Fence *fence)
 {
-    describe(object, VK_OBJECT_TYPE_FENCE, HANDLE_BITS(handle), fence ? &fence->name : NULL);
+    describe_object(object, VK_OBJECT_TYPE_FENCE, HANDLE_BITS(handle), fence ? &fence->name : NULL);
 }
 
 void describe_queue(ReportObject *object, Queue *queue)
 {
-    describe(object, VK_OBJECT_TYPE_QUEUE, DISPATCHABLE_BITS(LOAD(queue->handle)), &queue->name);
+    describe_object(object, VK_OBJECT_TYPE_QUEUE, DISPATCHABLE_BITS(LOAD(queue->handle)),
+                    &queue->name);
 }
 
 void describe_device(ReportObject *object, Device *device)
 {
-    describe(object, VK_OBJECT_TYPE_DEVICE, DISPATCHABLE_BITS(device->chain.handle), &device->name);
+    describe_object(object, VK_OBJECT_TYPE_DEVICE, DISPATCHABLE_BITS(device->chain.handle),
+                    &device->name);
 }
 
 ObjectText describe_timeline(const TimelineValue *timeline)
@@ -64,6 +66,8 @@ const char *describe_result(VkResult result)
         RESULT_CASE(VK_ERROR_DEVICE_LOST);
         RESULT_CASE(VK_ERROR_OUT_OF_DATE_KHR);
         RESULT_CASE(VK_ERROR_SURFACE_LOST_KHR);
+        RESULT_CASE(VK_ERROR_UNKNOWN);
+        RESULT_CASE(VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT);
         RESULT_CASE(VK_ERROR_VALIDATION_FAILED_EXT);
     default:
         return "an error";
@@ -117,6 +121,15 @@ static void add_event(Text *text, Device *device, Event event)
     if (event.flags & EVENT_FAILED) {
         text_add(text, "returned %s, so it will not signal the fence",
                  describe_result((VkResult)(int32_t)event.detail));
+        return;
+    }
+    if (event.flags & (EVENT_REJECTED | EVENT_TIMED_OUT)) {
+        text_add(text, "returned %s%s", describe_result((VkResult)(int32_t)event.detail),
+                 event.flags & EVENT_REJECTED ? ", but is still queued" : "");
+        return;
+    }
+    if (event.flags & EVENT_FOR_ANY) {
+        text_add(text, "a wait for any ended, maybe for another fence");
         return;
     }
     switch (event.command) {

@@ -4,7 +4,8 @@
 #include "progress/cause.h"
 #include "report/report.h"
 
-/* `fence` may be NULL. */
+/* `name` may be NULL, and so may `fence`. */
+void describe_object(ReportObject *object, VkObjectType type, uint64_t handle, DebugName *name);
 void describe_fence(ReportObject *object, VkFence handle, Fence *fence);
 void describe_queue(ReportObject *object, Queue *queue);
 void describe_device(ReportObject *object, Device *device);

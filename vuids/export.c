@@ -60,10 +60,12 @@ static bool check_imported_type(Call *call, const ExportRules *rules, uint32_t t
 {
     uint32_t imported_as = LOAD(fence_active_payload(call->fence)->imported_as);
     if (imported_as == IMPORTED_BY_ACQUIRE) {
-        fence_violation(call, rules->exportable_import,
-                        "holds the temporary payload of a swapchain acquire, which cannot be "
-                        "exported.\nWait for the fence and reset it, or acquire with a semaphore "
-                        "and export the fence of a submit that waits for that.");
+        fence_violation(
+            call, rules->exportable_import,
+            "holds the temporary payload of a swapchain acquire, which cannot be "
+            "exported.\n%s with a semaphore and export the fence of a submit that waits "
+            "for that.",
+            type & TYPES_BY_COPY ? "Acquire" : "Wait for the fence and reset it, or acquire");
         return false;
     }
     const Capabilities *capabilities = &call->device->capabilities;
@@ -72,8 +74,11 @@ static bool check_imported_type(Call *call, const ExportRules *rules, uint32_t t
         return true;
     fence_violation(call, rules->exportable_import,
                     "holds a payload that was imported as %s, but this device's "
-                    "exportFromImportedHandleTypes for %s is %s.",
-                    type_names(imported_as).text, type_names(type).text, type_names(allowed).text);
+                    "exportFromImportedHandleTypes for %s is %s.%s",
+                    type_names(imported_as).text, type_names(type).text, type_names(allowed).text,
+                    LOAD(call->fence->has_temporary)
+                        ? ""
+                        : "\nPass on a duplicate of the handle that was imported.");
     return false;
 }
 
@@ -114,12 +119,14 @@ static bool has_no_signal(const Call *call)
 
 static COLD void report_no_signal(Call *call, const ExportRules *rules)
 {
-    Command last = history_last(&call->fence->history).command;
+    const Event last = history_change(&call->fence->history, 0);
     const char *advice = "";
-    if (last == COMMAND_GET_FD)
+    if (last.flags & EVENT_FAILED)
+        advice = "\nThe call that was to signal it failed: check that result before exporting.";
+    else if (last.command == COMMAND_GET_FD)
         advice = "\nExporting a sync fd resets the fence, and one was already exported: dup() that "
                  "fd, or submit again first.";
-    else if (last == COMMAND_RESET)
+    else if (last.command == COMMAND_RESET)
         advice = "\nIt has been reset: export before the reset, or submit again first.";
     fence_violation(call, rules->has_signal, "is unsignaled and has no signal pending.%s", advice);
 }

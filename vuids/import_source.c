@@ -107,13 +107,14 @@ static void check_known_source(Call *call, const Import *import, const Source *s
               type_names(import->type).text);
 }
 
-/* Numbers are reused all the time, so an earlier import of one matters only once it proves bad. */
-static void add_earlier_import(Text *text, Device *device, const Import *import)
+/* Numbers are reused all the time, so an earlier import of one matters only once it proves bad.
+ * Returns whether there was one. */
+static bool add_earlier_import(Text *text, Device *device, const Import *import)
 {
     PastImport earlier;
     if (import->name || import->type == TYPE_KMT ||
         !handle_numbers_last_import(import->value, &earlier))
-        return;
+        return false;
     VkFence handle = HANDLE_FROM_BITS(VkFence, earlier.fence);
     ReportObject fence;
     describe_fence(&fence, handle, fence_table_find(&device->fences, handle));
@@ -121,15 +122,26 @@ static void add_earlier_import(Text *text, Device *device, const Import *import)
                                            : " An earlier import took that number into");
     text_add(text, " %s, %" PRIu64 ".%03" PRIu64 " ms ago.", report_object_text(&fence).text,
              earlier.age_ns / 1000000, earlier.age_ns / 1000 % 1000);
+    return true;
 }
 
-static COLD void report_invalid(Call *call, const Import *import, const char *predicate)
+/* For a handle that never was a fence's. */
+static const char *advise_on_source(const Import *import)
+{
+    return import->type == TYPE_NT
+               ? "\nCheck that the export or DuplicateHandle succeeded, and pass the handle that it gave."
+               : "\nCheck that the export succeeded, and that this is the fd that it gave. Send an fd to another process with SCM_RIGHTS, not as a number.";
+}
+
+static COLD void report_invalid(Call *call, const Import *import, const char *predicate,
+                                bool is_closed)
 {
     Subject subject = subject_of(import);
     Text problem;
     text_init(&problem);
     text_add(&problem, "%s %s.", subject.text, predicate);
-    add_earlier_import(&problem, call->device, import);
+    if (!add_earlier_import(&problem, call->device, import) && !is_closed)
+        text_add(&problem, "%s", advise_on_source(import));
     violation(call, subject.valid, "%s", problem.data);
     text_free(&problem);
 }
@@ -141,7 +153,7 @@ static COLD void report_no_fence(Call *call, const Import *import, const OsObjec
     text_add(&predicate, "is %s, not a fence",
              import->type == TYPE_NT ? "a regular file or a directory"
                                      : printable(os_describe(object).text).text);
-    report_invalid(call, import, predicate.data);
+    report_invalid(call, import, predicate.data, false);
     text_free(&predicate);
 }
 
@@ -155,14 +167,16 @@ static void check_object(Call *call, const Import *import, const OsObject *objec
             report_invalid(
                 call, import,
                 is_nt ? "is INVALID_HANDLE_VALUE"
-                      : "is not an OPAQUE_FD: -1 means \"already signaled\" only for SYNC_FD");
+                      : "is not an OPAQUE_FD: -1 means \"already signaled\" only for SYNC_FD",
+                false);
     } else if (object->kind == OS_OBJECT_CLOSED || is_stale) {
         /* The driver would import, and then close, what is really the layer's duplicate. */
         call->skip |= is_stale;
         report_invalid(
             call, import,
             is_nt ? "is not an open handle"
-                  : "is not open: it was closed, or an earlier import took ownership of it");
+                  : "is not open: it was closed, or an earlier import took ownership of it",
+            true);
     } else if (import->type != TYPE_OPAQUE_FD &&
                (object->kind == OS_OBJECT_FILE || object->kind == OS_OBJECT_DEVICE)) {
         report_no_fence(call, import, object);
@@ -228,7 +242,15 @@ void check_import_refusal(Call *call, const Import *import, const ExternalHandle
              result == VK_ERROR_UNKNOWN ? "VK_ERROR_UNKNOWN" : "VK_ERROR_INVALID_EXTERNAL_HANDLE");
     add_reason(&problem, import, &found);
     text_add(&problem, ".");
-    add_earlier_import(&problem, call->device, import);
+    const bool was_imported = add_earlier_import(&problem, call->device, import);
+    if (import->type == TYPE_OPAQUE_FD && !was_imported && found.fence_kind != OS_FENCE_SYNC_FILE)
+        text_add(
+            &problem,
+            "\nCheck that this is the fd that the export gave. Compare deviceUUID and driverUUID on both sides, and use SYNC_FD where they differ.");
+    if (!(import->type & TYPES_FD) && !import->name && os_is_open(&external->object))
+        text_add(
+            &problem,
+            "\nThe handle is open in this process. If it is another process's value, bring it over with DuplicateHandle. A Direct3D fence is imported into a semaphore, as D3D12_FENCE, and not into a VkFence.");
     violation(call, subject.valid, "%s", problem.data);
     text_free(&problem);
 }

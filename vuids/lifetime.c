@@ -45,15 +45,30 @@ static void explain_unseen(Text *text, Device *device, Operation operation)
             " Its semaphore tells the host nothing until work that waited for it is seen to finish.");
 }
 
+/* A program that has polled the fence, and then waited for a timeline, trusted that instead. */
+static bool trusted_a_timeline(Device *device, Operation operation)
+{
+    TimelineValue signal;
+    bool is_own = false;
+    return operation_kind(operation) == OPERATION_SUBMIT &&
+           cause_find_proving_value(device, operation, &signal, &is_own) && signal.host_waited > 0;
+}
+
+static const char ignored_timeout[] =
+    " The last wait for it ended in VK_TIMEOUT, and that result was ignored.\nCheck what vkWaitForFences returns, and go on only after VK_SUCCESS.";
+
 static void report_unfinished(Call *call, Operation operation, Progress progress)
 {
     Text text;
     text_init(&text);
     const ObjectText work = describe_work(call->device, operation);
+    const uint32_t last = history_last(&call->fence->history).flags;
+    const bool has_timed_out = last & EVENT_TIMED_OUT;
     if (progress == PROGRESS_UNSEEN) {
         text_add(&text, "nothing has told the program that its work on %s has finished.",
                  work.text);
-        explain_unseen(&text, call->device, operation);
+        if (!has_timed_out || trusted_a_timeline(call->device, operation))
+            explain_unseen(&text, call->device, operation);
     } else {
         text_add(&text, "its work on %s has not finished.", work.text);
     }
@@ -61,6 +76,12 @@ static void report_unfinished(Call *call, Operation operation, Progress progress
         text_add(
             &text,
             " The payload is shared, but the layer's own semaphore in the same submission has not signaled either.");
+    if (has_timed_out)
+        text_add(&text, "%s", ignored_timeout);
+    else if (last & EVENT_FOR_ANY)
+        text_add(
+            &text,
+            "\nThe last wait had waitAll = VK_FALSE, so it may have ended for another fence. Wait for all, or ask vkGetFenceStatus about this one.");
     fence_violation(call, command_rules[call->command].finished, "is still in use: %s", text.data);
     text_free(&text);
 }
@@ -72,7 +93,8 @@ static void advise_on_destroying_acquire(Call *call, Operation operation)
         progress_status_is(call->device, call->fence, VK_NOT_READY))
         fence_advice(
             call, "WARNING-Fencewatch-acquire-unfinished",
-            "is destroyed while the swapchain has yet to signal it. Waiting for idle does not cover an acquire.");
+            "is destroyed while the swapchain has yet to signal it. Waiting for idle does not cover an acquire.%s",
+            history_last(&call->fence->history).flags & EVENT_TIMED_OUT ? ignored_timeout : "");
 }
 
 bool report_if_unfinished(Call *call)
@@ -94,7 +116,7 @@ void report_if_signaled(Call *call)
     if (LOAD(fence_active_payload(fence)->signal) == SIGNAL_UNKNOWN ||
         !progress_is_signaled(call->device, fence))
         return;
-    Event last = history_last(&fence->history);
+    Event last = history_change(&fence->history, 0);
     fence_violation(call, command_rules[call->command].unsignaled, "is already signaled%s.",
                     last.flags & EVENT_SIGNALED
                         ? ": it was created with VK_FENCE_CREATE_SIGNALED_BIT, and never reset"

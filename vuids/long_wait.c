@@ -1,14 +1,21 @@
 #include "vuids/long_wait.h"
 
+#include "os/clock.h"
+#include "progress/graph.h"
 #include "progress/progress.h"
+#include "progress/semaphore_calls.h"
+#include "progress/swapchain.h"
+#include "text/launcher_format.h"
 #include "vuids/wait_cause.h"
 
 #include <inttypes.h>
 
+/* Other threads can close a circle at any time, so a wait is looked at again whenever its time has
+ * doubled, up to this. */
+static const uint64_t last_look_ns = UINT64_C(3600) * 1000000000;
+
 enum {
-    /* The launcher hears of a wait early, since it cannot ask when it ends a run. */
-    LAUNCHER_NOTE_MS = 200,
-    MAX_NOTED_FENCES = 8,
+    MAX_NOTED_SUBJECTS = 8,
 };
 
 typedef struct Limits {
@@ -45,62 +52,132 @@ uint64_t long_wait_first_slice(const Instance *instance)
     return next_limit(limits_of(instance), 0);
 }
 
-/* NULL if the layer has no record of it, or another thread has destroyed it. */
-static Fence *fence_at(const LongWait *wait, uint32_t index)
+/* It is empty if the layer has no record of it, or another thread has destroyed the fence. */
+static Subject subject_at(const LongWait *watched, uint32_t index)
 {
-    return fence_table_find(&wait->call->device->fences, wait->fences[index]);
-}
-
-/* Whether the fence is one that keeps the wait from ending. Only the driver can say which of
- * several those are. */
-static bool holds_up(const LongWait *wait, Fence *fence)
-{
-    return fence && (!wait->needs_all || wait->count == 1 ||
-                     progress_status_is(wait->call->device, fence, VK_NOT_READY));
-}
-
-void long_wait_begin(LongWait *wait)
-{
-    wait->earlier = UINT64_MAX;
-    for (uint32_t i = 0; i < wait->count; i++) {
-        Fence *fence = fence_at(wait, i);
-        if (!fence)
-            continue;
-        TimedOutWaits *waits = &fence->waits;
-        if (LOAD(waits->history_count) != LOAD(fence->history.count)) {
-            STORE(waits->history_count, LOAD(fence->history.count));
-            STORE(waits->nanoseconds, 0);
-            atomic_fetch_and(&waits->reported, REPORTED_TO_LAUNCHER);
-        }
-        /* So that every fence of the call has been waited for at least as long as a report says. */
-        if (LOAD(waits->nanoseconds) < wait->earlier)
-            wait->earlier = LOAD(waits->nanoseconds);
+    const Wait *wait = watched->wait;
+    Subject subject = {.index = index, .swapchain = wait->swapchain, .value = wait->present_id};
+    if (wait->fences)
+        subject.fence = fence_table_find(&wait->call->device->fences, wait->fences[index]);
+    if (wait->semaphores) {
+        subject.timeline = watched->timelines[index];
+        subject.value = semaphore_list_value(wait->semaphores, index);
     }
-    if (wait->earlier == UINT64_MAX)
-        wait->earlier = 0;
+    return subject;
 }
 
-/* Marks every fence, and returns whether any had not been marked. */
-static bool is_first_time(const LongWait *wait, uint8_t kind)
+/* NULL for an empty subject. */
+static VainWaits *waits_at(LongWait *watched, uint32_t index)
+{
+    const Subject subject = subject_at(watched, index);
+    if (watched->wait->fences)
+        return subject.fence ? &subject.fence->waits : NULL;
+    return watched->timelines[index] ? &watched->timelines[index]->waits : NULL;
+}
+
+void long_wait_begin(LongWait *watched, const Wait *wait)
+{
+    *watched = (LongWait){.wait = wait, .count = wait->fences ? wait->fence_count : 1};
+    if (wait->semaphores)
+        watched->count = (uint32_t)smaller(wait->semaphores->count, MOST_WATCHED_TIMELINES);
+    uint64_t earlier = UINT64_MAX;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        if (wait->semaphores)
+            watched->timelines[i] = semaphore_hold_timeline(
+                wait->call->device, semaphore_list_handle(wait->semaphores, i));
+        else if (wait->swapchain)
+            watched->timelines[i] = swapchain_hold_present_ids(wait->call->device, wait->swapchain);
+        const Subject subject = subject_at(watched, i);
+        VainWaits *waits = waits_at(watched, i);
+        if (!waits)
+            continue;
+        vain_waits_follow(waits,
+                          subject.fence ? LOAD(subject.fence->history.count) : subject.value);
+        /* So that every subject has been waited for at least as long as a report says. */
+        earlier = smaller(earlier, LOAD(waits->nanoseconds));
+    }
+    watched->earlier = earlier == UINT64_MAX ? 0 : earlier;
+}
+
+static void release_timelines(const LongWait *watched)
+{
+    for (uint32_t i = 0; !watched->wait->fences && i < watched->count; i++)
+        semaphore_release_timeline(watched->wait->call->device, watched->timelines[i]);
+}
+
+/* Whether a subject has yet to be marked with one of `kinds`. */
+static bool is_untold(LongWait *watched, uint8_t kinds)
+{
+    for (uint32_t i = 0; i < watched->count && !(watched->told & kinds); i++) {
+        const VainWaits *waits = waits_at(watched, i);
+        if (waits && !(LOAD(waits->reported) & kinds))
+            return true;
+    }
+    return false;
+}
+
+/* Marks every subject, and returns whether any had not been marked. */
+static bool is_first_time(LongWait *watched, uint8_t kind)
 {
     bool first = false;
-    for (uint32_t i = 0; i < wait->count; i++) {
-        Fence *fence = fence_at(wait, i);
-        first |= fence && !(atomic_fetch_or(&fence->waits.reported, kind) & kind);
+    watched->told |= kind;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        VainWaits *waits = waits_at(watched, i);
+        first |= waits && !(atomic_fetch_or(&waits->reported, kind) & kind);
     }
     return first;
 }
 
-/* The index of a fence that nothing can signal and that the wait cannot do without, or `count`. */
-static uint32_t find_endless(const LongWait *wait)
+/* Only the driver can say which of several fences a wait for all still lacks. */
+static bool may_hold_up(LongWait *watched, const Subject *subject, Awaited what, Stuck stuck)
 {
-    uint32_t found = wait->count;
-    for (uint32_t i = wait->count; i-- > 0;) {
-        Fence *fence = fence_at(wait, i);
-        if (fence && fence_cannot_signal(fence))
+    const Wait *wait = watched->wait;
+    if (!waits_at(watched, subject->index))
+        return false;
+    if (!wait->needs_all || watched->count == 1 || stuck == STUCK_FOR_EVER)
+        return true;
+    return subject->fence ? progress_status_is(wait->call->device, subject->fence, VK_NOT_READY)
+                          : stuck != STUCK_NOWHERE || what.serial != 0;
+}
+
+static Stuck judge(Examination *examination, const Subject *subject, Awaited what)
+{
+    return subject->fence && fence_cannot_signal(subject->fence)
+               ? STUCK_FOR_EVER
+               : examination_judge(examination, what);
+}
+
+static void begin_examination(const LongWait *watched, Examination *examination)
+{
+    Device *device = watched->wait->call->device;
+    for (uint32_t i = 0; watched->wait->semaphores && i < watched->count; i++) {
+        const Subject subject = subject_at(watched, i);
+        if (subject.timeline)
+            (void)subject_awaited(device, &subject);
+    }
+    examination_begin(examination, device);
+}
+
+/* A wait for all is as stuck as its worst subject, and a wait for any as its best. Returns the
+ * index of that subject, or the count. With `hopeless_only`, the driver is not asked. */
+static uint32_t find_cause(LongWait *watched, Examination *examination, bool hopeless_only)
+{
+    const Wait *wait = watched->wait;
+    const bool knows_all = !wait->semaphores || wait->semaphores->count == watched->count;
+    uint32_t found = watched->count;
+    Stuck found_stuck = STUCK_NOWHERE;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        const Subject subject = subject_at(watched, i);
+        const Awaited what = subject_awaited(wait->call->device, &subject);
+        const Stuck stuck = judge(examination, &subject, what);
+        if (hopeless_only && !wait->needs_all && (stuck != STUCK_FOR_EVER || !knows_all))
+            return watched->count;
+        const bool is_better = wait->needs_all ? stuck < found_stuck : stuck > found_stuck;
+        if ((found == watched->count || is_better) && (!hopeless_only || stuck == STUCK_FOR_EVER) &&
+            may_hold_up(watched, &subject, what, stuck)) {
             found = i;
-        else if (!wait->needs_all)
-            return wait->count;
+            found_stuck = stuck;
+        }
     }
     return found;
 }
@@ -114,109 +191,194 @@ static void add_duration(Text *text, uint64_t nanoseconds)
         text_add(text, "%" PRIu64 ".%" PRIu64 " s", milliseconds / 1000, milliseconds % 1000 / 100);
 }
 
-static void advise_on_fence(const LongWait *wait, const char *id, uint32_t index, uint64_t waited)
+static const char *hang_rule(ChainEnd end)
 {
-    Fence *fence = fence_at(wait, index);
-    if (!fence)
-        return;
-    const Call about = call_about(wait->call, fence, index);
+    return end == END_DEADLOCK ? "WARNING-Fencewatch-deadlock"
+                               : "WARNING-Fencewatch-wait-never-ends";
+}
+
+static void advise_on_subject(const LongWait *watched, Examination *examination, uint32_t index,
+                              bool is_hang, const char *verb, uint64_t waited)
+{
+    const Subject subject = subject_at(watched, index);
+    ReportObject object;
+    const Call about = subject_call(watched->wait->call, &subject, &object);
+    Text own;
     Text text;
+    text_init(&own);
     text_init(&text);
+    subject_explain(&own, about.device, &subject);
     add_duration(&text, waited);
-    text_add(&text, ". ");
-    wait_explain(&text, about.device, fence);
-    fence_advice(&about, id, "has been waited for %s", text.data);
+    text_add(&text, ".%s%s", own.length > 0 ? " " : "", own.data);
+    const ChainEnd end =
+        examination_explain(examination, subject_awaited(about.device, &subject), &text);
+    fence_advice(&about, is_hang ? hang_rule(end) : "INFO-Fencewatch-wait-stalled",
+                 "has been %s for %s", verb, text.data);
     text_free(&text);
+    text_free(&own);
 }
 
-static void check_hang(const LongWait *wait, uint64_t elapsed)
+/* `kind` is REPORTED_HANG or REPORTED_STALL. Either ends the need for the notice. */
+static void check(LongWait *watched, uint8_t kind, const char *verb, uint64_t waited)
 {
-    uint32_t index = find_endless(wait);
-    if (index < wait->count && is_first_time(wait, REPORTED_HANG))
-        advise_on_fence(wait, "WARNING-Fencewatch-wait-never-ends", index, elapsed);
-}
-
-static void check_stall(const LongWait *wait, uint64_t waited)
-{
-    if (find_endless(wait) < wait->count || !is_first_time(wait, REPORTED_STALL))
+    if (!is_untold(watched, kind | REPORTED_HANG) || LOAD(watched->wait->call->device->lost))
         return;
-    for (uint32_t i = 0; i < wait->count; i++) {
-        Fence *fence = fence_at(wait, i);
-        if (holds_up(wait, fence) && !fence_cannot_signal(fence)) {
-            advise_on_fence(wait, "INFO-Fencewatch-wait-stalled", i, waited);
-            return;
-        }
-    }
+    const bool is_hang = kind == REPORTED_HANG;
+    Examination examination;
+    begin_examination(watched, &examination);
+    const uint32_t index = find_cause(watched, &examination, is_hang);
+    if ((index < watched->count || !is_hang) && is_first_time(watched, kind) &&
+        index < watched->count)
+        advise_on_subject(watched, &examination, index, is_hang, verb, waited);
+    examination_end(&examination);
 }
 
-static void notify_launcher(LongWait *wait, const char *preface)
+/* The launcher follows the chain by itself, and later, unless it has no graph of this device. */
+static void notify_launcher(LongWait *watched, const char *preface)
 {
-    wait->launcher_notified = true;
-    for (uint32_t i = 0, noted = 0; i < wait->count && noted < MAX_NOTED_FENCES; i++) {
-        Fence *fence = fence_at(wait, i);
-        if (!holds_up(wait, fence))
+    Device *device = watched->wait->call->device;
+    Examination examination;
+    begin_examination(watched, &examination);
+    graph_publish(device);
+    watched->launcher_notified = true;
+    for (uint32_t i = 0, noted = 0; i < watched->count && noted < MAX_NOTED_SUBJECTS; i++) {
+        const Subject subject = subject_at(watched, i);
+        const Awaited what = subject_awaited(device, &subject);
+        if (!may_hold_up(watched, &subject, what, judge(&examination, &subject, what)))
             continue;
-        const Call about = call_about(wait->call, fence, i);
+        ReportObject object;
+        const Call about = subject_call(watched->wait->call, &subject, &object);
         Text text;
         text_init(&text);
         text_add(&text, "%s", preface);
-        wait_explain(&text, about.device, fence);
-        note_waiting(&about, &text);
+        subject_explain(&text, device, &subject);
+        if (!device->launcher.device)
+            examination_explain(&examination, what, &text);
+        note_waiting(&about, &text, what);
         text_free(&text);
         noted++;
     }
+    examination_end(&examination);
 }
 
-uint64_t long_wait_continue(LongWait *wait, uint64_t elapsed)
+uint64_t long_wait_continue(LongWait *watched, uint64_t elapsed)
 {
-    Limits limits = limits_of(device_instance(wait->call->device));
+    Limits limits = limits_of(device_instance(watched->wait->call->device));
     if (limits.stall != UINT64_MAX)
-        limits.stall -= limits.stall < wait->earlier ? limits.stall : wait->earlier;
+        limits.stall -= smaller(limits.stall, watched->earlier);
     if (elapsed >= limits.launcher)
-        notify_launcher(wait, "");
+        notify_launcher(watched, "");
     if (elapsed >= limits.hang)
-        check_hang(wait, elapsed);
+        check(watched, REPORTED_HANG, "waited", elapsed);
     if (elapsed >= limits.stall)
-        check_stall(wait, wait->earlier + elapsed);
-    return next_limit(limits, elapsed);
+        check(watched, REPORTED_STALL, "waited", watched->earlier + elapsed);
+    const uint64_t next = next_limit(limits, elapsed);
+    const bool may_hang_later =
+        elapsed >= limits.hang && elapsed < last_look_ns && is_untold(watched, REPORTED_HANG);
+    return next == UINT64_MAX && may_hang_later ? 2 * elapsed : next;
 }
 
 /* The program may well wait again, so the time is kept, and the launcher's note stands. */
-static void timed_out(LongWait *wait, uint64_t elapsed)
+static void add_time_in_vain(LongWait *watched, uint64_t elapsed, uint64_t polled_at)
 {
-    const Limits limits = limits_of(device_instance(wait->call->device));
-    const uint64_t waited = elapsed < UINT64_MAX / 2 - wait->earlier ? wait->earlier + elapsed : 0;
-    for (uint32_t i = 0; i < wait->count; i++) {
-        Fence *fence = fence_at(wait, i);
-        if (fence)
-            raise_to(&fence->waits.nanoseconds, waited);
+    const Limits limits = limits_of(device_instance(watched->wait->call->device));
+    const uint64_t waited =
+        elapsed < UINT64_MAX / 2 - watched->earlier ? watched->earlier + elapsed : 0;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        VainWaits *waits = waits_at(watched, i);
+        if (waits) {
+            raise_to(&waits->nanoseconds, waited);
+            STORE(waits->polled_at, polled_at);
+        }
     }
     if (waited >= limits.stall)
-        check_stall(wait, waited);
-    if (waited >= limits.launcher &&
-        (is_first_time(wait, REPORTED_TO_LAUNCHER) || wait->launcher_notified))
-        notify_launcher(wait,
-                        "The thread's last wait for it timed out, and none has succeeded since. ");
+        check(watched, REPORTED_STALL, polled_at ? "polled" : "waited", waited);
+    if (waited < limits.launcher || watched->wait->swapchain ||
+        (!is_first_time(watched, REPORTED_TO_LAUNCHER) && !watched->launcher_notified))
+        return;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        const Subject subject = subject_at(watched, i);
+        if (subject.timeline)
+            STORE(subject.timeline->vainly_awaited, subject.value);
+    }
+    notify_launcher(
+        watched, polled_at
+                     ? "The thread has been polling it, and has not found it signaled. "
+                     : "The thread's last wait for it timed out, and none has succeeded since. ");
 }
 
-void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result)
+/* The time between two readings of the clock counts if every subject was polled in both. */
+static void add_time_of_polls(LongWait *watched)
 {
-    if (result == VK_TIMEOUT) {
-        timed_out(wait, elapsed);
+    if (watched->wait->call->device->first_wait_slice == UINT64_MAX)
         return;
+    const uint64_t now = os_nanoseconds();
+    uint64_t since = 0;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        const VainWaits *waits = waits_at(watched, i);
+        if (waits)
+            since = larger(since, LOAD(waits->polled_at) ? LOAD(waits->polled_at) : now);
     }
-    if (wait->launcher_notified)
-        launcher_log_wait_ended(reporter_launcher(device_instance(wait->call->device)->reporter));
-    for (uint32_t i = 0; i < wait->count; i++) {
-        Fence *fence = fence_at(wait, i);
+    add_time_in_vain(watched, now - smaller(now, since ? since : now), now);
+}
+
+static void count_poll(LongWait *watched)
+{
+    bool is_due = false;
+    for (uint32_t i = 0; i < watched->count; i++) {
+        VainWaits *waits = waits_at(watched, i);
+        is_due |= waits && vain_waits_count_poll(waits, LOAD(waits->occasion));
+    }
+    if (is_due)
+        add_time_of_polls(watched);
+}
+
+void long_wait_polled(const Wait *wait)
+{
+    LongWait watched;
+    long_wait_begin(&watched, wait);
+    add_time_of_polls(&watched);
+    release_timelines(&watched);
+}
+
+void long_wait_end(LongWait *watched, uint64_t elapsed, VkResult result)
+{
+    Device *device = watched->wait->call->device;
+    if (result == VK_TIMEOUT && elapsed == 0)
+        count_poll(watched);
+    else if (result == VK_TIMEOUT)
+        add_time_in_vain(watched, elapsed, 0);
+    if (watched->launcher_notified && (result != VK_TIMEOUT || watched->wait->swapchain))
+        launcher_log_wait_ended(reporter_launcher(device_instance(device)->reporter));
+    for (uint32_t i = 0; result != VK_TIMEOUT && i < watched->count; i++) {
+        Fence *fence = subject_at(watched, i).fence;
         if (fence)
-            long_wait_forget(wait->call->device, fence);
+            long_wait_forget(device, fence);
     }
+    release_timelines(watched);
 }
 
 void long_wait_forget(Device *device, Fence *fence)
 {
-    STORE(fence->waits.nanoseconds, 0);
     if (atomic_exchange(&fence->waits.reported, 0) & REPORTED_TO_LAUNCHER)
         launcher_log_wait_ended(reporter_launcher(device_instance(device)->reporter));
+    vain_waits_restart(&fence->waits);
+}
+
+void check_endless_call(const Call *call, Awaited what)
+{
+    if (!device_instance(call->device)->settings->hang_warning_ms || LOAD(call->device->lost) ||
+        !graph_may_hold_up(call->device, what))
+        return;
+    Examination examination;
+    examination_begin(&examination, call->device);
+    if (examination_judge(&examination, what) == STUCK_FOR_EVER) {
+        Text text;
+        text_init(&text);
+        const ChainEnd end = examination_explain(&examination, what, &text);
+        advise(call, hang_rule(end), "the call is about to wait for work that cannot finish.%s",
+               text.data);
+        text_free(&text);
+    }
+    examination_end(&examination);
 }

@@ -1,30 +1,53 @@
-/* Advice on a vkWaitForFences that goes on and on. The hook waits in slices, and comes here between
- * them. Times are in nanoseconds from the start of the call. */
+/* Advice on a wait that goes on and on. A hook that can wait in slices comes here between them, and
+ * one that cannot comes before it waits. Times are in nanoseconds from the start of the call. */
 #pragma once
 
+#include "state/batch.h"
+#include "state/timeline.h"
 #include "vuids/violation.h"
 
-typedef struct LongWait {
+/* What a call waits for: one of the three kinds. */
+typedef struct Wait {
     const Call *call;
-    uint32_t count;
-    const VkFence *fences;
     bool needs_all;
+    uint32_t fence_count;
+    const VkFence *fences;
+    const SemaphoreList *semaphores;
+    VkSwapchainKHR swapchain;
+    uint64_t present_id;
+} Wait;
 
+enum {
+    MOST_WATCHED_TIMELINES = 32
+};
+
+/* Private to long_wait.c. */
+typedef struct LongWait {
+    const Wait *wait;
+    uint32_t count;
+    Timeline *timelines[MOST_WATCHED_TIMELINES]; /* references or NULL; also of present ids */
     uint64_t earlier; /* how long the calls before this one waited in vain */
+    uint8_t told;     /* REPORTED_...: a wait for another value restarts a timeline's record */
     bool launcher_notified;
 } LongWait;
 
 /* UINT64_MAX if nothing wants to know of long waits. */
 uint64_t long_wait_first_slice(const Instance *instance);
 
-/* The first slice has timed out. The members before `earlier` are set. */
-void long_wait_begin(LongWait *wait);
+/* The first slice has timed out. */
+void long_wait_begin(LongWait *watched, const Wait *wait);
 
 /* The wait will go on. Returns when to come here again, or UINT64_MAX. */
-uint64_t long_wait_continue(LongWait *wait, uint64_t elapsed);
+uint64_t long_wait_continue(LongWait *watched, uint64_t elapsed);
 
-/* The call is about to return `result`. */
-void long_wait_end(LongWait *wait, uint64_t elapsed, VkResult result);
+/* The call is about to return `result`. With a timeout of 0, this counts a poll. */
+void long_wait_end(LongWait *watched, uint64_t elapsed, VkResult result);
+
+/* In place of all three, after a query that vain_waits_count_poll() has picked. */
+COLD void long_wait_polled(const Wait *wait);
 
 /* A wait has ended on a fence that was waited for in vain before. */
 COLD void long_wait_forget(Device *device, Fence *fence);
+
+/* Before a call that has no timeout and cannot be sliced: warns if `what` can never come. */
+void check_endless_call(const Call *call, Awaited what);

@@ -31,7 +31,9 @@ static Queue *queue_concerned(const Call *call)
 
 static void add_objects(Report *report, const Call *call, Queue *queue)
 {
-    if (call->handle)
+    if (call->object)
+        report->objects[report->object_count++] = *call->object;
+    else if (call->handle)
         describe_fence(&report->objects[report->object_count++], call->handle, call->fence);
     if (queue)
         describe_queue(&report->objects[report->object_count++], queue);
@@ -44,8 +46,8 @@ static Reporter *reporter_of(const Call *call)
     return call->device ? device_instance(call->device)->reporter : call->reporter;
 }
 
-/* With no `id`, it is only a note for the launcher. */
-static void send_report(Call *call, const char *id, Text *problem)
+/* With no `id`, it is only a note for the launcher, of a wait for `what`. */
+static void send_report(Call *call, const char *id, Text *problem, const Awaited *what)
 {
     Reporter *reporter = reporter_of(call);
     const ReportRule *rule = id ? find_rule(id) : NULL;
@@ -68,8 +70,9 @@ static void send_report(Call *call, const char *id, Text *problem)
         queue ? debug_labels_get(&queue->labels, &report.label_count) : NULL;
     report.labels = labels;
 
-    if (!id)
-        launcher_log_waiting(reporter_launcher(reporter), &report);
+    if (what)
+        launcher_log_waiting(reporter_launcher(reporter), &report, call->device->launcher.number,
+                             *what);
     /* Each fault in the settings is a different one, however many there are. */
     if (rule && reporter_send(reporter, &report, call->command == COMMAND_CREATE_INSTANCE, claim))
         call->skip = true;
@@ -85,7 +88,7 @@ static void add_fence_subject(Text *problem, const Call *call)
     text_add(problem, "%s", rules->field);
     if (rules->field_is_array)
         text_add(problem, "[%" PRIu32 "]", call->index);
-    text_add(problem, " (%s) ", report_object_text(&fence).text);
+    text_add(problem, " (%s) ", report_object_text(call->object ? call->object : &fence).text);
 }
 
 static PRINTF_LIKE(4, 0) void format_and_send(Call *call, const char *id, bool about_fence,
@@ -96,7 +99,7 @@ static PRINTF_LIKE(4, 0) void format_and_send(Call *call, const char *id, bool a
     if (about_fence)
         add_fence_subject(&problem, call);
     text_add_list(&problem, format, arguments);
-    send_report(call, id, &problem);
+    send_report(call, id, &problem, NULL);
     text_free(&problem);
 }
 
@@ -148,8 +151,8 @@ void fence_advice(const Call *call, const char *id, const char *predicate, ...)
     va_end(arguments);
 }
 
-void note_waiting(const Call *call, Text *state)
+void note_waiting(const Call *call, Text *state, Awaited what)
 {
     Call unaffected = *call;
-    send_report(&unaffected, NULL, state);
+    send_report(&unaffected, NULL, state, &what);
 }

@@ -19,7 +19,8 @@ typedef struct Call {
     /* The fence that is being checked. */
     uint32_t index; /* in the command's array, if it has one */
     VkFence handle;
-    Fence *fence; /* NULL if the layer has no record of it */
+    Fence *fence;               /* NULL if the layer has no record of it */
+    const ReportObject *object; /* in place of those two, a semaphore or a swapchain */
 } Call;
 
 /* The same call, about another of its fences. */
@@ -49,5 +50,6 @@ COLD void advise(const Call *call, const char *id, const char *problem, ...) PRI
 COLD void fence_advice(const Call *call, const char *id, const char *predicate, ...)
     PRINTF_LIKE(3, 4);
 
-/* Tells the launcher that this thread is waiting for the call's fence, and why. It is no report. */
-COLD void note_waiting(const Call *call, Text *state);
+/* Tells the launcher that this thread is waiting for the call's object, and why. It is no report.
+ */
+COLD void note_waiting(const Call *call, Text *state, Awaited what);

@@ -12,8 +12,11 @@ typedef enum InterruptionCause {
 /* The moment at which a run was cut short. */
 typedef struct Interruption {
     InterruptionCause cause;
-    uint64_t time;       /* os_nanoseconds() */
-    ProcessList running; /* a signal may have ended some before the launcher could look */
+    uint64_t time; /* os_nanoseconds() */
+    /* By the ids that they know themselves by, too. A signal may have ended some before the
+     * launcher could look. */
+    ProcessList running;
+    struct Snapshot *snapshot; /* or NULL */
 } Interruption;
 
 typedef struct Ending {

@@ -1,4 +1,4 @@
-/* What the program's processes have in their memory, from /proc. */
+/* What /proc tells of the program's processes. */
 #include "system/program.h"
 
 #include "names.h"
@@ -11,7 +11,7 @@
 
 static FILE *open_proc(uint64_t id, const char *name)
 {
-    char path[64];
+    char path[96];
     (void)snprintf(path, sizeof path, "/proc/%" PRIu64 "/%s", id, name);
     return fopen(path, "re");
 }
@@ -40,9 +40,9 @@ bool program_has_log(uint64_t id)
     return has_log;
 }
 
-static void add_process(NamedProcesses *found, uint64_t id, uint64_t time)
+/* Returns the id that the process has in its own pid namespace. */
+static uint64_t read_status(uint64_t id, char name[64])
 {
-    char name[64] = "";
     uint64_t own_id = id;
     FILE *status = open_proc(id, "status");
     for (char line[512]; status && fgets(line, sizeof line, status);) {
@@ -52,6 +52,37 @@ static void add_process(NamedProcesses *found, uint64_t id, uint64_t time)
     }
     if (status)
         (void)fclose(status);
+    return own_id;
+}
+
+ProcessList program_processes_by_every_id(void)
+{
+    ProcessList processes = program_processes();
+    for (size_t i = 0, count = processes.count; i < count; i++) {
+        char name[64];
+        const uint64_t own_id = read_status(processes.ids[i], name);
+        if (own_id != processes.ids[i])
+            process_list_add(&processes, own_id);
+    }
+    return processes;
+}
+
+void program_thread_name(uint64_t process, uint64_t thread, char *name, size_t capacity)
+{
+    char path[48];
+    (void)snprintf(path, sizeof path, "task/%" PRIu64 "/comm", thread);
+    FILE *file = open_proc(process, path);
+    if (!file || !fgets(name, (int)capacity, file))
+        name[0] = '\0';
+    name[strcspn(name, "\n")] = '\0';
+    if (file)
+        (void)fclose(file);
+}
+
+static void add_process(NamedProcesses *found, uint64_t id, uint64_t time)
+{
+    char name[64] = "";
+    const uint64_t own_id = read_status(id, name);
     /* Without a name, the process has just ended. */
     if (!name[0])
         return;

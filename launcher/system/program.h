@@ -39,6 +39,12 @@ void program_find_without_log(NamedProcesses *found);
  * as after fork(), or go by another id in the log. */
 bool program_has_log(uint64_t id);
 
+/* program_processes(), with the id that each has in its own pid namespace as well. */
+ProcessList program_processes_by_every_id(void);
+
+/* "" if it has none, or that cannot be told. */
+void program_thread_name(uint64_t process, uint64_t thread, char *name, size_t capacity);
+
 /* Ends them all. It gives up after some seconds on any that the system cannot end. */
 void program_end_all(void);
 

@@ -7,6 +7,7 @@ chain_sources = files(
   'os/clock' + os_suffix,
   'os/mutex' + os_suffix,
 )
+hang_sources = files('hang/search.c', 'hang/words.c')
 utf16_sources = files('os/utf16.c')
 
 subdir('settings')

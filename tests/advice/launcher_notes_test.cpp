@@ -35,7 +35,7 @@ TEST_F(LauncherNotes, ALongWaitIsExplainedWhileItLastsAndWithdrawnWhenItEnds)
     gpu.driver.after("vkWaitForFences", [&] {
         gpu.driver.after("vkWaitForFences", [&] {
             EXPECT_EQ(last_kind(), KIND_WAITING);
-            EXPECT_CONTAINS(last_note(), "It is waiting on VkQueue");
+            EXPECT_CONTAINS(last_note(), "in vkWaitForFences()");
             gpu.driver.complete_all();
         });
     });
@@ -53,6 +53,35 @@ TEST_F(LauncherNotes, ShortWaitsThatTimeOutAddUpUntilOneSucceeds)
     gpu.driver.complete_all();
     EXPECT_EQ(gpu.wait(fence, second / 10), VK_SUCCESS);
     EXPECT_EQ(last_kind(), KIND_WAIT_ENDED);
+}
+
+TEST_F(LauncherNotes, EveryCallThatCanBlockIsShownWhileItLasts)
+{
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkFence exportable = gpu.fence(reference_type);
+    const std::pair<const char *, std::function<void()>> calls[] = {
+        {"vkQueueSubmit", [&] { gpu.submit(VK_NULL_HANDLE); }},
+        {"vkQueueWaitIdle", [&] { gpu.queue_idle(); }},
+        {"vkDeviceWaitIdle", [&] { gpu.device_idle(); }},
+        {"vkWaitForFences", [&] { gpu.wait(fence); }},
+        {"vkWaitSemaphores",
+         [&] {
+             wait_all(gpu, {{timeline, 0}});
+         }},
+        {"vkAcquireNextImageKHR", [&] { gpu.acquire(0, gpu.semaphore()); }},
+        {"vkQueuePresentKHR", [&] { gpu.present(0, {}); }},
+        {fd_or_win32("vkGetFenceFdKHR", "vkGetFenceWin32HandleKHR"),
+         [&] { gpu.export_reference(exportable); }},
+        {fd_or_win32("vkGetSemaphoreFdKHR", "vkGetSemaphoreWin32HandleKHR"),
+         [&] { gpu.export_semaphore(timeline); }},
+    };
+    for (const auto &call : calls) {
+        bool was_shown = false;
+        gpu.driver.after(call.first, [&] { was_shown = launcher.shows_call(call.first); });
+        call.second();
+        EXPECT_TRUE(was_shown) << call.first;
+        EXPECT_FALSE(launcher.shows_call(call.first)) << call.first;
+    }
 }
 
 } // namespace

@@ -1,75 +1,10 @@
-/* Waits that nothing can end, and waits that stall. */
-#include "harness/text.hpp"
-#include "progress/program.hpp"
+/* Waits for fences that nothing can end, and those that stall. */
+#include "waits.hpp"
 
 #include <chrono>
 #include <thread>
 
 using namespace harness;
-
-namespace
-{
-
-constexpr const char *never_ends = "WARNING-Fencewatch-wait-never-ends";
-constexpr const char *stalled = "INFO-Fencewatch-wait-stalled";
-constexpr uint64_t millisecond = 1'000'000;
-constexpr uint64_t second = 1000 * millisecond;
-
-/* Every wait with a limit runs out at once, so the default times are tested in no time. */
-class InstantTimeouts : public Program
-{
-public:
-    explicit InstantTimeouts(const Options &options = program_options()) : Program(options, false)
-    {
-        driver.options.shortest_blocking_timeout = UINT64_MAX;
-    }
-
-    Report expect_hang(VkFence fence)
-    {
-        return EXPECT_VUID(never_ends, EXPECT_EQ(wait(fence, 60 * second), VK_TIMEOUT));
-    }
-};
-
-/* A messenger that takes information, as the usual one does not. */
-class Notices
-{
-public:
-    explicit Notices(Gpu &gpu) : gpu_(gpu)
-    {
-        VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
-        info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
-        info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
-        require(
-            gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger_),
-            "vkCreateDebugUtilsMessengerEXT");
-    }
-    ~Notices()
-    {
-        gpu_.vk.DestroyDebugUtilsMessengerEXT(gpu_.instance->handle, messenger_, nullptr);
-    }
-    Notices(const Notices &) = delete;
-    Notices &operator=(const Notices &) = delete;
-
-private:
-    Gpu &gpu_;
-    VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
-};
-
-class Stall : public testing::Test
-{
-protected:
-    std::string expect_stall(VkFence waited_for)
-    {
-        return EXPECT_VUID(stalled, EXPECT_EQ(gpu.wait(waited_for, 60 * second), VK_TIMEOUT))
-            .message;
-    }
-
-    InstantTimeouts gpu;
-    Notices notices{gpu};
-    VkFence fence = gpu.fence();
-};
-
-} // namespace
 
 TEST(Hang, OnAFenceThatWasNeverSubmitted)
 {
@@ -164,7 +99,6 @@ TEST(Hang, IsToldOfEachNewFence)
 TEST(Hang, IsNeverToldOfPollsAndShortTimeouts)
 {
     InstantTimeouts gpu;
-    const Notices notices(gpu);
     VkFence fence = gpu.fence();
     for (int i = 0; i < 20; i++)
         EXPECT_NO_VUID(gpu.status(fence), gpu.wait(fence, 0), gpu.wait(fence, millisecond),

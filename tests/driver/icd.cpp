@@ -194,6 +194,14 @@ VKAPI_ATTR VkResult VKAPI_CALL create_surface(VkInstance, const VkHeadlessSurfac
     return VK_SUCCESS;
 }
 
+VKAPI_ATTR VkResult VKAPI_CALL surface_capabilities(VkPhysicalDevice, VkSurfaceKHR,
+                                                    VkSurfaceCapabilitiesKHR *capabilities)
+{
+    *capabilities = {};
+    capabilities->minImageCount = 2;
+    return VK_SUCCESS;
+}
+
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL device_proc_addr(VkDevice, const char *name);
 
 PFN_vkVoidFunction find(const Commands &commands, std::string_view name)
@@ -226,6 +234,7 @@ PFN_vkVoidFunction find(std::string_view name)
         ICD_COMMAND(vkGetPhysicalDeviceImageFormatProperties, nothing),
         ICD_COMMAND(vkGetPhysicalDeviceSparseImageFormatProperties, nothing),
         ICD_COMMAND(vkCreateHeadlessSurfaceEXT, create_surface),
+        ICD_COMMAND(vkGetPhysicalDeviceSurfaceCapabilitiesKHR, surface_capabilities),
         ICD_COMMAND(vkDestroySurfaceKHR, nothing),
         ICD_COMMAND(vkGetDeviceProcAddr, device_proc_addr),
     };

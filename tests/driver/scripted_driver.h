@@ -3,7 +3,7 @@
  *
  * Select it by setting VK_DRIVER_FILES to manifest_path().
  *
- * It has two physical devices with different UUIDs, each with one family of four queues. It offers
+ * It has two physical devices with different UUIDs, each with one family of 16 queues. It offers
  * Vulkan 1.3, the platform's external fence and semaphore handle types, sparse binding, swapchains
  * on headless surfaces, present fences, present waits and event fences. Command buffers are
  * ignored, and every VkEvent is set. As on a real driver, the timeline commands have their core
@@ -15,8 +15,9 @@
  * overtakes a semaphore that it waits for, so an unsignaled timeline semaphore holds it as on any
  * driver.
  *
- * A swapchain has minImageCount images, or one, and hands them out in turn, passing over those that
- * the program holds. An acquire never blocks, and completes after the last present of its image.
+ * A surface needs two images. A swapchain has minImageCount images, or one, and hands them out in
+ * turn, passing over those that the program holds. An acquire never blocks, and completes after the
+ * last present of its image.
  *
  * Payloads are shared within a process only: another process's fd or NT handle imports as a new,
  * unsignaled payload. Everything is thread-safe. */
@@ -32,7 +33,7 @@ namespace scripted
 {
 
 constexpr uint32_t physical_device_count = 2;
-constexpr uint32_t queue_count = 4;
+constexpr uint32_t queue_count = 16;
 
 /* Each physical device has two displays. All use one value for their second, as drivers may. */
 constexpr uintptr_t display_value(uint32_t physical_device, uint32_t number)

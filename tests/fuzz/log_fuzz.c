@@ -3,6 +3,7 @@
 
 #include "base/print.h"
 #include "findings.h"
+#include "hang.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -36,10 +37,10 @@ static void check(const Findings *findings, const Interruption *interruption, co
         reports--;
     REQUIRE(reports == 0);
 
-    char *waits = waits_describe(&findings->waits, interruption);
-    REQUIRE((waits[0] != '\0') == (findings->waits.count > 0 || findings->waits.overflowed));
-    check_shown(waits);
-    free(waits);
+    Hang hang = hang_explain(&findings->waits, interruption);
+    REQUIRE((hang.detail != NULL) == (findings->waits.count > 0 || findings->waits.overflowed));
+    check_shown(hang.detail ? hang.detail : "");
+    hang_free(&hang);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -51,8 +52,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *json = NULL;
     size_t json_size = 0;
     ResultFile copy = {.path = "memory", .file = open_memstream(&json, &json_size)};
-    const Interruption interruption = {
-        size % 2 ? INTERRUPTED_BY_SIGNAL : INTERRUPTED_BY_TIMEOUT, 50, {(uint64_t[]){7}, 1, 1}};
+    const Interruption interruption = {size % 2 ? INTERRUPTED_BY_SIGNAL : INTERRUPTED_BY_TIMEOUT,
+                                       50,
+                                       {(uint64_t[]){7}, 1, 1},
+                                       NULL};
 
     Findings *findings = findings_read(log, &interruption, &(NamedProcesses){0}, &copy);
     REQUIRE(result_file_close(&copy));

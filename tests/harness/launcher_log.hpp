@@ -27,6 +27,16 @@ public:
         return ring.substr(0, ring.find('\0'));
     }
 
+    /* Whether the table of text/launcher_tables.h has a thread in that call. */
+    bool shows_call(const std::string &name) const
+    {
+        constexpr size_t from_ticket_to_name = 52;
+        const std::string tables = read_file(folder_ / "log").substr(LOG_TABLES_START);
+        const size_t place = tables.find(name + '\0');
+        return place != std::string::npos &&
+               tables.substr(place - from_ticket_to_name, 4) != std::string(4, '\0');
+    }
+
 private:
     const TemporaryFolder folder_;
     const ScopedVariable variable_{LAUNCHER_LOG_VARIABLE, folder_ / "log"};

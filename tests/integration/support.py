@@ -11,7 +11,8 @@ BUILD = Path(os.environ["BUILD_FOLDER"])
 VALIDATION = "VK_LAYER_FENCEWATCH_validation"
 EMULATION = "VK_LAYER_FENCEWATCH_emulation"
 # As in layer/common/text/launcher_format.h.
-LOG_SIGNATURE, LOG_RING_START, LOG_RING_SIZE = b"fencewatch log 1", 8192, 1 << 20
+LOG_SIGNATURE, LOG_QUEUE_SIZE = b"fencewatch log 1", 3 << 20
+LOG_RING = slice(8192, 8192 + (1 << 20))
 
 
 def run(*command, **options):
@@ -39,11 +40,11 @@ class IsolatedTest(unittest.TestCase):
                            XDG_CONFIG_HOME=self.folder, MESA_SHADER_CACHE_DISABLE="true",
                            VK_DRIVER_FILES=os.environ["LAVAPIPE_MANIFEST"], NODEVICE_SELECT="1",
                            FENCEWATCH_LAUNCHER_LOG=self.log, **variables)
-        self.log.write_bytes(LOG_SIGNATURE.ljust(LOG_RING_START + LOG_RING_SIZE, b"\0"))
+        self.log.write_bytes(LOG_SIGNATURE.ljust(LOG_QUEUE_SIZE, b"\0"))
         return run(*command, cwd=self.folder, env=environment)
 
     def assert_loaded_and_silent(self):
-        records = self.log.read_bytes()[LOG_RING_START:].decode().split("\x02")[1:]
+        records = self.log.read_bytes()[LOG_RING].decode().split("\x02")[1:]
         kinds = {record.partition("\x1f")[0] for record in records}
         self.assertEqual(kinds - {"waiting", "wait-ended"}, {"loaded"}, records)
         self.log.unlink()

@@ -95,7 +95,7 @@ class Timeout(HangTest):
     def test_the_program_may_clean_up_and_cannot_make_the_run_pass(self):
         output = self.time_out('trap "echo tidied; exit 0" TERM; "$SUBJECT" hold')
         self.assertIn("tidied", output)
-        self.assertIn("No thread was in a long vkWaitForFences", output)
+        self.assertIn("No thread was in a Vulkan call that can block", output)
 
     def test_it_covers_the_wait_for_what_the_program_left(self):
         output = self.time_out(f'({OUTLIVE_SCRIPT}; exec "$SUBJECT" hang) &', "--wait", "inf",

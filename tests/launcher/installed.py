@@ -18,7 +18,7 @@ EXPORT = "VUID-VkFenceGetFdInfoKHR-handleType-01454"
 LONGEST_RUN = 120
 # Root needs no user namespace, and can have none in a chroot.
 UNSHARE = ["unshare", *(["--map-root-user"] if os.geteuid() else [])]
-LOG_QUEUE_SIZE = 8192 + (1 << 20)
+LOG_QUEUE_SIZE = 3 << 20
 
 ROOT = Path(tempfile.mkdtemp()).resolve()
 atexit.register(shutil.rmtree, ROOT)

@@ -34,13 +34,13 @@ Program::Program(const Options &options, bool automatic) : Gpu(options)
     replace_swapchain();
 }
 
-void Program::replace_swapchain()
+void Program::replace_swapchain(uint32_t image_count)
 {
     if (swapchain)
         vk.DestroySwapchainKHR(device, swapchain, nullptr);
     auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
     info.surface = surface_;
-    info.minImageCount = 100;
+    info.minImageCount = image_count;
     require(vk.CreateSwapchainKHR(device, &info, nullptr, &swapchain), "vkCreateSwapchainKHR");
 }
 

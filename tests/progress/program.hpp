@@ -28,7 +28,7 @@ public:
                      VkFence fence = VK_NULL_HANDLE, uint64_t id = 0, uint32_t queue = 0);
 
     /* As a program does when its window changes size. */
-    void replace_swapchain();
+    void replace_swapchain(uint32_t image_count = 100);
 
     /* Submits the batch with a new fence, and waits for it. */
     void finish(const Batch &batch, uint32_t queue = 0);

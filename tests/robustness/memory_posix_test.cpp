@@ -193,10 +193,12 @@ TEST_F(Memory, AWaitOrASignalWithNoRoomStillCoversItsWork)
 
 TEST_F(Memory, ASwapchainWithNoRecordStillCoversItsPresents)
 {
-    for (size_t failing = 0; failing < 3; failing++) {
+    for (size_t failing = 0; failing < 2; failing++) {
         Program gpu;
         VkFence presented = gpu.fence();
         VkFence acquired = gpu.fence();
+        allocator::fail(0, SIZE_MAX);
+        gpu.replace_swapchain();
         allocator::fail(failing, failing);
         gpu.present(0, {}, presented);
         EXPECT_GT(allocator::requests(), failing);

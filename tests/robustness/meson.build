@@ -8,13 +8,14 @@ robustness_sources = files(
   'support.cpp',
   'threads_test.cpp',
 )
-failing_alloc_layers = []
+loaded_libraries = []
 allocator = []
 
 if windows
   robustness_sources += files('record_win32_test.cpp', 'strict_handles_win32_test.cpp')
 else
   robustness_sources += progress_support + files(
+    'constructor_posix_test.cpp',
     'fds_posix_test.cpp',
     'folder_posix_test.cpp',
     'memory_posix_test.cpp',
@@ -22,6 +23,7 @@ else
     'shortage_posix_test.cpp',
     'support_posix.cpp',
   )
+  loaded_libraries += shared_module('on_load', 'on_load.c')
 
   # Copies of the layers whose allocations can be made to fail: see allocator.hpp.
   allocator = shared_library('allocator', 'allocator.cpp', dependencies: dependency('threads'))
@@ -31,7 +33,7 @@ else
     wraps += '-Wl,--wrap=' + name
   endforeach
   foreach name, layer : {'validation': validation_layer, 'emulation': emulation_layer}
-    failing_alloc_layers += shared_module('failing_alloc_' + name,
+    loaded_libraries += shared_module('failing_alloc_' + name,
                                   objects: layer.extract_all_objects(recursive: true),
                                   dependencies: layer_base,
                                   link_with: allocator,
@@ -41,5 +43,5 @@ endif
 
 suites += {'robustness': {'sources': robustness_sources,
                           'dependencies': [declare_dependency(link_with: allocator), stepped_clock],
-                          'depends': failing_alloc_layers,
+                          'depends': loaded_libraries,
                           'timeout': 1200}}

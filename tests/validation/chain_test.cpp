@@ -59,7 +59,9 @@ TEST(Chain, UnrelatedCallsGoStraightToTheNextLayer)
 {
     Gpu with(scripted_options());
     Gpu without(scripted_options().with_layers({}));
-    EXPECT_EQ(with.vk.CreateSwapchainKHR, without.vk.CreateSwapchainKHR);
+    EXPECT_EQ(with.vk.GetDeviceProcAddr(with.device, "vkGetSwapchainImagesKHR"),
+              without.vk.GetDeviceProcAddr(without.device, "vkGetSwapchainImagesKHR"));
+    EXPECT_NE(with.vk.GetDeviceProcAddr(with.device, "vkGetSwapchainImagesKHR"), nullptr);
     EXPECT_NE(with.vk.CreateFence, without.vk.CreateFence);
 }
 

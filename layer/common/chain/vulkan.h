@@ -28,6 +28,10 @@ typedef VkResult(VKAPI_PTR *PFN_vkWaitForPresent2KHR)(VkDevice device, VkSwapcha
                                                       const VkPresentWait2InfoKHR *info);
 #endif
 
+#ifndef VK_KHR_swapchain_maintenance1
+typedef PFN_vkReleaseSwapchainImagesEXT PFN_vkReleaseSwapchainImagesKHR;
+#endif
+
 #ifndef VK_EXT_acquire_xlib_display
 /* Its own header needs those of Xlib, for a Display * and an RROutput. */
 typedef VkResult(VKAPI_PTR *PFN_vkGetRandROutputDisplayEXT)(VkPhysicalDevice physical_device,

@@ -27,11 +27,13 @@ uint64_t os_sync_file_identity(const char *name)
     return XXH64(name, strlen(name), 0);
 }
 
-/* An emulated sync fd is a socket, with an inode of its own. Sync files all share one. */
+/* An emulated sync fd is a socket, and a software driver's opaque fd a file in memory. Each has an
+ * inode of its own, whereas sync files and DRM syncobjs all share one. */
 static uint64_t inode_identity(int fd)
 {
     struct stat status;
-    if (!os_fd_status(fd, &status) || !(S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode)))
+    if (!os_fd_status(fd, &status) ||
+        !(S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode) || S_ISREG(status.st_mode)))
         return 0;
     return XXH64(&status.st_ino, sizeof status.st_ino, status.st_dev);
 }

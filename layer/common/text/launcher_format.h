@@ -16,7 +16,13 @@
 enum {
     LOG_RING_START = 8192,
     LOG_RING_SIZE = 1 << 20,
-    LOG_QUEUE_SIZE = LOG_RING_START + LOG_RING_SIZE,
+    LOG_TABLES_START = LOG_RING_START + LOG_RING_SIZE, /* those of launcher_tables.h */
+    LOG_QUEUE_SIZE = 3 << 20,
+};
+
+/* The launcher hears of a wait early, since it cannot ask when it ends a run. */
+enum {
+    LAUNCHER_NOTE_MS = 200
 };
 
 enum {
@@ -32,15 +38,18 @@ typedef enum RecordField {
     FIELD_PROCESS_NAME,
     FIELD_THREAD_ID, /* decimal */
     FIELD_THREAD_NAME,
-    FIELD_SUBJECT, /* a report's rule id, or the handle of the fence that is waited for */
+    FIELD_SUBJECT, /* a report's rule id, or the handle of the object that is waited for */
     FIELD_SEVERITY,
-    FIELD_TEXT, /* a report's message, or the wait and its fence's history */
-    FIELD_JSON, /* a report's line for --json, with its newline */
+    FIELD_TEXT, /* a report's message, or what the graphs do not tell of a wait */
+    FIELD_JSON, /* a report's line for --json, with its newline; or a wait's AWAITED_FORMAT */
     FIELD_COUNT,
 } RecordField;
 
 #define KIND_LOADED "loaded" /* an instance has the layer */
 #define KIND_REPORT "report"
-#define KIND_WAITING "waiting"         /* replaces the thread's earlier record of the same fence */
-#define KIND_WAIT_ENDED "wait-ended"   /* for all of the thread's fences */
+#define KIND_WAITING "waiting"         /* replaces the thread's earlier record of the same object */
+#define KIND_WAIT_ENDED "wait-ended"   /* for all of the thread's objects */
 #define KIND_SHORT_TRACE "short-trace" /* its text is the reason */
+
+/* The device's number, and the source, flags, lane, serial, identity and value of an Awaited. */
+#define AWAITED_FORMAT "%u %u %u %u %llu %llu %llu"

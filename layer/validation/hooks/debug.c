@@ -1,5 +1,6 @@
 /* VK_EXT_debug_utils and VK_EXT_debug_report: where reports go, and what they call things. */
 #include "hooks/hooks.h"
+#include "progress/graph.h"
 #include "report/reporter.h"
 #include "state/semaphore.h"
 
@@ -79,6 +80,8 @@ hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInf
     DebugName *name = name_of(device, info->objectType, info->objectHandle);
     if (name && result == VK_SUCCESS)
         debug_name_set(name, info->pObjectName);
+    if (info->objectType == VK_OBJECT_TYPE_QUEUE || info->objectType == VK_OBJECT_TYPE_SEMAPHORE)
+        graph_publish(device);
     return result;
 }
 

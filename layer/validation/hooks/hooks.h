@@ -87,7 +87,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice handle, uint32_t count,
 /* wait.c */
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetEventStatus(VkDevice handle, VkEvent event);
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fence);
-VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice handle, uint32_t count,
+VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t count,
                                                   const VkFence *fences, VkBool32 wait_all,
                                                   uint64_t timeout);
 
@@ -117,6 +117,14 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresentKHR(VkDevice handle, VkSwapcha
                                                       uint64_t id, uint64_t timeout);
 VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForPresent2KHR(VkDevice handle, VkSwapchainKHR swapchain,
                                                        const VkPresentWait2InfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSwapchainKHR(VkDevice handle,
+                                                       const VkSwapchainCreateInfoKHR *info,
+                                                       const VkAllocationCallbacks *allocator,
+                                                       VkSwapchainKHR *out);
+VKAPI_ATTR VkResult VKAPI_CALL
+hook_ReleaseSwapchainImagesEXT(VkDevice handle, const VkReleaseSwapchainImagesInfoEXT *info);
+VKAPI_ATTR VkResult VKAPI_CALL
+hook_ReleaseSwapchainImagesKHR(VkDevice handle, const VkReleaseSwapchainImagesInfoEXT *info);
 VKAPI_ATTR void VKAPI_CALL hook_DestroySwapchainKHR(VkDevice handle, VkSwapchainKHR swapchain,
                                                     const VkAllocationCallbacks *allocator);
 

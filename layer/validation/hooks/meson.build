@@ -1,4 +1,5 @@
 hooks_sources = files(
+  'blocking.c',
   'debug.c',
   'display.c',
   'external.c',

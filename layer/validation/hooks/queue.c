@@ -1,7 +1,9 @@
 /* Submitting to queues, and waiting for them. */
+#include "hooks/blocking.h"
 #include "hooks/hooks.h"
 #include "hooks/skip.h"
 #include "hooks/usual.h"
+#include "progress/graph.h"
 #include "progress/semaphore_calls.h"
 #include "progress/witness.h"
 #include "state/transitions.h"
@@ -40,7 +42,7 @@ typedef struct Submission {
     Fence *fence; /* NULL if there is none, or the layer could not record it */
 } Submission;
 
-static ALWAYS_INLINE VkResult call_down(Submission call, const ChainDevice *chain)
+static ALWAYS_INLINE VkResult call_next(Submission call, const ChainDevice *chain)
 {
     const DeviceDispatch *next = &chain->next;
     VkQueue queue = call.queue_handle;
@@ -54,6 +56,25 @@ static ALWAYS_INLINE VkResult call_down(Submission call, const ChainDevice *chai
     default:
         return next->QueueBindSparse(queue, call.count, call.batches, call.handle);
     }
+}
+
+static NEVER_INLINE VkResult call_next_in_view(Submission call, const ChainDevice *chain)
+{
+    Device *device = call.queue->device;
+    if (call.semaphores || (call.fence && LOAD(fence_active_payload(call.fence)->shared)))
+        graph_publish(device);
+    LauncherMark mark =
+        blocking_enter(&(Call){.command = call.command, .device = device, .queue = call.queue},
+                       awaited_lane(call.queue, false));
+    const VkResult result = call_next(call, chain);
+    blocking_leave(mark);
+    return result;
+}
+
+static ALWAYS_INLINE VkResult call_down(Submission call, const ChainDevice *chain)
+{
+    return UNLIKELY(call.queue->device->launcher.tables) ? call_next_in_view(call, chain)
+                                                         : call_next(call, chain);
 }
 
 /* A private fence gets one only on a software driver, to be judged at once though the call's
@@ -123,7 +144,7 @@ static COLD VkResult add_witness_below_khronos(Submission call, Operation operat
     Device *device = call.queue->device;
     DeferredWitness deferred = {call, operation, false};
     below_continue_submit(continue_below_khronos, &deferred);
-    const VkResult result = call_down(call, &device->chain);
+    const VkResult result = call_next(call, &device->chain);
     below_continue_submit(NULL, NULL);
     if (result == VK_SUCCESS && !deferred.has_arrived)
         fence_begin_signal(device, call.fence, call.command, operation);
@@ -160,6 +181,7 @@ static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller
         return result;
     if (call.semaphores)
         semaphores_undo_submit(call.queue, serial_before, call.command, call.count, call.batches);
+    graph_publish(call.queue->device);
     return device_note_result(call.queue->device, result);
 }
 
@@ -176,7 +198,7 @@ static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, con
                                    batches, semaphores, handle,     call.fence};
     if (call.skip && skip_is_shown(&call)) {
         below_begin_skip();
-        (void)call_down(submission, &call.device->chain);
+        (void)call_next(submission, &call.device->chain);
         below_end_skip();
     }
     if (call.skip)
@@ -233,14 +255,25 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue queue, uint32_t coun
     return check_and_submit(queue, count, batches, fence, COMMAND_BIND_SPARSE);
 }
 
+/* A wait for idle cannot be sliced, so it is examined first. */
+static LauncherMark begin_idle_wait(const Call *call, Awaited what)
+{
+    check_endless_call(call, what);
+    graph_publish(call->device);
+    return blocking_enter(call, what);
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueWaitIdle(VkQueue queue)
 {
     Call call;
     if (!check_queue(&call, COMMAND_QUEUE_IDLE, queue))
         return SKIPPED;
+    LauncherMark mark = begin_idle_wait(&call, awaited_lane(call.queue, false));
     VkResult result = call.device->chain.next.QueueWaitIdle(queue);
+    blocking_leave(mark);
     if (result == VK_SUCCESS)
         queue_note_idle(call.queue);
+    graph_publish(call.device);
     return device_note_result(call.device, result);
 }
 
@@ -249,8 +282,11 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_DeviceWaitIdle(VkDevice device)
     Call call;
     if (!check_device(&call, COMMAND_DEVICE_IDLE, device))
         return SKIPPED;
+    LauncherMark mark = begin_idle_wait(&call, (Awaited){.source = SOURCE_DEVICE});
     VkResult result = call.device->chain.next.DeviceWaitIdle(device);
+    blocking_leave(mark);
     for (uint32_t i = 0; result == VK_SUCCESS && i < call.device->queue_count; i++)
         queue_note_idle(&call.device->queues[i]);
+    graph_publish(call.device);
     return device_note_result(call.device, result);
 }

@@ -10,3 +10,6 @@ origin_sources = files(
   'source.c',
   'win32_name.c',
 )
+if not windows
+  origin_sources += files('../../common/os/fd_identity_posix.c')
+endif

@@ -9,14 +9,9 @@ typedef struct TimelineValue {
     char name[DEBUG_NAME_SIZE];
     uint64_t value;
     uint64_t host_waited, host_signaled; /* the highest of each, or 0 */
-    bool shared;
 } TimelineValue;
 
 /* A value that would prove `operation` done: its own if it signals one, or else the next on its
  * queue. */
 bool cause_find_proving_value(Device *device, Operation operation, TimelineValue *found,
                               bool *is_own);
-
-/* A value that `operation` is waiting for, itself or through other work, and that nobody has
- * signaled or submitted. */
-bool cause_find_unsubmitted_value(Device *device, Operation operation, TimelineValue *found);

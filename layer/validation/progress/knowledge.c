@@ -1,5 +1,10 @@
 #include "progress/knowledge.h"
 
+#include "os/call_site.h"
+
+#include <stdlib.h>
+#include <string.h>
+
 void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge)
 {
     if (proof->timeline)
@@ -13,14 +18,21 @@ void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge)
     fence_learn_of_acquire(proof->fence, knowledge);
 }
 
+static void release(const Dependency *dependency)
+{
+    timeline_release(dependency->proof.timeline);
+    if (UNLIKELY(dependency->note))
+        free(dependency->note);
+}
+
 static void retire_oldest(Device *device, Sequence *sequence, Knowledge knowledge)
 {
-    const Proof *proof = &dependency_at(sequence, 0)->proof;
-    knowledge_learn(device, proof, knowledge);
-    timeline_release(proof->timeline);
+    const Dependency *oldest = dependency_at(sequence, 0);
+    knowledge_learn(device, &oldest->proof, knowledge);
+    release(oldest);
     ring_drop_oldest(&sequence->dependencies);
-    if (sequence->dependencies_out_of_sight > 0)
-        sequence->dependencies_out_of_sight--;
+    sequence->dependencies_out_of_sight -= sequence->dependencies_out_of_sight > 0;
+    sequence->dependencies_met -= sequence->dependencies_met > 0;
 }
 
 /* Returns whether there was anything to follow. */
@@ -138,29 +150,66 @@ static COLD bool make_room(Device *device, Sequence *sequence)
     return !ring_is_full(ring);
 }
 
-void dependency_keep(Device *device, Operation waiter, const Proof *proof)
+void dependencies_find_site(Queue *queue)
+{
+    const void *site = os_call_site();
+    char text[sizeof queue->site] = "";
+    if (site)
+        os_describe_site(site, text, sizeof text);
+    os_mutex_lock(&queue->device->mutex);
+    memcpy(queue->site, text, sizeof text);
+    os_mutex_unlock(&queue->device->mutex);
+}
+
+static COLD char *make_note(const Queue *queue)
+{
+    Text text;
+    text_init(&text);
+    if (queue->labels.count > 0) {
+        text_add(&text, "labels ");
+        debug_labels_describe(&queue->labels, &text);
+    }
+    if (queue->site[0])
+        text_add(&text, "%sat %s", text.length > 0 ? "; " : "", printable(queue->site).text);
+    char *copy = malloc(text.length + 1);
+    if (copy)
+        memcpy(copy, text.data, text.length + 1);
+    text_free(&text);
+    return copy;
+}
+
+Dependency *dependency_keep(Device *device, Operation waiter, const Proof *proof)
 {
     Sequence *sequence = operation_sequence(device, waiter);
     if (proof->timeline && proof->value <= proof->timeline->reached)
-        return;
+        return NULL;
     if (is_unordered(device, waiter) ||
         (ring_is_full(&sequence->dependencies) && !make_room(device, sequence))) {
         knowledge_learn(device, proof, KNOWLEDGE_OUT_OF_SIGHT);
-        return;
+        return NULL;
     }
-    *dependency_at(sequence, sequence->dependencies.count++) =
-        (Dependency){operation_serial(waiter), *proof};
+    const Queue *queue = operation_on_queue(device, waiter);
+    Dependency *kept = dependency_at(sequence, sequence->dependencies.count++);
+    *kept = (Dependency){
+        .serial = operation_serial(waiter),
+        .proof = *proof,
+        .note = UNLIKELY(queue->labels.count > 0 || queue->site[0]) ? make_note(queue) : NULL,
+        .source = proof->timeline ? SOURCE_TIMELINE : SOURCE_WORK,
+    };
     if (proof->timeline)
         proof->timeline->references++;
+    return kept;
 }
 
 void dependencies_undo(Sequence *sequence, uint64_t serial)
 {
     Ring *ring = &sequence->dependencies;
     while (ring->count > 0 && dependency_at(sequence, ring->count - 1)->serial > serial)
-        timeline_release(dependency_at(sequence, --ring->count)->proof.timeline);
+        release(dependency_at(sequence, --ring->count));
     if (sequence->dependencies_out_of_sight > ring->count)
         sequence->dependencies_out_of_sight = ring->count;
+    if (sequence->dependencies_met > ring->count)
+        sequence->dependencies_met = ring->count;
 }
 
 void dependencies_free(Sequence *sequence)

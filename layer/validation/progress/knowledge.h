@@ -13,6 +13,14 @@
 typedef struct Dependency {
     uint64_t serial;
     Proof proof;
+
+    /* Only for the graph of a hang. With a SignalSource other than work or a timeline, the proof is
+     * empty. */
+    uint64_t semaphore; /* its handle, or 0 */
+    uint64_t identity;  /* of a payload from elsewhere, or 0 */
+    char *note;         /* the queue's labels at the time and the call's site, in words; or NULL */
+    int32_t sync_fd;
+    uint8_t source;
 } Dependency;
 
 void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge);
@@ -55,8 +63,20 @@ static inline Dependency *dependency_at(const Sequence *sequence, uint32_t index
     return ring_at(&sequence->dependencies, index, sizeof(Dependency));
 }
 
-/* Private to dependency_add(). */
-void dependency_keep(Device *device, Operation waiter, const Proof *proof);
+/* Private to dependencies_lock(). */
+COLD void dependencies_find_site(Queue *queue);
+
+/* Takes the device's mutex for a queue call. Finding its site takes the dynamic linker's lock,
+ * under which a library's constructor may call Vulkan, and so must come first. */
+static inline void dependencies_lock(Queue *queue)
+{
+    if (UNLIKELY(device_instance(queue->device)->settings->backtraces))
+        dependencies_find_site(queue);
+    os_mutex_lock(&queue->device->mutex);
+}
+
+/* As dependency_add(), whatever the proof is worth. */
+Dependency *dependency_keep(Device *device, Operation waiter, const Proof *proof);
 
 /* Most waits are for an acquire whose image is long done with, or for the queue's own work. */
 static inline bool proof_may_be_news(Device *device, Operation waiter, const Proof *proof)
@@ -68,14 +88,16 @@ static inline bool proof_may_be_news(Device *device, Operation waiter, const Pro
                LOAD(operation_sequence(device, proof->operation)->seen);
 }
 
-/* `waiter` is the newest operation of its sequence. */
-static inline void dependency_add(Device *device, Operation waiter, const Proof *proof)
+/* `waiter` is the newest operation of its sequence. Returns the record, if one is kept, for the
+ * caller to name its semaphore. */
+static inline Dependency *dependency_add(Device *device, Operation waiter, const Proof *proof)
 {
     if (proof_may_be_news(device, waiter, proof))
-        dependency_keep(device, waiter, proof);
-    else if (operations_share_sequence(proof->operation, waiter))
+        return dependency_keep(device, waiter, proof);
+    if (operations_share_sequence(proof->operation, waiter))
         sequence_note_self_wait(operation_sequence(device, waiter),
                                 operation_serial(proof->operation));
+    return NULL;
 }
 
 /* Takes back the dependencies of the operations after `serial`. */

@@ -1,10 +1,12 @@
 #include "progress/lifetime.h"
 
 #include "khronos/below.h"
+#include "progress/graph.h"
 #include "progress/knowledge.h"
 #include "progress/swapchain.h"
 #include "progress/witness.h"
 #include "progress/witness_feature.h"
+#include "report/reporter.h"
 
 VkResult progress_start_device(Device *device, VkPhysicalDevice physical_device,
                                const VkDeviceCreateInfo *info,
@@ -26,6 +28,7 @@ VkResult progress_start_device(Device *device, VkPhysicalDevice physical_device,
     if (result != VK_SUCCESS)
         return result;
 
+    launcher_view_open(&device->launcher, reporter_launcher(instance->reporter));
     if (creation.below)
         device->own_calls = creation.below;
     /* Older drivers hand out the commands of versions and extensions that are not enabled. */
@@ -46,6 +49,9 @@ void progress_stop_device(Device *device, const VkAllocationCallbacks *allocator
         dependencies_free(&queue->submits);
         dependencies_free(&queue->presents);
     }
+    graph_publish(device);
+    launcher_view_close(&device->launcher, device->holdings != NULL);
+    holdings_free(device);
     swapchains_free(device);
     device_stop(device, allocator);
 }

@@ -1,5 +1,7 @@
-progress_sources = files(
+progress_sources = hang_sources + files(
   'cause.c',
+  'graph.c',
+  'holdings.c',
   'knowledge.c',
   'lifetime.c',
   'progress.c',

@@ -1,5 +1,6 @@
 #include "progress/semaphore_calls.h"
 
+#include "progress/holdings.h"
 #include "progress/knowledge.h"
 
 #include <stdlib.h>
@@ -17,8 +18,9 @@ static void share(Device *device, Semaphore *semaphore)
 }
 
 /* A wait takes the signal, and brings the permanent payload back. */
-static void consume(BinaryPayloads *binary)
+static void consume(BinaryPayloads *binary, SignalSource taker)
 {
+    binary->source = (uint8_t)taker;
     binary->signals[binary->has_temporary] = (Proof){0};
     binary->has_temporary = false;
 }
@@ -31,23 +33,44 @@ static void replace_payload(BinaryPayloads *binary, bool temporary, bool shared,
     binary->has_temporary = temporary;
 }
 
-void semaphore_exported(Device *device, VkSemaphore handle, bool by_copy)
+static void note_identity(Device *device, Semaphore *semaphore, uint64_t identity)
+{
+    if (!device->launcher.device)
+        return;
+    if (semaphore->timeline) {
+        semaphore->timeline->identity = identity ? identity : semaphore->timeline->identity;
+        holdings_add(device, (Holding){.kind = HOLDING_TIMELINE, .timeline = semaphore->timeline});
+    } else {
+        holdings_add(device, (Holding){.kind = HOLDING_SEMAPHORE,
+                                       .is_temporary = semaphore->binary.has_temporary,
+                                       .handle = semaphore->entry.handle,
+                                       .identity = identity});
+    }
+}
+
+void semaphore_exported(Device *device, VkSemaphore handle, const SemaphoreHandle *exported)
 {
     os_mutex_lock(&device->mutex);
     Semaphore *semaphore = semaphore_find(device, handle);
-    if (semaphore && by_copy && !semaphore->timeline) {
+    if (semaphore && exported->is_sync_fd && !semaphore->timeline) {
         BinaryPayloads *binary = &semaphore->binary;
-        knowledge_learn(device, &binary->signals[binary->has_temporary], KNOWLEDGE_OUT_OF_SIGHT);
-        consume(binary);
+        const Proof *signal = &binary->signals[binary->has_temporary];
+        knowledge_learn(device, signal, KNOWLEDGE_OUT_OF_SIGHT);
+        if (exported->identity)
+            holdings_add(device, (Holding){.kind = HOLDING_EXPORTED_SYNC_FD,
+                                           .identity = exported->identity,
+                                           .operation = signal->operation});
+        consume(binary, SOURCE_TAKEN_BY_EXPORT);
     } else if (semaphore) {
         share(device, semaphore);
+        note_identity(device, semaphore, exported->identity);
     }
     os_mutex_unlock(&device->mutex);
 }
 
-void semaphore_imported(Device *device, VkSemaphore handle, bool by_copy, bool temporary)
+void semaphore_imported(Device *device, VkSemaphore handle, const SemaphoreHandle *imported)
 {
-    if (!by_copy)
+    if (!imported->is_sync_fd)
         STORE(device->shares_semaphores, true);
     os_mutex_lock(&device->mutex);
     Semaphore *semaphore = semaphore_find(device, handle);
@@ -58,13 +81,32 @@ void semaphore_imported(Device *device, VkSemaphore handle, bool by_copy, bool t
         if (semaphore->timeline) {
             STORE(semaphore->timeline->name, atomic_exchange(&old->name, NULL));
             share(device, semaphore);
+            note_identity(device, semaphore, imported->identity);
         } else {
             free(handle_map_remove(&device->semaphores, old->handle));
         }
         timeline_release(old);
     } else if (semaphore) {
-        replace_payload(&semaphore->binary, temporary, !by_copy, &(Proof){0});
+        BinaryPayloads *binary = &semaphore->binary;
+        replace_payload(binary, imported->is_temporary, !imported->is_sync_fd, &(Proof){0});
+        binary->source = imported->fd == -1 ? SOURCE_WORK : SOURCE_SYNC_FD;
+        binary->sync_fd = imported->fd;
+        note_identity(device, semaphore, imported->identity);
     }
+    os_mutex_unlock(&device->mutex);
+}
+
+static void note_failure(Device *device, VkSemaphore handle, SignalSource failure)
+{
+    Semaphore *semaphore = semaphore_find(device, handle);
+    if (semaphore && semaphore->binary.source < SOURCE_SYNC_FD)
+        semaphore->binary.source = (uint8_t)failure;
+}
+
+void semaphore_not_acquired(Device *device, VkSemaphore handle)
+{
+    os_mutex_lock(&device->mutex);
+    note_failure(device, handle, SOURCE_FAILED_ACQUIRE);
     os_mutex_unlock(&device->mutex);
 }
 
@@ -99,20 +141,75 @@ void semaphore_end_host_signal(Device *device, VkSemaphore handle, uint64_t valu
     os_mutex_unlock(&device->mutex);
 }
 
-void semaphores_reached(Device *device, const SemaphoreList *list, Knowledge knowledge)
+/* Returns what semaphores_reached() does. */
+static bool reach(Device *device, Timeline *timeline, uint64_t value, Knowledge knowledge)
 {
+    const bool is_over = LOAD(timeline->waits.reported) & REPORTED_TO_LAUNCHER &&
+                         value >= LOAD(timeline->vainly_awaited);
+    if (UNLIKELY(is_over))
+        STORE(timeline->waits.reported, 0);
+    /* A value that nobody has submitted is not what ended a wait for any. */
+    if (knowledge != KNOWLEDGE_SEEN && timeline_find(timeline, value) == timeline->signals.count)
+        return is_over;
+    timeline_learn(device, timeline, value, knowledge);
+    if (knowledge == KNOWLEDGE_SEEN && value > timeline->host_waited)
+        timeline->host_waited = value;
+    return is_over;
+}
+
+bool semaphores_reached(Device *device, const SemaphoreList *list, Knowledge knowledge)
+{
+    bool is_over = false;
     os_mutex_lock(&device->mutex);
     for (uint32_t i = 0; i < list->count; i++) {
         Timeline *timeline = semaphore_find_timeline(device, semaphore_list_handle(list, i));
-        uint64_t value = semaphore_list_value(list, i);
-        /* A value that nobody has submitted is not what ended a wait for any. */
-        if (!timeline || (knowledge != KNOWLEDGE_SEEN &&
-                          timeline_find(timeline, value) == timeline->signals.count))
-            continue;
-        timeline_learn(device, timeline, value, knowledge);
-        if (knowledge == KNOWLEDGE_SEEN && value > timeline->host_waited)
-            timeline->host_waited = value;
+        if (timeline)
+            is_over |= reach(device, timeline, semaphore_list_value(list, i), knowledge);
     }
+    os_mutex_unlock(&device->mutex);
+    return is_over;
+}
+
+/* With no signal pending, a program that goes on submitting is only asking what it may free. */
+static uint64_t polled_value(const Device *device, Timeline *timeline, uint64_t value)
+{
+    if (timeline->signals.count > 0)
+        return timeline_signal_at(timeline, 0)->value;
+    uint64_t submits = 0;
+    for (uint32_t i = 0; i < device->queue_count; i++)
+        submits += LOAD(device->queues[i].submits.submitted);
+    const bool is_idle = submits == timeline->submits_at_poll;
+    timeline->submits_at_poll = submits;
+    if (!is_idle && LOAD(timeline->waits.polls))
+        vain_waits_restart(&timeline->waits);
+    return is_idle ? value + 1 : 0;
+}
+
+uint64_t semaphore_was_read(Device *device, VkSemaphore handle, uint64_t value, bool *is_over)
+{
+    os_mutex_lock(&device->mutex);
+    Timeline *timeline = semaphore_find_timeline(device, handle);
+    *is_over = timeline && reach(device, timeline, value, KNOWLEDGE_SEEN);
+    const uint64_t next = timeline ? polled_value(device, timeline, value) : 0;
+    const bool is_due = next && vain_waits_count_poll(&timeline->waits, next);
+    os_mutex_unlock(&device->mutex);
+    return is_due ? next : 0;
+}
+
+Timeline *semaphore_hold_timeline(Device *device, VkSemaphore handle)
+{
+    os_mutex_lock(&device->mutex);
+    Timeline *timeline = semaphore_find_timeline(device, handle);
+    if (timeline)
+        timeline->references++;
+    os_mutex_unlock(&device->mutex);
+    return timeline;
+}
+
+void semaphore_release_timeline(Device *device, Timeline *timeline)
+{
+    os_mutex_lock(&device->mutex);
+    timeline_release(timeline);
     os_mutex_unlock(&device->mutex);
 }
 
@@ -126,6 +223,25 @@ static ALWAYS_INLINE BinaryPayloads *begin_change(Semaphore *semaphore, Operatio
     return &semaphore->binary;
 }
 
+/* The signal is not one of this device's work or swapchains. */
+static NEVER_INLINE void add_foreign_wait(Device *device, Operation operation,
+                                          const Semaphore *semaphore)
+{
+    const BinaryPayloads *binary = &semaphore->binary;
+    const SignalSource source =
+        binary->shared[binary->has_temporary] ? SOURCE_SHARED : binary->source;
+    Dependency *kept =
+        source == SOURCE_WORK ? NULL : dependency_keep(device, operation, &(Proof){0});
+    if (!kept)
+        return;
+    kept->source = (uint8_t)source;
+    kept->semaphore = semaphore->entry.handle;
+    kept->sync_fd = binary->sync_fd;
+    if (source >= SOURCE_SYNC_FD)
+        kept->identity =
+            holdings_identity(device, HOLDING_SEMAPHORE, kept->semaphore, binary->has_temporary);
+}
+
 static ALWAYS_INLINE void add_waits(Device *device, Operation call, Operation operation,
                                     const SemaphoreList *waits)
 {
@@ -137,8 +253,13 @@ static ALWAYS_INLINE void add_waits(Device *device, Operation call, Operation op
                 &(Proof){.timeline = semaphore->timeline, .value = semaphore_list_value(waits, i)});
         } else if (semaphore) {
             BinaryPayloads *binary = begin_change(semaphore, call);
-            dependency_add(device, operation, &binary->signals[binary->has_temporary]);
-            consume(binary);
+            const Proof *signal = &binary->signals[binary->has_temporary];
+            Dependency *kept = dependency_add(device, operation, signal);
+            if (kept)
+                kept->semaphore = semaphore->entry.handle;
+            else if (!signal->operation && !signal->value)
+                add_foreign_wait(device, operation, semaphore);
+            consume(binary, SOURCE_TAKEN_BY_WAIT);
         }
     }
 }
@@ -195,7 +316,7 @@ static NEVER_INLINE Operation add_any_batches(Queue *queue, Command command, uin
 
 Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches)
 {
-    os_mutex_lock(&queue->device->mutex);
+    dependencies_lock(queue);
     /* The commonest kind gets code of its own. */
     Operation operation = command == COMMAND_SUBMIT && count == 1
                               ? add_batches(queue, COMMAND_SUBMIT, 1, batches)
@@ -225,6 +346,9 @@ void semaphores_undo_submit(Queue *queue, uint64_t serial, Command command, uint
         const Batch batch = batch_at(command, batches, i);
         semaphores_undo(queue->device, call, &batch.waits);
         semaphores_undo(queue->device, call, &batch.signals);
+        for (uint32_t j = 0; j < batch.signals.count; j++)
+            note_failure(queue->device, semaphore_list_handle(&batch.signals, j),
+                         SOURCE_FAILED_SUBMIT);
     }
     os_mutex_unlock(&queue->device->mutex);
 }

@@ -5,16 +5,33 @@
 #include "state/batch.h"
 #include "state/semaphore.h"
 
-/* `by_copy`: as a sync fd. */
-void semaphore_exported(Device *device, VkSemaphore handle, bool by_copy);
-void semaphore_imported(Device *device, VkSemaphore handle, bool by_copy, bool temporary);
+/* A handle that has been exported or imported. */
+typedef struct SemaphoreHandle {
+    bool is_sync_fd;
+    bool is_temporary; /* an import */
+    int32_t fd;
+    uint64_t identity; /* for the launcher, or 0 */
+} SemaphoreHandle;
+
+void semaphore_exported(Device *device, VkSemaphore handle, const SemaphoreHandle *exported);
+void semaphore_imported(Device *device, VkSemaphore handle, const SemaphoreHandle *imported);
+COLD void semaphore_not_acquired(Device *device, VkSemaphore handle);
 
 /* Before and after the driver's call, since another thread's wait can return in between. */
 void semaphore_begin_host_signal(Device *device, VkSemaphore handle, uint64_t value);
 void semaphore_end_host_signal(Device *device, VkSemaphore handle, uint64_t value, bool succeeded);
 
-/* A wait or a counter read gave the host `knowledge` that each timeline has reached its value. */
-void semaphores_reached(Device *device, const SemaphoreList *list, Knowledge knowledge);
+/* A wait or a counter read gave the host `knowledge` that each timeline has reached its value.
+ * Returns whether that ends waits in vain of which the launcher was told. */
+bool semaphores_reached(Device *device, const SemaphoreList *list, Knowledge knowledge);
+
+/* A reference, or NULL if it is no timeline. */
+Timeline *semaphore_hold_timeline(Device *device, VkSemaphore handle);
+void semaphore_release_timeline(Device *device, Timeline *timeline);
+
+/* A counter read gave `value`. Returns the next value, if it is time to see how long that has been
+ * polled for; or else 0. `is_over` is the result of semaphores_reached(). */
+uint64_t semaphore_was_read(Device *device, VkSemaphore handle, uint64_t value, bool *is_over);
 
 /* A queue call is recorded before the driver has it too. Returns the operation of the last batch,
  * which is also that of the call's fence. There is at least one batch. */

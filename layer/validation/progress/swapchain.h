@@ -11,6 +11,8 @@ static inline bool present_was_queued(VkResult result)
            result != VK_ERROR_VALIDATION_FAILED_EXT;
 }
 
+void swapchain_created(Device *device, VkSwapchainKHR handle, const VkSwapchainCreateInfoKHR *info);
+
 /* Before the driver has it. Returns the present's operation. */
 Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info);
 /* It failed in a way that queues nothing. */
@@ -22,6 +24,27 @@ void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, u
 /* In its place, if another thread has waited for the fence or reset it before the call returned. */
 COLD void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
                                 VkSemaphore semaphore, Fence *fence);
+
+void images_released(Device *device, const VkReleaseSwapchainImagesInfoEXT *info);
+
+/* All is 0 if the swapchain is not known. */
+typedef struct ImageUse {
+    uint32_t count;
+    uint32_t acquired;      /* and neither presented nor released */
+    uint32_t most_acquired; /* with more, another is not sure to come */
+    /* Unless too many are acquired: the present that the next image must come after, if any. */
+    Operation oldest_present;
+} ImageUse;
+
+ImageUse swapchain_image_use(Device *device, VkSwapchainKHR handle);
+/* True only the first time that it is asked. */
+bool swapchain_is_first_excess(Device *device, VkSwapchainKHR handle);
+
+/* A reference, or NULL. */
+struct Timeline *swapchain_hold_present_ids(Device *device, VkSwapchainKHR handle);
+/* The first present with at least that id, or OPERATION_NONE. */
+Operation swapchain_find_present(Device *device, VkSwapchainKHR handle, uint64_t id,
+                                 uint64_t *highest_id);
 
 void swapchain_present_id_reached(Device *device, VkSwapchainKHR handle, uint64_t id);
 

@@ -68,19 +68,24 @@ bool launcher_log_report(LauncherQueue *queue, const Report *report, const char 
     return written;
 }
 
-void launcher_log_waiting(LauncherQueue *queue, const Report *report)
+void launcher_log_waiting(LauncherQueue *queue, const Report *report, uint32_t device, Awaited what)
 {
     if (!queue || report->object_count == 0)
         return;
-    char fence[24];
-    (void)snprintf(fence, sizeof fence, "0x%" PRIx64, report->objects[0].handle);
+    char object[24];
+    (void)snprintf(object, sizeof object, "0x%" PRIx64, report->objects[0].handle);
+    char awaited[128];
+    (void)snprintf(awaited, sizeof awaited, AWAITED_FORMAT, (unsigned)device, (unsigned)what.source,
+                   (unsigned)what.flags, (unsigned)what.lane, (unsigned long long)what.serial,
+                   (unsigned long long)what.identity, (unsigned long long)what.value);
     char thread[128];
     os_thread_name(os_thread_id(), thread, sizeof thread);
     Text text;
     text_init(&text);
     report_write_wait(report, &text);
     write_record(queue, (Content){.kind = KIND_WAITING,
-                                  .subject = fence,
+                                  .subject = object,
+                                  .json = awaited,
                                   .text = text.data,
                                   .thread_name = thread});
     text_free(&text);

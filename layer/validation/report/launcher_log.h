@@ -1,6 +1,7 @@
 /* The records of the launcher's log. Thread-safe. With a NULL `queue`, nothing is written. */
 #pragma once
 
+#include "hang/graph.h"
 #include "report/launcher_queue.h"
 #include "report/report.h"
 
@@ -10,11 +11,13 @@ void launcher_log_loaded(LauncherQueue *queue);
 /* False if the record is lost. */
 bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message);
 
-/* This thread is waiting for the report's first object, a fence, which lets the launcher explain a
+/* This thread is waiting for the report's first object, which lets the launcher explain a
  * run that is cut short. The report's rule is ignored, and its call, problem and advice are shown
- * unless they are NULL. Call it for each fence of one wait, and again to replace what it said of a
- * fence. Each call makes the log longer, so keep it for long waits. */
-void launcher_log_waiting(LauncherQueue *queue, const Report *report);
+ * unless they are NULL. The launcher follows `what` in the graph of the device with that number.
+ * Call it for each object of one wait, and again to replace what it said of one. Each call makes
+ * the log longer, so keep it for long waits. */
+void launcher_log_waiting(LauncherQueue *queue, const Report *report, uint32_t device,
+                          Awaited what);
 /* Takes back all that this thread has said so. */
 void launcher_log_wait_ended(LauncherQueue *queue);
 

@@ -7,7 +7,7 @@
 #include "os/mutex.h"
 #include "os/process.h"
 #include "report/log.h"
-#include "text/launcher_queue.h"
+#include "text/launcher_tables.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -222,4 +222,9 @@ void launcher_queue_withdraw(LauncherQueue *queue, LauncherClaim claim)
         queue->shared->claims[claim].process = 0;
     else if (queue)
         queue->shared->other_claims--;
+}
+
+LogTables *launcher_queue_tables(LauncherQueue *queue)
+{
+    return log_tables(queue->shared);
 }

@@ -17,3 +17,6 @@ bool launcher_queue_put(LauncherQueue *queue, const char *record, size_t size);
 typedef size_t LauncherClaim;
 LauncherClaim launcher_queue_claim(LauncherQueue *queue);
 void launcher_queue_withdraw(LauncherQueue *queue, LauncherClaim claim);
+
+/* For launcher_tables.c. */
+struct LogTables *launcher_queue_tables(LauncherQueue *queue);

@@ -6,6 +6,7 @@ report_sources = files(
   windows ? [] : '../../common/os/task_posix.c',
   'launcher_log.c',
   'launcher_queue.c',
+  'launcher_tables.c',
   'log.c',
   'messenger.c',
   'report.c',

@@ -14,6 +14,8 @@ static const char *type_name(VkObjectType type)
         return "VkFence";
     case VK_OBJECT_TYPE_SEMAPHORE:
         return "VkSemaphore";
+    case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
+        return "VkSwapchainKHR";
     case VK_OBJECT_TYPE_QUEUE:
         return "VkQueue";
     default:
@@ -68,7 +70,7 @@ void report_write_message(const Report *report, Text *message)
     write_history(report, message);
     if (rule->specification)
         text_add(message, "\nThe Vulkan spec states: %s", rule->specification);
-    else
+    else if (rule->severity == REPORT_SEVERITY_ERROR)
         text_add(message, "\nThe rule, in short: %s", rule->summary);
     if (rule->url)
         text_add(message, " (%s)", rule->url);
@@ -79,7 +81,7 @@ void report_write_wait(const Report *report, Text *text)
     text_add(text, "%s", report_object_text(&report->objects[0]).text);
     if (report->call)
         text_add(text, ", in %s()", report->call);
-    if (report->problem)
+    if (report->problem && report->problem[0])
         text_add(text, "\n%s", report->problem);
     if (report->fix)
         text_add(text, "\n%s", report->fix);

@@ -27,6 +27,12 @@ const char *command_name(Command command)
         [COMMAND_IMPORT_FD] = "vkImportFenceFdKHR",
         [COMMAND_GET_WIN32] = "vkGetFenceWin32HandleKHR",
         [COMMAND_IMPORT_WIN32] = "vkImportFenceWin32HandleKHR",
+        [COMMAND_WAIT_SEMAPHORES] = "vkWaitSemaphores",
+        [COMMAND_GET_COUNTER] = "vkGetSemaphoreCounterValue",
+        [COMMAND_WAIT_PRESENT] = "vkWaitForPresentKHR",
+        [COMMAND_WAIT_PRESENT2] = "vkWaitForPresent2KHR",
+        [COMMAND_GET_SEMAPHORE_FD] = "vkGetSemaphoreFdKHR",
+        [COMMAND_GET_SEMAPHORE_WIN32] = "vkGetSemaphoreWin32HandleKHR",
     };
     return names[command];
 }

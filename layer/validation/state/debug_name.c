@@ -103,3 +103,16 @@ VkDebugUtilsLabelEXT *debug_labels_get(const DebugLabels *labels, uint32_t *coun
     free(copies);
     return NULL;
 }
+
+void debug_labels_describe(const DebugLabels *labels, Text *text)
+{
+    const char *separator = "";
+    os_global_lock(OS_LOCK_NAMES);
+    for (size_t i = 0; i < labels->count && label_at(labels, i); i++) {
+        if (!label_at(labels, i)->text)
+            continue;
+        text_add(text, "%s\"%s\"", separator, printable(label_at(labels, i)->text).text);
+        separator = ", ";
+    }
+    os_global_unlock(OS_LOCK_NAMES);
+}

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "chain/vulkan.h"
-#include "os/compiler.h"
+#include "text/text.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -37,6 +37,9 @@ typedef struct DebugLabels {
 void debug_labels_push(DebugLabels *labels, const VkDebugUtilsLabelEXT *label, bool inserted);
 void debug_labels_end_region(DebugLabels *labels);
 void debug_labels_clear(DebugLabels *labels);
+
+/* Adds them in quotation marks, with commas between. */
+void debug_labels_describe(const DebugLabels *labels, Text *text);
 
 /* A copy, oldest first, in one block for the caller to free(). NULL if `*count` is 0. */
 VkDebugUtilsLabelEXT *debug_labels_get(const DebugLabels *labels, uint32_t *count);

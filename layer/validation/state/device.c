@@ -68,6 +68,9 @@ static void load_commands(Device *device)
     CHAIN_LOAD_DEVICE(chain, AcquireNextImage2KHR);
     CHAIN_LOAD_DEVICE(chain, QueuePresentKHR);
     CHAIN_LOAD_DEVICE(chain, WaitForPresentKHR);
+    CHAIN_LOAD_DEVICE(chain, CreateSwapchainKHR);
+    CHAIN_LOAD_DEVICE(chain, GetSwapchainImagesKHR);
+    CHAIN_LOAD_DEVICE(chain, ReleaseSwapchainImagesEXT);
     CHAIN_LOAD_DEVICE(chain, DestroySwapchainKHR);
     CHAIN_LOAD_DEVICE(chain, CreateSemaphore);
     CHAIN_LOAD_DEVICE(chain, DestroySemaphore);
@@ -92,6 +95,8 @@ static void load_commands(Device *device)
     CHAIN_LOAD_DEVICE(chain, GetSemaphoreFdKHR);
     CHAIN_LOAD_DEVICE(chain, ImportSemaphoreFdKHR);
 #endif
+    device->next_release_images = (PFN_vkReleaseSwapchainImagesEXT)chain->next.GetDeviceProcAddr(
+        chain->handle, "vkReleaseSwapchainImagesKHR");
     device->next_wait_for_present2 = (PFN_vkWaitForPresent2KHR)chain->next.GetDeviceProcAddr(
         chain->handle, "vkWaitForPresent2KHR");
 }

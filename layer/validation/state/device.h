@@ -1,6 +1,7 @@
 /* A device, with its queues and fences. Thread-safe. */
 #pragma once
 
+#include "report/launcher_tables.h"
 #include "state/fence_table.h"
 #include "state/handle_map.h"
 #include "state/instance.h"
@@ -15,23 +16,27 @@ typedef struct Device {
     const ChainDevice *own_calls;
     bool uses_witnesses;
     uint64_t first_wait_slice; /* in nanoseconds: how long a wait goes before it is looked at */
+    LauncherView launcher;
     bool has_queues;
     bool has_present_fences; /* the swapchainMaintenance1 feature is enabled */
     /* The number of live fences at which to look for leaked ones next, and how many were last
      * reported. */
     _Atomic size_t next_leak_check, reported_leaks;
-    PFN_vkWaitForPresent2KHR next_wait_for_present2; /* which older dispatch tables lack */
+    /* Older dispatch tables lack these two. */
+    PFN_vkWaitForPresent2KHR next_wait_for_present2;
+    PFN_vkReleaseSwapchainImagesEXT next_release_images; /* by its KHR name */
     _Atomic bool lost;
     _Atomic bool shares_semaphores; /* one is exportable, or was imported into by reference */
     /* A fence could not be recorded, so an unknown handle may be a live one. */
     _Atomic bool has_untracked_fences;
     FenceTable fences;
 
-    /* Guards these three, all that they hold, and the queues' dependencies. No driver call is made
+    /* Guards these five, all that they hold, and the queues' dependencies. No driver call is made
      * under it, and it comes before the process-wide locks. */
     OsMutex mutex;
     HandleMap semaphores, swapchains;
-    uint64_t acquire_count;
+    uint64_t acquire_count, graph_count;
+    struct Holdings *holdings; /* see progress/holdings.h; NULL until there is one */
 
     uint32_t queue_count;
     Queue queues[]; /* the last is a spare, for handles beyond the number that was asked for */

@@ -9,6 +9,7 @@
 #include "state/debug_name.h"
 #include "state/history.h"
 #include "state/operation.h"
+#include "state/vain_waits.h"
 
 /* What this fence handle's own calls say. If the payload is shared, it may be out of date. */
 typedef enum Signal {
@@ -38,19 +39,6 @@ enum {
     ACQUIRE_NUMBER_SHIFT = 3,
 };
 
-/* The waits that have timed out since anything else happened to a fence. */
-typedef struct TimedOutWaits {
-    _Atomic uint64_t nanoseconds;
-    _Atomic uint32_t history_count; /* the fence's, when they began */
-    _Atomic uint8_t reported;       /* REPORTED_... */
-} TimedOutWaits;
-
-enum {
-    REPORTED_HANG = 1,
-    REPORTED_STALL = 2,
-    REPORTED_TO_LAUNCHER = 4,
-};
-
 /* The first cache line is read when other fences are looked up, and seldom written. */
 typedef struct Fence {
     _Alignas(64) _Atomic uint64_t handle; /* 0 once destroyed */
@@ -71,7 +59,7 @@ typedef struct Fence {
     /* A thread that is in a driver call on the fence, as its id and the command, or 0. Of several
      * that may overlap, only one is kept. */
     _Atomic uint64_t exclusive_caller, concurrent_caller;
-    TimedOutWaits waits;
+    VainWaits waits;
     HeldPayload payloads[2]; /* permanent, temporary */
     History history;
     /* Acquires end in any order, so the fence keeps the number of its last, shifted, and below it

@@ -50,3 +50,13 @@ Event history_last(const History *history)
     uint32_t count = LOAD(history->count);
     return read_event(history, count ? (count - 1) % HISTORY_RECENT : HISTORY_CREATION, 0).event;
 }
+
+Event history_change(const History *history, size_t back)
+{
+    PastEvent events[HISTORY_SIZE];
+    size_t index = history_read(history, events) - 1;
+    while (index > 0 &&
+           (events[index].event.flags & (EVENT_TIMED_OUT | EVENT_FOR_ANY) || back-- > 0))
+        index = events[index].omitted ? 0 : index - 1;
+    return events[index].event;
+}

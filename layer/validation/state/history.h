@@ -14,7 +14,11 @@ enum {
     EVENT_TEMPORARY = 2,         /* imported temporarily */
     EVENT_DROPPED_TEMPORARY = 4, /* the permanent payload came back */
     EVENT_BY_NAME = 8,
-    EVENT_FAILED = 16, /* it would have signaled the fence; the detail is its VkResult */
+    /* With these, the detail is the call's VkResult. */
+    EVENT_FAILED = 16,    /* it would have signaled the fence */
+    EVENT_REJECTED = 32,  /* a present failed, but is still queued */
+    EVENT_TIMED_OUT = 64, /* a wait */
+    EVENT_FOR_ANY = 128,  /* a wait that ended, maybe for another fence */
 };
 
 typedef struct Event {
@@ -82,3 +86,7 @@ size_t history_read(const History *history, PastEvent events[HISTORY_SIZE]);
 
 /* The latest event, which is the creation if there is no other. */
 Event history_last(const History *history);
+
+/* The same without the waits that proved nothing, `back` events earlier. The creation stands for
+ * any that is forgotten. */
+Event history_change(const History *history, size_t back);

@@ -39,6 +39,7 @@ void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
     CHAIN_LOAD_INSTANCE(chain, DestroyDebugUtilsMessengerEXT);
     CHAIN_LOAD_INSTANCE(chain, CreateDebugReportCallbackEXT);
     CHAIN_LOAD_INSTANCE(chain, DestroyDebugReportCallbackEXT);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceSurfaceCapabilitiesKHR);
     load_display_commands(instance);
 
     /* The loader has these whether or not their extension is enabled. */

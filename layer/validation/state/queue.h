@@ -19,6 +19,7 @@ typedef struct Sequence {
     /* For progress/knowledge.c, under the device's mutex. */
     Ring dependencies;
     uint32_t dependencies_out_of_sight; /* how many of the oldest have been followed as that */
+    uint32_t dependencies_met;          /* and how many are known to be met by submitted work */
 } Sequence;
 
 /* For progress/witness.c. */
@@ -39,6 +40,7 @@ typedef struct Queue {
     /* Threads may submit to it at once, so its serials say little, and all its work is out of
      * sight. */
     _Atomic bool unordered;
+    _Atomic bool is_shown; /* in a graph */
     DebugName name;
     DebugLabels labels;
     struct TracedQueue *traced; /* guarded by OS_LOCK_TRACE */
@@ -52,6 +54,7 @@ typedef struct Queue {
     /* By a submit's serial modulo their number: the latest whose own semaphores are out of sight.
      */
     _Atomic uint64_t semaphore_marks[SEMAPHORE_MARKS];
+    char site[256]; /* of its latest call with semaphores, or ""; under the device's mutex */
     char padding_after[64];
 } Queue;
 

@@ -12,7 +12,7 @@ typedef struct Ring {
 } Ring;
 
 enum {
-    RING_MAX_CAPACITY = 8192
+    RING_MAX_CAPACITY = 16384
 };
 
 /* `index` counts from the oldest item. */

@@ -8,6 +8,8 @@ static void free_semaphore(void *record, void *unused)
     Semaphore *semaphore = record;
     if (semaphore)
         timeline_release(semaphore->timeline);
+    if (semaphore && LOAD(semaphore->name))
+        debug_name_set(&semaphore->name, NULL);
     free(semaphore);
 }
 
@@ -67,7 +69,8 @@ void semaphores_free(Device *device)
 DebugName *semaphore_name(Device *device, VkSemaphore handle)
 {
     os_mutex_lock(&device->mutex);
-    Timeline *timeline = semaphore_find_timeline(device, handle);
+    Semaphore *semaphore = semaphore_find(device, handle);
+    DebugName *name = semaphore ? semaphore_own_name(semaphore) : NULL;
     os_mutex_unlock(&device->mutex);
-    return timeline ? &timeline->name : NULL;
+    return name;
 }

@@ -9,12 +9,15 @@ typedef struct BinaryPayloads {
     Proof signals[2]; /* what a wait would prove: permanent, temporary */
     bool shared[2];
     bool has_temporary;
+    uint8_t source; /* a SignalSource: why the active payload has no signal of this device's */
+    int32_t sync_fd;
 } BinaryPayloads;
 
 typedef struct Semaphore {
     HandleEntry entry;
     Timeline *timeline; /* NULL for a binary one */
     BinaryPayloads binary;
+    DebugName name; /* a timeline has its own, which outlasts this record */
 
     /* The last queue call that changed `binary`, and what to go back to if it fails. */
     Operation changed_by;
@@ -33,11 +36,16 @@ static inline Timeline *semaphore_find_timeline(const Device *device, VkSemaphor
     return semaphore ? semaphore->timeline : NULL;
 }
 
+static inline DebugName *semaphore_own_name(Semaphore *semaphore)
+{
+    return semaphore->timeline ? &semaphore->timeline->name : &semaphore->name;
+}
+
 void semaphore_created(Device *device, VkSemaphore handle, const VkSemaphoreCreateInfo *info);
 /* Before the driver's destroy, after which it may hand the same handle to another thread. */
 void semaphore_destroyed(Device *device, VkSemaphore handle);
 /* For the end of the device. */
 void semaphores_free(Device *device);
 
-/* NULL unless it is a timeline, since reports mention no others. */
+/* NULL if there is no such record. */
 DebugName *semaphore_name(Device *device, VkSemaphore handle);

@@ -18,6 +18,11 @@ typedef struct Timeline {
     uint64_t handle;
     uint64_t host_waited, host_signaled;
     DebugName name;
+    uint64_t identity; /* of a shared payload, if the launcher can tell it from others; or 0 */
+    uint64_t graph;    /* the number of the last that has its signals */
+    VainWaits waits;
+    _Atomic uint64_t vainly_awaited; /* the value of those */
+    uint64_t submits_at_poll;        /* of the whole device */
 } Timeline;
 
 typedef struct TimelineSignal {

@@ -75,8 +75,8 @@ void fence_created(Device *device, VkFence handle, const FenceCreation *creation
     STORE(fence->reported_race, false);
     STORE(fence->exclusive_caller, 0);
     STORE(fence->concurrent_caller, 0);
-    STORE(fence->waits.nanoseconds, 0);
     STORE(fence->waits.reported, 0);
+    vain_waits_restart(&fence->waits);
     replace_payload(
         fence, false,
         (PayloadFacts){
@@ -118,6 +118,34 @@ void fence_undo_signal(Fence *fence, SignalUndo undo, Command command, VkResult 
     STORE(fence->operation, undo.operation);
     STORE(fence_active_payload(fence)->signal, undo.signal);
     history_amend(&fence->history, failure(command, result));
+}
+
+void fence_present_was_rejected(Device *device, Fence *fence, VkResult result)
+{
+    const Event event = {
+        .command = COMMAND_PRESENT, .flags = EVENT_REJECTED, .detail = (uint32_t)result};
+    if (history_last(&fence->history).command == COMMAND_PRESENT)
+        history_amend(&fence->history, event);
+    fence_became_unknown(device, fence);
+}
+
+/* A program that waits in a loop does not push out the rest of the history. */
+void fence_wait_proved_nothing(Fence *fence, uint32_t why)
+{
+    const uint32_t count = LOAD(fence->history.count);
+    if (LOAD(fence_active_payload(fence)->signal) == SIGNAL_SEEN &&
+        !LOAD(fence_active_payload(fence)->shared))
+        return;
+    const Event event = {.command = COMMAND_WAIT,
+                         .flags = why,
+                         .detail = why == EVENT_TIMED_OUT ? VK_TIMEOUT : VK_SUCCESS};
+    if (history_last(&fence->history).flags & (EVENT_TIMED_OUT | EVENT_FOR_ANY)) {
+        history_amend(&fence->history, event);
+        return;
+    }
+    history_add(&fence->history, event);
+    if (LOAD(fence->waits.occasion) == count)
+        STORE(fence->waits.occasion, count + 1);
 }
 
 void fence_became_unknown(Device *device, Fence *fence)

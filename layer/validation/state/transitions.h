@@ -63,6 +63,11 @@ static ALWAYS_INLINE SignalUndo fence_begin_signal(Device *device, Fence *fence,
 /* The call failed with `result`, and queued nothing. */
 COLD void fence_undo_signal(Fence *fence, SignalUndo undo, Command command, VkResult result);
 
+/* Such a present is still queued, but drivers differ on whether its fence signals. */
+COLD void fence_present_was_rejected(Device *device, Fence *fence, VkResult result);
+/* `why` is EVENT_TIMED_OUT or EVENT_FOR_ANY. */
+COLD void fence_wait_proved_nothing(Fence *fence, uint32_t why);
+
 /* A call failed in a way that may or may not have queued a signal. */
 void fence_became_unknown(Device *device, Fence *fence);
 
@@ -70,7 +75,8 @@ static ALWAYS_INLINE void fence_seen_signaled(Device *device, Fence *fence, Comm
 {
     fence_learn(device, fence, KNOWLEDGE_SEEN);
     HeldPayload *held = fence_active_payload(fence);
-    if (LIKELY(LOAD(held->signal) != SIGNAL_SEEN)) {
+    if (LIKELY(LOAD(held->signal) != SIGNAL_SEEN) ||
+        history_last(&fence->history).flags & EVENT_TIMED_OUT) {
         STORE(held->signal, SIGNAL_SEEN);
         history_add(&fence->history, (Event){.command = command});
     }

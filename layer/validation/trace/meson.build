@@ -13,6 +13,5 @@ trace_sources = files(
   'records/records.c',
 )
 if not windows
-  trace_sources += files('../../common/os/fd_identity_posix.c',
-                         '../../common/os/fork_count_posix.c')
+  trace_sources += files('../../common/os/fork_count_posix.c')
 endif

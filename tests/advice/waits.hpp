@@ -1,0 +1,98 @@
+/* For tests of waits that last. */
+#pragma once
+
+#include "harness/text.hpp"
+#include "progress/program.hpp"
+
+namespace harness
+{
+
+inline constexpr const char *never_ends = "WARNING-Fencewatch-wait-never-ends";
+inline constexpr const char *deadlock = "WARNING-Fencewatch-deadlock";
+inline constexpr const char *stalled = "INFO-Fencewatch-wait-stalled";
+inline constexpr uint64_t millisecond = 1'000'000;
+inline constexpr uint64_t second = 1000 * millisecond;
+
+/* Every wait with a limit runs out at once, so the default times are tested in no time. */
+class InstantTimeouts : public Program
+{
+public:
+    explicit InstantTimeouts(const Options &options = program_options()) : Program(options, false)
+    {
+        driver.options.shortest_blocking_timeout = UINT64_MAX;
+    }
+
+    /* Lets the device be destroyed though its work cannot finish. */
+    void abandon(VkFence any)
+    {
+        driver.lose_device(device);
+        EXPECT_RESULT(VK_ERROR_DEVICE_LOST, status(any));
+    }
+
+    Report expect_hang(VkFence fence)
+    {
+        return EXPECT_VUID(never_ends, EXPECT_EQ(wait(fence, 60 * second), VK_TIMEOUT));
+    }
+};
+
+/* A messenger that takes information, as the usual one does not. */
+class Notices
+{
+public:
+    explicit Notices(Gpu &gpu) : gpu_(gpu)
+    {
+        VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+        info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
+        info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
+        require(
+            gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger_),
+            "vkCreateDebugUtilsMessengerEXT");
+    }
+    ~Notices()
+    {
+        gpu_.vk.DestroyDebugUtilsMessengerEXT(gpu_.instance->handle, messenger_, nullptr);
+    }
+    Notices(const Notices &) = delete;
+    Notices &operator=(const Notices &) = delete;
+
+private:
+    Gpu &gpu_;
+    VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
+};
+
+class Stall : public testing::Test
+{
+protected:
+    std::string expect_stall(VkFence waited_for)
+    {
+        return EXPECT_VUID(stalled, EXPECT_EQ(gpu.wait(waited_for, 60 * second), VK_TIMEOUT))
+            .message;
+    }
+
+    VkSemaphore named(VkSemaphore semaphore, const char *name)
+    {
+        gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(semaphore), name);
+        return semaphore;
+    }
+    VkSemaphore timeline(const char *name) { return named(gpu.timeline_semaphore(), name); }
+
+    VkResult wait_for(const Points &points, uint64_t timeout = 60 * second, VkFlags flags = 0)
+    {
+        std::vector<VkSemaphore> semaphores;
+        std::vector<uint64_t> values;
+        for (const Point &point : points) {
+            semaphores.push_back(point.semaphore);
+            values.push_back(point.value);
+        }
+        const VkSemaphoreWaitInfo info = {
+            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr,           flags,
+            static_cast<uint32_t>(points.size()),  semaphores.data(), values.data()};
+        return gpu.vk.WaitSemaphoresKHR(gpu.device, &info, timeout);
+    }
+
+    InstantTimeouts gpu;
+    Notices notices{gpu};
+    VkFence fence = gpu.fence();
+};
+
+} // namespace harness
