@@ -93,6 +93,46 @@ void import_among_exports(benchmark::State &state)
     close(stranger);
 }
 
+/* Each batch waits for the one before, on another queue, and the first for a value that nobody has
+ * submitted. So the wait for idle searches them all, and finds no deadlock. */
+void search_held_batches(benchmark::State &state)
+{
+    Session session;
+    constexpr size_t queue_count = std::extent_v<decltype(Session::queues)>;
+    std::vector<VkSemaphore> timelines(queue_count + 1);
+    for (VkSemaphore &timeline : timelines)
+        timeline = session.semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    uint64_t value = 0;
+    for ([[maybe_unused]] auto iteration : state) {
+        size_t before = queue_count;
+        for (size_t i = 0; i < static_cast<size_t>(state.range()); i++) {
+            const size_t queue = queue_count - 1 - i % queue_count;
+            const uint64_t values[] = {i ? value : value + 1, value + 1};
+            const VkTimelineSemaphoreSubmitInfo both = {
+                VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                nullptr,
+                1,
+                &values[0],
+                1,
+                &values[1]};
+            const VkSubmitInfo batch = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                                        &both,
+                                        1,
+                                        &timelines[before],
+                                        &stage,
+                                        0,
+                                        nullptr,
+                                        1,
+                                        &timelines[queue]};
+            check(session.vkQueueSubmit(session.queues[queue], 1, &batch, VK_NULL_HANDLE));
+            before = queue;
+            value++;
+        }
+        check(vkDeviceWaitIdle(session.device));
+    }
+}
+
 } // namespace
 
 #define SCALING(function) TIMED("scaling", function)->RangeMultiplier(10)->Range(1, 10'000)
@@ -101,4 +141,5 @@ SCALING(frames_in_flight);
 SCALING(frames_in_flight_by_timeline);
 SCALING(frame_among_semaphores);
 SCALING(frame_through_semaphores);
+SCALING(search_held_batches);
 SCALING(import_among_exports);

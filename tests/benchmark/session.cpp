@@ -50,7 +50,7 @@ static VkInstance create_instance()
 
 static uint32_t queue_count(Session::Driver driver)
 {
-    return driver == Session::lavapipe ? 1 : 2;
+    return driver == Session::lavapipe ? 1 : 16;
 }
 
 static std::vector<const char *> device_extensions(VkPhysicalDevice physical)
@@ -76,7 +76,7 @@ static VkDevice create_device(VkInstance instance, Session::Driver driver)
     uint32_t count = 2;
     check(vkEnumeratePhysicalDevices(instance, &count, physical));
 
-    const float priorities[] = {1, 1};
+    const float priorities[16] = {};
     const VkDeviceQueueCreateInfo family = {
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, queue_count(driver), priorities};
     const std::vector<const char *> extensions = device_extensions(physical[0]);

@@ -81,7 +81,7 @@ public:
 
     VkInstance instance;
     VkDevice device;
-    VkQueue queues[2] = {};
+    VkQueue queues[16] = {};
     DEVICE_CALL(vkQueueSubmit);
     DEVICE_CALL(vkWaitForFences);
     DEVICE_CALL(vkResetFences);

@@ -73,6 +73,8 @@ SCALING_ROWS = (
     Row("the same, waiting for the timeline instead", "frames_in_flight_by_timeline"),
     Row("a frame, beside N other semaphores", "frame_among_semaphores"),
     Row("a frame, using each of N semaphores in turn", "frame_through_semaphores"),
+    Row("submit N held-up batches on 16 queues, and search them for a deadlock; for each",
+        "search_held_batches"),
     Row("importing an unknown opaque fd, after N exports", "import_among_exports"),
 )
 
@@ -161,7 +163,7 @@ def growth(all_of: Contenders) -> str:
 def scaling(all_of: Contenders) -> str:
     def cell(row: Row, size: int) -> str:
         time = median(added(all_of, all_of.ours, f"{row.benchmark}/{size}:time"))
-        return quantity(time / size if row.benchmark == "wait_and_reset" else time, row.key)
+        return quantity(time / size if row.work.endswith("for each") else time, row.key)
 
     return table(["time added, where N is", *(f"{size:,}" for size in SIZES)],
                  [[row.work, *(cell(row, size) for size in SIZES)] for row in SCALING_ROWS])
