@@ -75,14 +75,16 @@ RunLog *run_log_create(void)
     if (!log->records || !create_queue(log, &error))
         fail(STATUS_LAUNCHER_FAILED, "cannot create %s: %s", log->path,
              log->records ? error.text : strerror(errno));
+    shared_view_guard(log->queue, LOG_QUEUE_SIZE);
     describe_to_program(log);
     return log;
 }
 
-/* A program that cuts the file short takes the queue away. */
+/* A program that cuts the file short takes the queue away, even if the file grows again. */
 static bool has_queue(RunLog *log)
 {
-    return os_file_refresh(&log->file) && log->file.size >= LOG_QUEUE_SIZE;
+    return os_file_refresh(&log->file) && log->file.size >= LOG_QUEUE_SIZE &&
+           memcmp(log->queue->signature, LOG_SIGNATURE, sizeof log->queue->signature) == 0;
 }
 
 /* Stops at a record that is still being written, unless this is the last time. What a writer has

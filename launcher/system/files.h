@@ -51,3 +51,7 @@ int shared_file_pass(FILE *file);
 /* The absolute path of a new folder in `parent`, or in the system's temporary folder for NULL.
  * Other users cannot list or change it. */
 char *folder_create_private(const char *parent);
+
+/* If the file behind this one view is cut short, the view turns into zeros, where a use of it would
+ * otherwise end the launcher. */
+void shared_view_guard(void *view, size_t size);

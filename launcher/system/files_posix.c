@@ -6,9 +6,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/mman.h>
 #include <sys/random.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
@@ -183,4 +185,26 @@ char *folder_create_private(const char *parent)
     }
     free(path);
     return NULL;
+}
+
+static void *guarded_view;
+static size_t guarded_size;
+
+static void on_bus_error(int number, siginfo_t *info, void *context)
+{
+    (void)context;
+    if (info->si_code > 0 && (uintptr_t)info->si_addr - (uintptr_t)guarded_view < guarded_size &&
+        mmap(guarded_view, guarded_size, PROT_READ | PROT_WRITE,
+             MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED)
+        return;
+    (void)signal(number, SIG_DFL);
+    (void)raise(number);
+}
+
+void shared_view_guard(void *view, size_t size)
+{
+    guarded_view = view;
+    guarded_size = size;
+    const struct sigaction action = {.sa_sigaction = on_bus_error, .sa_flags = SA_SIGINFO};
+    (void)sigaction(SIGBUS, &action, NULL);
 }

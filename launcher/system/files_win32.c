@@ -213,3 +213,10 @@ char *folder_create_private(const char *parent)
     free(absolute);
     return path;
 }
+
+/* Windows does not let a file be cut short while it is mapped. */
+void shared_view_guard(void *view, size_t size)
+{
+    (void)view;
+    (void)size;
+}

@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import resource
+import sys
 import unittest
 from xml.etree import ElementTree
 
@@ -99,6 +100,16 @@ class Results(LauncherTest):
             script = f'"$SUBJECT"; {damage} "$FENCEWATCH_LAUNCHER_LOG"'
             self.assertIn("deleted", self.exits(113, *shell(script + '; "$SUBJECT"')))
             self.assertIn("deleted", self.exits(113, *shell(script)))
+
+    def test_a_log_that_is_emptied_just_as_the_launcher_reads_it(self):
+        script = f"""if True:
+            import os, time
+            log = os.open(os.environ["FENCEWATCH_LAUNCHER_LOG"], os.O_RDWR)
+            end = time.monotonic() + 1
+            while time.monotonic() < end:
+                os.ftruncate(log, 0)
+                os.ftruncate(log, {LOG_QUEUE_SIZE})"""
+        self.assertIn("deleted", self.exits(113, sys.executable, "-c", script))
 
     def test_a_log_that_the_launcher_cannot_extend(self):
         limit = (LOG_QUEUE_SIZE + 200, resource.RLIM_INFINITY)  # enough for "loaded"
