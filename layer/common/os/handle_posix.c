@@ -75,7 +75,7 @@ OsObject os_inspect(int64_t handle)
         object.kind = errno == EBADF ? OS_OBJECT_CLOSED : OS_OBJECT_UNKNOWN;
         return object;
     }
-    object.inode = (uint64_t)status.st_ino ^ ((uint64_t)status.st_dev << 40);
+    object.inode = os_status_inode(&status);
     if (S_ISDIR(status.st_mode) || (S_ISREG(status.st_mode) && !is_anonymous((int)handle)))
         object.kind = OS_OBJECT_FILE;
     else if (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode))

@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/fs.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -21,12 +20,6 @@
 
 static const uint64_t lock_timeout_ns = 2000000000;
 
-static bool fail_with(OsError *error, const char *reason)
-{
-    (void)snprintf(error->text, sizeof error->text, "%s", reason);
-    return false;
-}
-
 /* Not flock(), whose lock a view or a forked child would keep alive. */
 static bool take_lock(int fd, OsError *error)
 {
@@ -36,7 +29,7 @@ static bool take_lock(int fd, OsError *error)
         if (errno != EAGAIN && errno != EACCES && errno != EINTR)
             return os_fail(error);
         if (os_nanoseconds() - start > lock_timeout_ns)
-            return fail_with(error, "another process keeps it locked");
+            return os_fail_with(error, "another process keeps it locked");
         (void)nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
     }
     return true;
@@ -57,7 +50,7 @@ static OsFile describe(int fd, const struct stat *status)
 {
     return (OsFile){.handle = fd,
                     .size = (uint64_t)status->st_size,
-                    .identity = (uint64_t)status->st_ino ^ (uint64_t)status->st_dev << 40,
+                    .identity = os_status_inode(status),
                     .is_removed = status->st_nlink == 0};
 }
 
@@ -70,7 +63,7 @@ bool os_file_open(const char *path, bool create, OsFile *file, OsError *error)
     struct stat status;
     const bool is_regular =
         (os_fd_status(fd, &status) || os_fail(error)) &&
-        (S_ISREG(status.st_mode) || fail_with(error, "it is not a regular file"));
+        (S_ISREG(status.st_mode) || os_fail_with(error, "it is not a regular file"));
     const int high = is_regular ? os_duplicate_high(fd) : -1;
     if (!is_regular || high >= 0)
         close(fd);
@@ -100,7 +93,7 @@ bool os_file_lock(OsFile *file, OsError *error)
     if (!take_lock((int)file->handle, error))
         return false;
     if (!os_file_refresh(file))
-        return fail_with(error, "the program has closed it");
+        return os_fail_with(error, "the program has closed it");
     if (file->size == 0)
         ask_for_writes_in_place((int)file->handle);
     return true;

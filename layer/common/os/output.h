@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 typedef struct OsError {
     char text[160];
@@ -22,6 +23,13 @@ void os_write_stderr(const char *record, size_t size);
 
 /* Puts errno, or GetLastError(), into words, and returns false. Needs no lock. */
 bool os_fail(OsError *error);
+
+/* The same for a reason that is not the system's. */
+static inline bool os_fail_with(OsError *error, const char *reason)
+{
+    (void)snprintf(error->text, sizeof error->text, "%s", reason);
+    return false;
+}
 
 #ifndef _WIN32
 /* write() until all is written or it fails, without the SIGPIPE or SIGXFSZ that would end the host.

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -14,4 +15,10 @@ static inline bool os_fd_status(int fd, struct stat *status)
 #else
     return fstat(fd, status) == 0;
 #endif
+}
+
+/* The inode and its device, as one number. Cross-process records hold it. */
+static inline uint64_t os_status_inode(const struct stat *status)
+{
+    return (uint64_t)status->st_ino ^ ((uint64_t)status->st_dev << 40);
 }

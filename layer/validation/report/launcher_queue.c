@@ -9,7 +9,6 @@
 #include "report/log.h"
 #include "text/launcher_tables.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,7 +45,7 @@ static void drop_latest(void)
 
 static LauncherQueue *refuse(OsError *error, const char *reason)
 {
-    (void)snprintf(error->text, sizeof error->text, "%s", reason);
+    os_fail_with(error, reason);
     return NULL;
 }
 

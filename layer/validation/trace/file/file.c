@@ -52,12 +52,6 @@ static struct {
     size_t room; /* from the cursor on, besides that for the last event */
 } file;
 
-static bool fail(OsError *error, const char *reason)
-{
-    (void)snprintf(error->text, sizeof error->text, "%s", reason);
-    return false;
-}
-
 /* The members of the harmless event, at the `}]` that ends the file. */
 static void put_tail(char *at)
 {
@@ -100,10 +94,10 @@ static bool map_header(OsError *error)
     if (file.os.size == 0 && !write_header(error))
         return false;
     if (file.os.size <= HEADER_SIZE)
-        return fail(error, not_a_trace);
+        return os_fail_with(error, not_a_trace);
     file.header = os_file_map(&file.os, 0, HEADER_SIZE, error);
     return file.header &&
-           (memcmp(file.header, SIGNATURE, FULL_FLAG_AT) == 0 || fail(error, not_a_trace));
+           (memcmp(file.header, SIGNATURE, FULL_FLAG_AT) == 0 || os_fail_with(error, not_a_trace));
 }
 
 static bool is_full(void)
@@ -114,14 +108,14 @@ static bool is_full(void)
 static bool open_file(OsError *error)
 {
     if (!file.path || !file.spaces)
-        return fail(error, "out of memory");
+        return os_fail_with(error, "out of memory");
     memset(file.spaces, ' ', LARGEST_CHUNK_SIZE);
     file.is_open = os_file_open(file.path, true, &file.os, error);
     if (!file.is_open || !os_file_lock(&file.os, error))
         return false;
     const bool mapped = map_header(error);
     os_file_unlock(&file.os);
-    return mapped && (!is_full() || fail(error, "it has reached its size limit"));
+    return mapped && (!is_full() || os_fail_with(error, "it has reached its size limit"));
 }
 
 /* Opens the file again if the program has closed it. */
@@ -134,11 +128,11 @@ static bool reach_file(OsError *error)
             return false;
         if (again.identity != file.os.identity) {
             os_file_close(&again);
-            return fail(error, replaced);
+            return os_fail_with(error, replaced);
         }
         file.os = again;
     }
-    return (!file.os.is_removed && file.os.size > HEADER_SIZE) || fail(error, replaced);
+    return (!file.os.is_removed && file.os.size > HEADER_SIZE) || os_fail_with(error, replaced);
 }
 
 bool trace_file_open(const char *path, uint64_t limit, OsError *error)
@@ -240,7 +234,7 @@ static bool map_chunk(uint64_t old_size, OsError *error)
     offset -= offset % OS_VIEW_ALIGNMENT;
     TraceChunk *chunk = malloc(sizeof *chunk);
     if (!chunk)
-        return fail(error, "out of memory");
+        return os_fail_with(error, "out of memory");
     const size_t size = (size_t)(file.os.size - offset);
     *chunk =
         (TraceChunk){os_file_map(&file.os, offset, size, error), size, offset, 1, os_fork_count()};
@@ -252,7 +246,7 @@ static bool map_chunk(uint64_t old_size, OsError *error)
     char *old_end = find_end(chunk->view, (size_t)(old_size - offset));
     if (!old_end) {
         trace_chunk_release(chunk);
-        return fail(error, "another program has changed it");
+        return os_fail_with(error, "another program has changed it");
     }
     claim(chunk, old_end);
     return true;
