@@ -78,16 +78,7 @@ protected:
 
     VkResult wait_for(const Points &points, uint64_t timeout = 60 * second, VkFlags flags = 0)
     {
-        std::vector<VkSemaphore> semaphores;
-        std::vector<uint64_t> values;
-        for (const Point &point : points) {
-            semaphores.push_back(point.semaphore);
-            values.push_back(point.value);
-        }
-        const VkSemaphoreWaitInfo info = {
-            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr,           flags,
-            static_cast<uint32_t>(points.size()),  semaphores.data(), values.data()};
-        return gpu.vk.WaitSemaphoresKHR(gpu.device, &info, timeout);
+        return wait_semaphores(gpu, points, timeout, flags);
     }
 
     InstantTimeouts gpu;

@@ -99,16 +99,7 @@ uint64_t SemaphoreGpu::value(VkSemaphore semaphore)
 VkResult SemaphoreGpu::wait_on_host(const Points &points, uint64_t timeout,
                                     VkSemaphoreWaitFlags flags)
 {
-    std::vector<VkSemaphore> semaphores;
-    std::vector<uint64_t> values;
-    for (const Point &point : points) {
-        semaphores.push_back(point.semaphore);
-        values.push_back(point.value);
-    }
-    const VkSemaphoreWaitInfo info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr,           flags,
-        static_cast<uint32_t>(points.size()),  semaphores.data(), values.data()};
-    return noted(vk.WaitSemaphoresKHR(device, &info, timeout));
+    return noted(wait_semaphores(*this, points, timeout, flags));
 }
 
 VkExternalSemaphoreProperties semaphore_properties(const Instance &instance, VkFlags type,

@@ -81,9 +81,7 @@ public:
 
     void await(Point point, uint64_t timeout, const char *what)
     {
-        const VkSemaphoreWaitInfo info = {
-            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &point.semaphore, &point.value};
-        expect_result(vk.WaitSemaphoresKHR(device, &info, timeout), what);
+        expect_result(wait_semaphores(*this, {point}, timeout), what);
     }
 
     VkFence new_fence(VkFlags export_types = 0)

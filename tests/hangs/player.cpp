@@ -98,19 +98,8 @@ private:
             fences.push_back(fences_[fence]);
         if (!fences.empty())
             return wait.for_any ? gpu_.wait_any(fences, timeout) : gpu_.wait_all(fences, timeout);
-        std::vector<VkSemaphore> handles;
-        std::vector<uint64_t> values;
-        for (const Use &use : wait.values) {
-            handles.push_back(semaphores_[use.semaphore]);
-            values.push_back(use.value);
-        }
-        const VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
-                                          nullptr,
-                                          wait.for_any ? VkFlags{VK_SEMAPHORE_WAIT_ANY_BIT} : 0,
-                                          static_cast<uint32_t>(handles.size()),
-                                          handles.data(),
-                                          values.data()};
-        return gpu_.vk.WaitSemaphoresKHR(gpu_.device, &info, timeout);
+        return wait_semaphores(gpu_, points(wait.values), timeout,
+                               wait.for_any ? VkFlags{VK_SEMAPHORE_WAIT_ANY_BIT} : 0);
     }
 
     VkResult poll_idleness(const HostWait &idle)

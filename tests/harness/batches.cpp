@@ -61,18 +61,6 @@ private:
     std::list<VkCommandBufferSubmitInfo> buffers_;
 };
 
-void wait_on_host(Gpu &gpu, const Points &points, VkSemaphoreWaitFlags flags)
-{
-    const Arrays arrays(points);
-    const VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
-                                      nullptr,
-                                      flags,
-                                      arrays.count,
-                                      arrays.handles.data(),
-                                      arrays.values.data()};
-    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, long_timeout), VK_SUCCESS);
-}
-
 } // namespace
 
 VkResult enqueue(Gpu &gpu, const std::vector<Batch> &batches, VkFence fence, uint32_t queue,
@@ -91,14 +79,27 @@ VkResult enqueue(Gpu &gpu, const std::vector<Batch> &batches, VkFence fence, uin
     return gpu.vk.QueueBindSparse(gpu.queues[queue], count, call.bindings.data(), fence);
 }
 
+VkResult wait_semaphores(Gpu &gpu, const Points &points, uint64_t timeout,
+                         VkSemaphoreWaitFlags flags)
+{
+    const Arrays arrays(points);
+    const VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                      nullptr,
+                                      flags,
+                                      arrays.count,
+                                      arrays.handles.data(),
+                                      arrays.values.data()};
+    return gpu.vk.WaitSemaphoresKHR(gpu.device, &info, timeout);
+}
+
 void wait_all(Gpu &gpu, const Points &points)
 {
-    wait_on_host(gpu, points, 0);
+    EXPECT_EQ(wait_semaphores(gpu, points, long_timeout), VK_SUCCESS);
 }
 
 void wait_any(Gpu &gpu, const Points &points)
 {
-    wait_on_host(gpu, points, VK_SEMAPHORE_WAIT_ANY_BIT);
+    EXPECT_EQ(wait_semaphores(gpu, points, long_timeout, VK_SEMAPHORE_WAIT_ANY_BIT), VK_SUCCESS);
 }
 
 void signal_from_host(Gpu &gpu, Point point)

@@ -38,6 +38,8 @@ enum class Via {
 };
 VkResult enqueue(Gpu &gpu, const std::vector<Batch> &batches, VkFence fence = VK_NULL_HANDLE,
                  uint32_t queue = 0, Via via = Via::submit);
+VkResult wait_semaphores(Gpu &gpu, const Points &points, uint64_t timeout,
+                         VkSemaphoreWaitFlags flags = 0);
 
 /* These expect success. */
 void wait_all(Gpu &gpu, const Points &points);
