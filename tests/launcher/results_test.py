@@ -13,10 +13,11 @@ from installed import EXPORT, LOG_QUEUE_SIZE, MISUSE, SUBJECT, UNSHARE, Launcher
 
 class Results(LauncherTest):
     def with_log(self, status, extra, *options):
-        """A clean run, after which these bytes are added to the log."""
+        """A clean run, whose log starts with these bytes. Added after the program's own records,
+        they would be written while the launcher stores those, and be cut in two."""
         (self.folder / "extra").write_bytes(extra)
         return self.exits(status, *options,
-                          *shell('"$SUBJECT" && cat extra >>"$FENCEWATCH_LAUNCHER_LOG"'))
+                          *shell('cat extra >>"$FENCEWATCH_LAUNCHER_LOG" && "$SUBJECT"'))
 
     def junit(self):
         suite = ElementTree.parse(self.folder / "out.xml").find("testsuite")
@@ -91,6 +92,11 @@ class Results(LauncherTest):
                        record(message="a\0b"), record("news"), record(severity="grave"),
                        record(subject=""), record(message="x" * (1 << 20))):
             self.assertIn("1 damaged record", self.with_log(113, damage))
+
+    def test_a_log_that_ends_in_a_torn_record(self):
+        (self.folder / "extra").write_bytes(record() + record()[:50])
+        self.assertIn("1 damaged record",
+                      self.exits(110, *shell('cat extra >>"$FENCEWATCH_LAUNCHER_LOG"')))
 
     def test_the_record_after_a_torn_one_still_counts(self):
         self.assertIn("1 error", self.with_log(110, record()[:50] + record()))
