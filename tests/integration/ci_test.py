@@ -42,6 +42,10 @@ class Scripts(IsolatedTest):
             self.assertIn(f"==== {failing}\nthe reason\n==== {failing}: FAILED", done.stdout)
             self.assertTrue(done.stdout.endswith("\n1 passed, 1 failed\n"), done.stdout)
 
+    def test_what_failed_beside_the_other_steps_is_said_again_at_the_end(self):
+        done = self.run_steps(debian13="echo 'FAIL: test_x'; seq 99; exit 1", format="")
+        self.assertIn("\ndebian13: FAIL: test_x\n==== Summary\n", done.stdout)
+
     def test_tidy_runs_while_earlier_steps_do(self):
         wait = "timeout 120 sh -c 'until [ -e started ]; do sleep 0.1; done'"
         self.assertEqual(self.run_steps(format=wait, tidy="touch started").returncode, 0)
