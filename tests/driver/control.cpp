@@ -26,6 +26,7 @@ private:
         state().exported.clear();
         state().commands.clear();
         state().capabilities.clear();
+        state().semaphore_capabilities.clear();
         state().uuids.clear();
         icd::device_type = VK_PHYSICAL_DEVICE_TYPE_CPU;
         state().counts = {};
@@ -35,6 +36,13 @@ private:
     {
         const Locked locked;
         state().capabilities[{physical_device, type}] = to;
+    }
+
+    void set_semaphore_capability(VkSemaphoreType kind, VkExternalSemaphoreHandleTypeFlagBits type,
+                                  const Capability &to) override
+    {
+        const Locked locked;
+        state().semaphore_capabilities[{kind, type}] = to;
     }
 
     void set_device_type(VkPhysicalDeviceType type) override { icd::device_type = type; }

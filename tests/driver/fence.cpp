@@ -27,7 +27,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_fence(VkDevice device, const VkFenceCreate
     Payload &payload = *new_fence(device, handle).payload();
     if (info->flags & VK_FENCE_CREATE_SIGNALED_BIT)
         payload.signal = done_signal();
-    payload_created(payload, *info);
+    payload_created(payload, info->pNext);
     return VK_SUCCESS;
 }
 

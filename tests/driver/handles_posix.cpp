@@ -221,7 +221,7 @@ VkResult export_payload(const PayloadRef &payload, HandleType type, int *fd)
     return *fd < 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
 }
 
-void payload_created(Payload &, const VkFenceCreateInfo &) {}
+void payload_created(Payload &, const void *) {}
 
 void payload_released(Payload &) {}
 

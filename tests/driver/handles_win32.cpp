@@ -50,10 +50,23 @@ PayloadRef payload_of_section(HANDLE section)
     return payload;
 }
 
-/* The NT and KMT types have the same values for fences and semaphores. */
+HandleType served_as(HandleType type)
+{
+    return type;
+}
+
+/* The NT and KMT types have the same values for fences and semaphores. A Direct3D fence is one more
+ * NT handle, whose values are ignored. */
+HandleType served_as(VkExternalSemaphoreHandleTypeFlagBits type)
+{
+    return type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT
+               ? nt
+               : static_cast<HandleType>(type);
+}
+
 template <class ImportInfo> PayloadRef payload_of(const ImportInfo &info)
 {
-    const auto type = static_cast<VkFlags>(info.handleType);
+    const HandleType type = served_as(info.handleType);
     if (type == kmt) {
         const uintptr_t offset = reinterpret_cast<uintptr_t>(info.handle) - kmt_base;
         PayloadRef payload = find_published(static_cast<uint32_t>(offset / kmt_step));
@@ -106,7 +119,7 @@ VKAPI_ATTR VkResult VKAPI_CALL get_semaphore_handle(VkDevice device,
     const Semaphore *semaphore = call.semaphore(info->semaphore);
     if (call.result != VK_SUCCESS)
         return call.result;
-    return export_payload(semaphore->payload(), static_cast<HandleType>(info->handleType), handle);
+    return export_payload(semaphore->payload(), served_as(info->handleType), handle);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL
@@ -140,12 +153,16 @@ VkResult export_payload(const PayloadRef &payload, HandleType type, HANDLE *hand
 }
 
 /* The name exists from the first NT export on. */
-void payload_created(Payload &payload, const VkFenceCreateInfo &info)
+void payload_created(Payload &payload, const void *next)
 {
     const auto *win32 = icd::find_structure<VkExportFenceWin32HandleInfoKHR>(
-        info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
+        next, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
+    const auto *of_semaphore = icd::find_structure<VkExportSemaphoreWin32HandleInfoKHR>(
+        next, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
     if (win32 && win32->name)
         payload.name = win32->name;
+    if (of_semaphore && of_semaphore->name)
+        payload.name = of_semaphore->name;
 }
 
 void payload_released(Payload &payload)

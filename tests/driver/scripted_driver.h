@@ -61,6 +61,15 @@ struct Capability {
     VkFlags export_from_imported = native_types;
 };
 
+/* The same for semaphores, by default. A timeline has no sync fds. */
+#ifdef _WIN32
+constexpr VkFlags native_semaphore_types =
+    native_types | VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_D3D12_FENCE_BIT;
+#else
+constexpr VkFlags native_semaphore_types =
+    VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+#endif
+
 struct Uuids {
     std::array<uint8_t, VK_UUID_SIZE> device, driver;
 };
@@ -130,6 +139,8 @@ public:
     Options options;
 
     virtual void set_capability(uint32_t physical_device, HandleType, const Capability &) = 0;
+    virtual void set_semaphore_capability(VkSemaphoreType, VkExternalSemaphoreHandleTypeFlagBits,
+                                          const Capability &) = 0;
     virtual void set_device_type(VkPhysicalDeviceType) = 0; /* a CPU by default */
     virtual void set_uuids(uint32_t physical_device, const Uuids &) = 0;
     virtual Uuids uuids(uint32_t physical_device) = 0;

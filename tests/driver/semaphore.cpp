@@ -10,18 +10,22 @@ VKAPI_ATTR void VKAPI_CALL semaphore_properties(VkPhysicalDevice,
                                                 const VkPhysicalDeviceExternalSemaphoreInfo *info,
                                                 VkExternalSemaphoreProperties *out)
 {
-#ifdef _WIN32
-    constexpr VkFlags types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT |
-                              VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT;
-#else
-    constexpr VkFlags types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT |
-                              VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-#endif
-    constexpr VkFlags features =
-        VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT;
-    const bool offered = info->handleType & types;
-    out->externalSemaphoreFeatures = offered ? features : 0;
-    out->compatibleHandleTypes = out->exportFromImportedHandleTypes = offered ? types : 0;
+    const Locked locked;
+    const auto *asked = icd::find_structure<VkSemaphoreTypeCreateInfo>(
+        info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    const VkSemaphoreType kind = asked ? asked->semaphoreType : VK_SEMAPHORE_TYPE_BINARY;
+    VkFlags types = native_semaphore_types;
+    if (kind == VK_SEMAPHORE_TYPE_TIMELINE)
+        types &= ~VkFlags{VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+    Capability answer{0, 0, 0};
+    if (info->handleType & types)
+        answer = {Capability().features, types, types};
+    const auto scripted = state().semaphore_capabilities.find({kind, info->handleType});
+    if (scripted != state().semaphore_capabilities.end())
+        answer = scripted->second;
+    out->externalSemaphoreFeatures = answer.features;
+    out->compatibleHandleTypes = answer.compatible;
+    out->exportFromImportedHandleTypes = answer.export_from_imported;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice device, const VkSemaphoreCreateInfo *info,
@@ -37,6 +41,7 @@ VKAPI_ATTR VkResult VKAPI_CALL create_semaphore(VkDevice device, const VkSemapho
     semaphore.device = from(device);
     semaphore.timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
     semaphore.permanent.set(new_semaphore_payload({type ? type->initialValue : 0, 0, 0, nullptr}));
+    payload_created(*semaphore.payload(), info->pNext);
     expect(!semaphore.timeline || from(device)->timeline_feature,
            "the timelineSemaphore feature is not enabled");
     return VK_SUCCESS;

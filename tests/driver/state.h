@@ -127,6 +127,7 @@ struct State {
 
     std::map<std::string, CommandRecord, std::less<>> commands;
     std::map<std::pair<uint32_t, HandleType>, Capability> capabilities;
+    std::map<std::pair<VkSemaphoreType, VkFlags>, Capability> semaphore_capabilities;
     std::map<uint32_t, Uuids> uuids;
     struct Counts {
         uint64_t invalid_calls = 0, hangs = 0, crashes = 0, short_waits_ns = 0;
@@ -200,7 +201,7 @@ PayloadRef find_published(uint32_t id);
 
 /* handles_posix.cpp and handles_win32.cpp. */
 VkResult export_payload(const PayloadRef &, HandleType, OsHandle *);
-void payload_created(Payload &, const VkFenceCreateInfo &);
+void payload_created(Payload &, const void *next);
 void payload_released(Payload &);
 
 icd::Commands device_commands();

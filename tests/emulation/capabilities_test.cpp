@@ -65,9 +65,9 @@ void expect_a_payload_to_be_shared(const Options &options)
 TEST(Extensions, ThoseThatTheDriverLacksAreAdded)
 {
     std::vector<std::string> expected = extensions(Instance(emulation_only().with_layers({})));
-    std::vector<std::string> own = {VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, extension};
-    if (fd_or_win32(true, false))
-        own.insert(own.end(), {"VK_KHR_external_semaphore", "VK_KHR_external_semaphore_fd"});
+    std::vector<std::string> own = {
+        VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, extension, "VK_KHR_external_semaphore",
+        fd_or_win32("VK_KHR_external_semaphore_fd", "VK_KHR_external_semaphore_win32")};
     for (const std::string &name : own) {
         if (std::count(expected.begin(), expected.end(), name) == 0)
             expected.push_back(name);

@@ -110,7 +110,7 @@ TEST(Memory, FailedSemaphoreCallCanBeTriedAgain)
     starve_start_up(on_scripted_driver().with_device_extension(semaphore_extension));
     SemaphoreGpu gpu(emulation_only());
     const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-                                               nullptr, semaphore_sync};
+                                               nullptr, by_copy};
     const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
     VkSemaphore semaphore = VK_NULL_HANDLE;
     starve([&] { return gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphore); });
@@ -118,8 +118,7 @@ TEST(Memory, FailedSemaphoreCallCanBeTriedAgain)
     PendingWork producer;
     VkSemaphore link = gpu.semaphore();
     VkSemaphore timeline = gpu.timeline();
-    starve(
-        [&] { return gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary); });
+    starve([&] { return gpu.import_semaphore(semaphore, by_copy, producer.fd(), temporary); });
     starve([&] { return gpu.run({{{semaphore}, {link}}}); });
     starve([&] { return gpu.run2({{link}, {{timeline, 1}}}); });
     EXPECT_EQ(gpu.value(timeline), 0U);

@@ -35,14 +35,14 @@ protected:
 
     Twins binaries()
     {
-        const Handle fd = source.export_semaphore(source.binary(), semaphore_opaque);
-        return {gpu.imported(semaphore_opaque, fd.duplicate()),
-                gpu.imported(semaphore_opaque, fd.duplicate())};
+        const Handle fd = source.export_semaphore(source.binary(), by_reference);
+        return {gpu.imported(by_reference, fd.duplicate()),
+                gpu.imported(by_reference, fd.duplicate())};
     }
 
     Twins timelines()
     {
-        const Handle fd = source.export_semaphore(source.timeline(), semaphore_opaque);
+        const Handle fd = source.export_semaphore(source.timeline(), by_reference);
         return {gpu.imported_timeline(fd.duplicate()), gpu.imported_timeline(fd.duplicate())};
     }
 
@@ -189,7 +189,7 @@ TEST_F(Race, WaitEndsWhileTheDriverBlocksInItsCall)
         producer.finish();
         EXPECT_TRUE(sees_a_host_signal());
     });
-    gpu.run({waits({gpu.imported(semaphore_sync, producer.fd())}, {drivers}), waits({drivers})});
+    gpu.run({waits({gpu.imported(by_copy, producer.fd())}, {drivers}), waits({drivers})});
 }
 
 TEST_F(Race, WaitForAnEarlierBatchEndsWhileTheDriverBlocksInItsCall)
@@ -284,7 +284,7 @@ TEST_F(Race, FailedCallUndoesEachOfItsOperations)
            pair.exporter);
     gpu.queue_idle();
     expect_unsignaled(unsignaled.alias);
-    EXPECT_EQ(events(gpu.export_semaphore(signaled.alias, semaphore_sync)), POLLIN);
+    EXPECT_EQ(events(gpu.export_semaphore(signaled.alias, by_copy)), POLLIN);
     EXPECT_EQ(gpu.value(timeline.alias), 0U);
     EXPECT_EQ((MayFail(), gpu.export_fd(pair.importer, sync_fd).get()), -1);
 
@@ -312,7 +312,7 @@ TEST_F(Race, FailedWaitGivesBackASignalThatArrivedDuringTheCall)
     const Twins binary = binaries();
     from_other_queue(signals({binary.alias}));
     refuse({waits({binary.ours})}, VK_NULL_HANDLE, [&] { gpu.queue_idle(1); });
-    const Handle fd = gpu.export_semaphore(binary.alias, semaphore_sync);
+    const Handle fd = gpu.export_semaphore(binary.alias, by_copy);
     EXPECT_EQ(events(fd), POLLIN);
 }
 
@@ -337,7 +337,7 @@ TEST_F(Race, ValueOfAFailedCallIsNotReachedWhenItsProcessEnds)
 {
     VkSemaphore timeline = source.timeline();
     Child child("refused_signaler");
-    child.send_handle(source.export_semaphore(timeline, semaphore_opaque));
+    child.send_handle(source.export_semaphore(timeline, by_reference));
     child.join();
     EXPECT_EQ(source.value(timeline), 0U);
 }

@@ -29,7 +29,7 @@ protected:
     }
 
     /* One that the layer holds, since it comes from an emulated fence. */
-    VkSemaphore emulated() { return gpu.imported(semaphore_sync, producer.fd()); }
+    VkSemaphore emulated() { return gpu.imported(by_copy, producer.fd()); }
 
     void expect_held_by_the_producer(VkFence fence)
     {
@@ -49,18 +49,16 @@ TEST(SemaphoreSupport, BinaryHasBothTypesAndTimelineOnlyOpaque)
 {
     const Instance instance(emulation_only());
     /* Newer lavapipe has sync fds itself, where it can open /dev/udmabuf. */
-    const VkFlags drivers =
-        is_advertised(emulation_only().with_layers({})) ? VkFlags(semaphore_sync) : 0;
-    const auto answer = semaphore_properties(instance, semaphore_opaque);
-    EXPECT_EQ(answer.compatibleHandleTypes, (semaphore_opaque | semaphore_sync) & ~drivers);
+    const VkFlags drivers = is_advertised(emulation_only().with_layers({})) ? VkFlags(by_copy) : 0;
+    const auto answer = semaphore_properties(instance, by_reference);
+    EXPECT_EQ(answer.compatibleHandleTypes, (by_reference | by_copy) & ~drivers);
     EXPECT_EQ(answer.exportFromImportedHandleTypes, answer.compatibleHandleTypes);
     EXPECT_EQ(answer.externalSemaphoreFeatures, 3U);
-    EXPECT_EQ(semaphore_properties(instance, semaphore_sync).externalSemaphoreFeatures, 3U);
+    EXPECT_EQ(semaphore_properties(instance, by_copy).externalSemaphoreFeatures, 3U);
     const VkSemaphoreType timeline = VK_SEMAPHORE_TYPE_TIMELINE;
-    EXPECT_EQ(semaphore_properties(instance, semaphore_opaque, timeline).compatibleHandleTypes,
-              semaphore_opaque);
-    EXPECT_EQ(semaphore_properties(instance, semaphore_sync, timeline).externalSemaphoreFeatures,
-              0U);
+    EXPECT_EQ(semaphore_properties(instance, by_reference, timeline).compatibleHandleTypes,
+              by_reference);
+    EXPECT_EQ(semaphore_properties(instance, by_copy, timeline).externalSemaphoreFeatures, 0U);
 }
 
 TEST(SemaphoreSupport, SettingLeavesTheDriverAsItIs)
@@ -69,7 +67,7 @@ TEST(SemaphoreSupport, SettingLeavesTheDriverAsItIs)
     const bool driver_has_it = is_advertised(emulation_only().with_layers({}));
     EXPECT_TRUE(is_advertised(emulation_only()));
     EXPECT_EQ(is_advertised(off), driver_has_it);
-    EXPECT_EQ(semaphore_properties(Instance(off), semaphore_opaque).externalSemaphoreFeatures, 0U);
+    EXPECT_EQ(semaphore_properties(Instance(off), by_reference).externalSemaphoreFeatures, 0U);
     if (!driver_has_it) {
         EXPECT_THROW(SemaphoreGpu{off}, std::runtime_error);
     }
@@ -84,7 +82,7 @@ TEST(SemaphoreSupport, NothingIsAddedWithoutTimelineSemaphores)
     gpu.vk.EnumerateDeviceExtensionProperties(gpu.instance->physical_device, emulation, &own_count,
                                               nullptr);
     EXPECT_EQ(own_count, 2U);
-    EXPECT_GE(gpu.export_semaphore(gpu.binary(), semaphore_opaque).get(), 0);
+    EXPECT_GE(gpu.export_semaphore(gpu.binary(), by_reference).get(), 0);
     EXPECT_EQ(driver().calls("vkGetSemaphoreFdKHR"), 1U);
 }
 
@@ -98,8 +96,8 @@ TEST(SemaphoreSupport, Vulkan10ProgramThatKnowsNothingOfTimelines)
                          .with_device_extension("VK_KHR_external_semaphore"));
     VkSemaphore semaphore = gpu.binary();
     gpu.signal(semaphore);
-    Handle fd = gpu.export_semaphore(semaphore, semaphore_sync);
-    EXPECT_EQ(gpu.wait(gpu.after(gpu.imported(semaphore_sync, std::move(fd)))), VK_SUCCESS);
+    Handle fd = gpu.export_semaphore(semaphore, by_copy);
+    EXPECT_EQ(gpu.wait(gpu.after(gpu.imported(by_copy, std::move(fd)))), VK_SUCCESS);
     EXPECT_EQ(gpu.vk.WaitSemaphoresKHR, nullptr) << "the program did not enable the extension";
 }
 
@@ -125,17 +123,16 @@ TEST(SemaphoreSupport, TimelineFeatureIsTurnedOnInACopyOfTheChain)
 TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
 {
     SemaphoreGpu gpu(emulation_only().with_driver(swiftshader()));
-    EXPECT_EQ(semaphore_properties(*gpu.instance, semaphore_sync).compatibleHandleTypes,
-              semaphore_sync);
-    VkSemaphore own = gpu.binary(semaphore_opaque);
-    const Handle opaque = gpu.export_semaphore(own, semaphore_opaque);
+    EXPECT_EQ(semaphore_properties(*gpu.instance, by_copy).compatibleHandleTypes, by_copy);
+    VkSemaphore own = gpu.binary(by_reference);
+    const Handle opaque = gpu.export_semaphore(own, by_reference);
     SemaphoreGpu without_layer(emulation_only().with_layers({}).with_driver(swiftshader()));
-    VkSemaphore theirs = without_layer.imported(semaphore_opaque, opaque.duplicate());
+    VkSemaphore theirs = without_layer.imported(by_reference, opaque.duplicate());
 
     PendingWork producer;
-    VkSemaphore added = gpu.binary(semaphore_sync);
-    gpu.run({{{gpu.imported(semaphore_sync, producer.fd())}, {own, added}}});
-    const Handle sync = gpu.export_semaphore(added, semaphore_sync);
+    VkSemaphore added = gpu.binary(by_copy);
+    gpu.run({{{gpu.imported(by_copy, producer.fd())}, {own, added}}});
+    const Handle sync = gpu.export_semaphore(added, by_copy);
     EXPECT_EQ(events(sync, 5 * millisecond), 0);
     producer.finish();
     EXPECT_EQ(events(sync, long_timeout), POLLIN);
@@ -145,7 +142,7 @@ TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
 
 TEST_F(OwnSemaphores, HandlesStayTheDrivers)
 {
-    for (const SemaphoreType type : {semaphore_opaque, semaphore_sync}) {
+    for (const SemaphoreType type : {by_reference, by_copy}) {
         VkSemaphore semaphore = gpu.binary();
         gpu.signal(semaphore);
         VkSemaphore importer = gpu.imported(type, gpu.export_semaphore(semaphore, type));
@@ -160,7 +157,7 @@ TEST_F(OwnSemaphores, TakeAnEmulatedFencesSyncFdToo)
     VkSemaphore own = gpu.binary();
     VkFence done = gpu.fence();
     gpu.run({{{emulated()}, {own}}}, done);
-    EXPECT_GE(gpu.export_semaphore(own, semaphore_sync).get(), 0);
+    EXPECT_GE(gpu.export_semaphore(own, by_copy).get(), 0);
     EXPECT_EQ(driver().calls("vkGetSemaphoreFdKHR"), 1U);
     expect_held_by_the_producer(done);
 }
@@ -249,9 +246,9 @@ TEST_F(OwnSemaphores, PlainSemaphoreGoesBackToTheDriverAfterItsWait)
 
 TEST_F(OwnSemaphores, ReplacedTemporaryPayloadOfTheDriversIsNotWaitedFor)
 {
-    VkSemaphore semaphore = gpu.imported(semaphore_sync, Handle());
+    VkSemaphore semaphore = gpu.imported(by_copy, Handle());
     producer.finish();
-    gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary);
+    gpu.import_semaphore(semaphore, by_copy, producer.fd(), temporary);
     gpu.wait(gpu.after(semaphore));
     Gate gate(gpu, 1);
     auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
@@ -269,10 +266,10 @@ TEST_F(OwnSemaphores, ReplacedTemporaryPayloadOfTheDriversIsNotWaitedFor)
 TEST_F(OwnSemaphores, ImportBeforeTheEarlierSubmitHasReturnedIsKept)
 {
     VkSemaphore semaphore =
-        gpu.imported(semaphore_sync, gpu.export_fd(gpu.signaled_fence(sync_fd), sync_fd));
+        gpu.imported(by_copy, gpu.export_fd(gpu.signaled_fence(sync_fd), sync_fd));
     driver().after("vkQueueSubmit", [&] {
         driver().complete_all();
-        gpu.import_semaphore(semaphore, semaphore_sync, producer.fd(), temporary);
+        gpu.import_semaphore(semaphore, by_copy, producer.fd(), temporary);
     });
     gpu.run({{{semaphore}, {}}});
     expect_held_by_the_producer(gpu.after(semaphore));
@@ -285,10 +282,10 @@ TEST(SemaphoreResources, NoneOfTheLayersIsLeftInTheDriver)
     {
         SemaphoreGpu gpu(options);
         PendingWork producer;
-        VkFence done = gpu.after(gpu.imported(semaphore_sync, producer.fd()));
+        VkFence done = gpu.after(gpu.imported(by_copy, producer.fd()));
         producer.finish();
         gpu.wait(done);
-        gpu.wait(gpu.after(gpu.imported(semaphore_sync, producer.fd())));
+        gpu.wait(gpu.after(gpu.imported(by_copy, producer.fd())));
     }
     EXPECT_EQ(driver().live_semaphores(), before);
 }

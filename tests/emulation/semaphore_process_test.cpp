@@ -1,11 +1,12 @@
-/* Linux: semaphores that are shared with other processes, some of which come to a bad end. */
+/* Semaphores that are shared with other processes, some of which come to a bad end. */
 #include "semaphores.hpp"
 
 #include <unistd.h>
 
 using namespace emulation_test;
 
-constexpr uint64_t frame_count = 1000;
+constexpr uint64_t frame_count = fd_or_win32(1000, 100);
+constexpr SemaphoreType first_type = fd_or_win32(by_copy, by_reference);
 
 /* Answers each odd value with the next, all of it submitted before the waits can end. */
 CHILD_PROCESS(timeline_echo)
@@ -21,7 +22,7 @@ TEST(SemaphoreProcesses, TimelineGoesBackAndForth)
     SemaphoreGpu gpu(emulation_only());
     VkSemaphore timeline = gpu.timeline();
     Child child("timeline_echo");
-    child.send_handle(gpu.export_semaphore(timeline, semaphore_opaque));
+    child.send_handle(gpu.export_semaphore(timeline, by_reference));
     for (uint64_t value = 1; value < 2 * frame_count; value += 2) {
         gpu.signal({timeline, value});
         ASSERT_EQ(gpu.wait_on_host({{timeline, value + 1}}), VK_SUCCESS);
@@ -36,9 +37,9 @@ CHILD_PROCESS(semaphore_producer)
     const std::vector<Point> signals = {gpu.binary(), gpu.binary(), {gpu.timeline(), 2}};
     Gate gate(gpu);
     gpu.run({{{}, {{signals[2].semaphore, 1}}}, {{}, signals}});
-    parent.send_handle(gpu.export_semaphore(signals[0].semaphore, semaphore_sync));
-    parent.send_handle(gpu.export_semaphore(signals[1].semaphore, semaphore_opaque));
-    parent.send_handle(gpu.export_semaphore(signals[2].semaphore, semaphore_opaque));
+    parent.send_handle(gpu.export_semaphore(signals[0].semaphore, first_type));
+    parent.send_handle(gpu.export_semaphore(signals[1].semaphore, by_reference));
+    parent.send_handle(gpu.export_semaphore(signals[2].semaphore, by_reference));
     parent.receive();
     gate.open();
     parent.receive();
@@ -49,8 +50,8 @@ TEST(SemaphoreProcesses, WaitsEndWithThePeersWorkOrItsDeath)
     for (const bool killed : {false, true}) {
         SemaphoreGpu gpu;
         Child child("semaphore_producer");
-        VkFence first = gpu.after(gpu.imported(semaphore_sync, child.receive_handle()));
-        VkFence second = gpu.after(gpu.imported(semaphore_opaque, child.receive_handle()));
+        VkFence first = gpu.after(gpu.imported(first_type, child.receive_handle()));
+        VkFence second = gpu.after(gpu.imported(by_reference, child.receive_handle()));
         VkSemaphore timeline = gpu.imported_timeline(child.receive_handle());
         const std::vector<VkFence> fences = {first, second, gpu.after({timeline, 2})};
         EXPECT_EQ(gpu.wait_any(fences, 5 * millisecond), VK_TIMEOUT);
@@ -63,6 +64,7 @@ TEST(SemaphoreProcesses, WaitsEndWithThePeersWorkOrItsDeath)
     }
 }
 
+#ifndef _WIN32
 /* As a static renderer's destructor would, `last_words` runs after the layer's threads stopped. */
 [[noreturn]] static void exit_through(Options driver, const std::function<void()> &prepare,
                                       std::function<void()> last_words)
@@ -87,7 +89,7 @@ CHILD_PROCESS(late_idler)
         emulation_only(),
         [&] {
             gpu.emplace(emulation_only());
-            gpu->after(gpu->imported(semaphore_sync, parent.receive_handle()));
+            gpu->after(gpu->imported(by_copy, parent.receive_handle()));
         },
         [&] {
             parent.send();
@@ -115,7 +117,7 @@ CHILD_PROCESS(late_signaler)
         options,
         [&] {
             gpu.emplace(options);
-            held = gpu->after(gpu->imported(semaphore_sync, parent.receive_handle()));
+            held = gpu->after(gpu->imported(by_copy, parent.receive_handle()));
         },
         [&] {
             EXPECT_EQ(gpu->wait(gpu->signaled_fence(), UINT64_MAX), VK_SUCCESS);
@@ -145,7 +147,7 @@ CHILD_PROCESS(late_waiter)
         [&] {
             gpu.emplace(emulation_only());
             fence = gpu->fence(opaque_fd);
-            gpu->run({{{gpu->imported(semaphore_opaque, parent.receive_handle())}, {}}}, fence);
+            gpu->run({{{gpu->imported(by_reference, parent.receive_handle())}, {}}}, fence);
         },
         [&] {
             parent.send();
@@ -163,3 +165,4 @@ TEST(SemaphoreProcesses, AWaitInAnEarlyExitHandlerEndsWithThePeersDeath)
     producer.kill();
     EXPECT_EQ(child.wait(), 0);
 }
+#endif

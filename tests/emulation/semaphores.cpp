@@ -35,40 +35,34 @@ VkSemaphore SemaphoreGpu::timeline(uint64_t value)
 {
     const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
                                             VK_SEMAPHORE_TYPE_TIMELINE, value};
-    return create(semaphore_opaque, &type);
+    return create(by_reference, &type);
 }
 
 Handle SemaphoreGpu::export_semaphore(VkSemaphore semaphore, SemaphoreType type)
 {
-    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
-                                          semaphore, type};
-    int fd = -1;
-    noted(DEVICE_FUNCTION(*this, vkGetSemaphoreFdKHR)(device, &info, &fd));
+    const GetInfo info = get_info(semaphore, type);
+    RawHandle fd = no_handle;
+    noted(get_handle(*this, &info, &fd));
     return Handle(fd);
 }
 
 VkResult SemaphoreGpu::import_semaphore(VkSemaphore semaphore, SemaphoreType type, Handle fd,
                                         VkSemaphoreImportFlags flags)
 {
-    const VkImportSemaphoreFdInfoKHR info = {
-        VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR, nullptr, semaphore, flags, type, fd.get()};
-    const VkResult result = noted(DEVICE_FUNCTION(*this, vkImportSemaphoreFdKHR)(device, &info));
-    if (result == VK_SUCCESS)
-        fd.release();
-    return result;
+    return noted(put_handle(*this, semaphore, std::move(fd), flags, type));
 }
 
 VkSemaphore SemaphoreGpu::imported(SemaphoreType type, Handle fd)
 {
     VkSemaphore made = semaphore();
-    import_semaphore(made, type, std::move(fd), type == semaphore_sync ? temporary : permanent);
+    import_semaphore(made, type, std::move(fd), type == by_copy ? temporary : permanent);
     return made;
 }
 
 VkSemaphore SemaphoreGpu::imported_timeline(Handle fd)
 {
     VkSemaphore made = timeline_semaphore();
-    import_semaphore(made, semaphore_opaque, std::move(fd), permanent);
+    import_semaphore(made, by_reference, std::move(fd), permanent);
     return made;
 }
 

@@ -1,16 +1,12 @@
-/* Linux: a device with VK_KHR_external_semaphore_fd, and short names for what tests do with it. */
+/* A device that shares semaphores, and short names for what tests do with it. */
 #pragma once
 
 #include "harness/batches.hpp"
+#include "harness/semaphore_handles.hpp"
 #include "support.hpp"
 
 namespace emulation_test
 {
-
-using SemaphoreType = VkExternalSemaphoreHandleTypeFlagBits;
-inline constexpr SemaphoreType semaphore_opaque = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
-inline constexpr SemaphoreType semaphore_sync = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-inline constexpr const char *semaphore_extension = VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME;
 
 class SemaphoreGpu : public Gpu
 {
@@ -23,10 +19,10 @@ public:
     SemaphoreGpu(const SemaphoreGpu &) = delete;
     SemaphoreGpu &operator=(const SemaphoreGpu &) = delete;
 
-    VkSemaphore binary(VkFlags export_types = semaphore_opaque | semaphore_sync);
+    VkSemaphore binary(VkFlags export_types = by_reference | by_other);
     VkSemaphore timeline(uint64_t value = 0);
 
-    /* Holds -1 on failure. */
+    /* Empty on failure. Not for a KMT value. */
     Handle export_semaphore(VkSemaphore semaphore, SemaphoreType type);
     /* A failed import closes the fd too. */
     VkResult import_semaphore(VkSemaphore semaphore, SemaphoreType type, Handle fd,
@@ -52,9 +48,33 @@ private:
     std::vector<VkSemaphore> exportable_;
 };
 
+inline constexpr uint64_t a_while = 5 * millisecond;
+
+class Semaphores : public testing::Test
+{
+protected:
+    /* The fence stays pending until `release` has run. */
+    void expect_held_until(VkFence fence, const std::function<void()> &release)
+    {
+        EXPECT_EQ(gpu.wait(fence, a_while), VK_TIMEOUT);
+        release();
+        EXPECT_EQ(gpu.wait(fence), VK_SUCCESS);
+    }
+
+    void expect_unsignaled(VkSemaphore semaphore)
+    {
+        const StderrCapture errors;
+        EXPECT_RESULT(VK_ERROR_INITIALIZATION_FAILED, gpu.run({{{semaphore}, {}}}));
+        EXPECT_CONTAINS(errors.text(), "has no signal pending");
+    }
+
+    SemaphoreGpu gpu, peer;
+};
+
 VkExternalSemaphoreProperties semaphore_properties(const Instance &instance, VkFlags type,
                                                    VkSemaphoreType kind = VK_SEMAPHORE_TYPE_BINARY);
 
+#ifndef _WIN32
 /* A sync fd from a fence on a device of its own, which stays pending until finish(). */
 class PendingWork
 {
@@ -74,5 +94,6 @@ private:
     Gate gate_{gpu_};
     Handle fd_ = submit_and_export();
 };
+#endif
 
 } // namespace emulation_test

@@ -1,5 +1,5 @@
 /* The device's semaphores. */
-#include "harness/gpu.hpp"
+#include "harness/semaphore_handles.hpp"
 
 namespace harness
 {
@@ -28,44 +28,70 @@ VkSemaphore Gpu::timeline_semaphore(VkExternalSemaphoreHandleTypeFlags export_ty
     return create_semaphore(&type, export_types);
 }
 
+#ifdef _WIN32
+#define GET_SEMAPHORE DEVICE_FUNCTION(gpu, vkGetSemaphoreWin32HandleKHR)
+#define IMPORT_SEMAPHORE DEVICE_FUNCTION(gpu, vkImportSemaphoreWin32HandleKHR)
+#else
+#define GET_SEMAPHORE DEVICE_FUNCTION(gpu, vkGetSemaphoreFdKHR)
+#define IMPORT_SEMAPHORE DEVICE_FUNCTION(gpu, vkImportSemaphoreFdKHR)
+#endif
+
+GetInfo get_info(VkSemaphore semaphore, SemaphoreType type)
+{
+    return {fd_or_win32(VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR,
+                        VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR),
+            nullptr, semaphore, type};
+}
+
+ImportInfo import_info(VkSemaphore semaphore, RawHandle handle, VkFlags flags, SemaphoreType type)
+{
+#ifdef _WIN32
+    return {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR,
+            nullptr,
+            semaphore,
+            flags,
+            type,
+            handle,
+            nullptr};
+#else
+    return {
+        VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR, nullptr, semaphore, flags, type, handle};
+#endif
+}
+
+VkResult get_handle(Gpu &gpu, const GetInfo *info, RawHandle *out, std::optional<VkDevice> on)
+{
+    return GET_SEMAPHORE(on.value_or(gpu.device), info, out);
+}
+
+VkResult put_handle(Gpu &gpu, const ImportInfo *info, std::optional<VkDevice> on)
+{
+    return IMPORT_SEMAPHORE(on.value_or(gpu.device), info);
+}
+
+VkResult put_handle(Gpu &gpu, VkSemaphore semaphore, Handle handle, VkFlags flags,
+                    SemaphoreType type)
+{
+    const ImportInfo info = import_info(semaphore, handle.get(), flags, type);
+    const VkResult result = put_handle(gpu, &info);
+    if (result == VK_SUCCESS && fd_or_win32(true, false))
+        handle.release();
+    return result;
+}
+
 Handle Gpu::export_semaphore(VkSemaphore semaphore, bool as_sync_fd)
 {
+    const GetInfo info = get_info(semaphore, semaphore_type(as_sync_fd));
     RawHandle handle{};
-#ifdef _WIN32
-    const VkSemaphoreGetWin32HandleInfoKHR info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR, nullptr, semaphore,
-        semaphore_type(as_sync_fd)};
-    REQUIRE_CALL(*this, vkGetSemaphoreWin32HandleKHR, device, &info, &handle);
-#else
-    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
-                                          semaphore, semaphore_type(as_sync_fd)};
-    REQUIRE_CALL(*this, vkGetSemaphoreFdKHR, device, &info, &handle);
-#endif
+    require(get_handle(*this, &info, &handle), "the semaphore's export");
     return Handle(handle);
 }
 
 void Gpu::import_semaphore(VkSemaphore semaphore, Handle handle, bool is_temporary, bool as_sync_fd)
 {
-    const VkFlags flags = is_temporary ? VK_SEMAPHORE_IMPORT_TEMPORARY_BIT : 0;
-#ifdef _WIN32
-    const VkImportSemaphoreWin32HandleInfoKHR info = {
-        VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR,
-        nullptr,
-        semaphore,
-        flags,
-        semaphore_type(as_sync_fd),
-        handle.get(),
-        nullptr};
-    REQUIRE_CALL(*this, vkImportSemaphoreWin32HandleKHR, device, &info);
-#else
-    const VkImportSemaphoreFdInfoKHR info = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
-                                             nullptr,
-                                             semaphore,
-                                             flags,
-                                             semaphore_type(as_sync_fd),
-                                             handle.release()};
-    REQUIRE_CALL(*this, vkImportSemaphoreFdKHR, device, &info);
-#endif
+    require(put_handle(*this, semaphore, std::move(handle), is_temporary ? temporary : permanent,
+                       semaphore_type(as_sync_fd)),
+            "the semaphore's import");
 }
 
 } // namespace harness

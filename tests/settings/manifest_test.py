@@ -26,11 +26,12 @@ class Manifests(unittest.TestCase):
     def test_emulation_offers_the_extension_of_its_platform(self):
         emulation = layer("emulation")
         suffix = "win32" if emulation["library_path"].endswith(".dll") else "fd"
-        extension, *others = emulation["device_extensions"]
-        self.assertEqual([other["name"] for other in others],
-                         ["VK_KHR_external_semaphore_fd"] if suffix == "fd" else [])
-        self.assertEqual(extension["name"], "VK_KHR_external_fence_" + suffix)
-        self.assertEqual([suffix in name.lower() for name in extension["entrypoints"]], [True] * 2)
+        extensions = emulation["device_extensions"]
+        self.assertEqual([extension["name"] for extension in extensions],
+                         [f"VK_KHR_external_{kind}_{suffix}" for kind in ("fence", "semaphore")])
+        for extension in extensions:
+            self.assertEqual([suffix in name.lower() for name in extension["entrypoints"]],
+                             [True] * 2)
 
     def test_each_default_has_the_type_that_the_configurator_needs(self):
         types = {"BOOL": bool, "INT": int, "FLAGS": list, "LIST": list, "STRING": str,

@@ -188,11 +188,9 @@ static VkResult import_sync(Device *device, const FdImport *import, Payload *pay
 VkResult fd_import(Device *device, const FdImport *import)
 {
     bool sync = import->type == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
-    if (import->temporary ? import->kind == KIND_TIMELINE_SEMAPHORE : sync)
-        return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     VkResult result;
-    Payload *payload =
-        handles_begin_import(device, import->kind, import->handle, import->type, &result);
+    Payload *payload = handles_begin_import(device, import->kind, import->handle, import->type,
+                                            import->temporary, &result);
     if (payload)
         result =
             sync ? import_sync(device, import, payload) : import_opaque(device, import, payload);

@@ -15,10 +15,12 @@ Payload *handles_exportable(const Device *device, const Object *object,
 }
 
 Payload *handles_begin_import(const Device *device, PayloadKind kind, uint64_t handle,
-                              VkExternalFenceHandleTypeFlags type, VkResult *result)
+                              VkExternalFenceHandleTypeFlags type, bool temporary, VkResult *result)
 {
     *result = VK_ERROR_INVALID_EXTERNAL_HANDLE;
-    if (!handle || !type_is_supported(device->settings, kind, type))
+    bool permanence_fits = temporary ? kind != KIND_TIMELINE_SEMAPHORE
+                                     : type != VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
+    if (!handle || !permanence_fits || !type_is_supported(device->settings, kind, type))
         return NULL;
     Payload *payload = payload_create(kind, EMULATED_TYPES);
     *result = payload ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;

@@ -10,6 +10,7 @@ Payload *handles_exportable(const Device *device, const Object *object,
 
 /* A payload to import into, or NULL with the reason in `result`. */
 Payload *handles_begin_import(const Device *device, PayloadKind kind, uint64_t handle,
-                              VkExternalFenceHandleTypeFlags type, VkResult *result);
+                              VkExternalFenceHandleTypeFlags type, bool temporary,
+                              VkResult *result);
 /* Gives the fence or semaphore a reference to the payload. */
 VkResult handles_attach(Device *device, uint64_t handle, Payload *payload, bool temporary);

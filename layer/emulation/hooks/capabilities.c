@@ -54,13 +54,12 @@ static bool driver_supports(VkPhysicalDevice physical_device, PayloadKind kind,
 VkExternalSemaphoreHandleTypeFlags capabilities_of_driver(VkPhysicalDevice physical_device,
                                                           PayloadKind kind)
 {
-    static const VkExternalSemaphoreHandleTypeFlagBits types[] = {
-        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT,
-        VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+    const VkExternalSemaphoreHandleTypeFlags asked = semaphore_types(kind) | DRIVER_ONLY_TYPES;
     VkExternalSemaphoreHandleTypeFlags found = 0;
-    for (size_t i = 0; i < COUNT_OF(types); i++) {
-        if ((types[i] & semaphore_types(kind)) && driver_supports(physical_device, kind, types[i]))
-            found |= types[i];
+    for (VkFlags type = 1; type <= asked; type <<= 1) {
+        if ((type & asked) &&
+            driver_supports(physical_device, kind, (VkExternalSemaphoreHandleTypeFlagBits)type))
+            found |= type;
     }
     return found;
 }

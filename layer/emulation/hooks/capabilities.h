@@ -6,8 +6,8 @@
 /* The UUIDs that the application is told. */
 Uuids capabilities_uuids(const Instance *instance, VkPhysicalDevice physical_device);
 
-/* Which of semaphore_types() a driver with VK_KHR_external_semaphore_fd has itself. They are left
- * to it, since its handles also work with other APIs and with processes that lack the layer. */
+/* The semaphore handle types that a driver with SEMAPHORE_EXTENSION has itself. They are left to
+ * it, since its handles also work with other APIs and with processes that lack the layer. */
 VkExternalSemaphoreHandleTypeFlags capabilities_of_driver(VkPhysicalDevice physical_device,
                                                           PayloadKind kind);
 

@@ -5,14 +5,13 @@
 
 #include <string.h>
 
-#define SEMAPHORE_FD VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME
 #define TIMELINE VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME
 
 static const VkExtensionProperties own_extensions[] = {
     {VK_KHR_EXTERNAL_FENCE_EXTENSION_NAME, VK_KHR_EXTERNAL_FENCE_SPEC_VERSION},
     {EMULATED_EXTENSION, EMULATED_EXTENSION_VERSION},
     {VK_KHR_EXTERNAL_SEMAPHORE_EXTENSION_NAME, VK_KHR_EXTERNAL_SEMAPHORE_SPEC_VERSION},
-    {SEMAPHORE_FD, VK_KHR_EXTERNAL_SEMAPHORE_FD_SPEC_VERSION},
+    {SEMAPHORE_EXTENSION, SEMAPHORE_EXTENSION_VERSION},
 };
 
 enum {
@@ -57,7 +56,7 @@ static Extensions driver_extensions(VkPhysicalDevice physical_device, Scratch *s
         return (Extensions){0};
     list.semaphores.emulated =
         instance->settings.external_semaphores && driver_has(&list, TIMELINE);
-    list.semaphores.in_driver = driver_has(&list, SEMAPHORE_FD);
+    list.semaphores.in_driver = driver_has(&list, SEMAPHORE_EXTENSION);
     list.own_count = list.semaphores.emulated ? COUNT_OF(own_extensions) : FENCE_EXTENSION_COUNT;
     return list;
 }
@@ -163,7 +162,7 @@ SemaphoreSupport extensions_for_driver(VkPhysicalDevice physical_device, VkDevic
     if (!list.items)
         return list.semaphores;
     bool wanted = chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
-                                      SEMAPHORE_FD);
+                                      SEMAPHORE_EXTENSION);
     SemaphoreSupport support = {wanted && list.semaphores.emulated,
                                 wanted && list.semaphores.in_driver};
     /* The loader accepts whatever the manifest lists, and would leave it out in silence. */

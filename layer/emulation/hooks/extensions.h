@@ -6,7 +6,7 @@
 
 typedef struct SemaphoreSupport {
     bool emulated;  /* the setting is on, and the driver has timeline semaphores */
-    bool in_driver; /* the driver has VK_KHR_external_semaphore_fd itself */
+    bool in_driver; /* the driver has SEMAPHORE_EXTENSION itself */
 } SemaphoreSupport;
 
 /* Neither when out of memory. */

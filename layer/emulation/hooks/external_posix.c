@@ -59,18 +59,6 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportFenceFdKHR(VkDevice handle,
     return result;
 }
 
-/* 0 unless it is one of the two fd types. */
-static VkExternalFenceHandleTypeFlags single_type(VkExternalSemaphoreHandleTypeFlags type)
-{
-    return type & (type - 1) ? 0 : as_fence_types(type);
-}
-
-static bool driver_has_type(const Device *device, const Object *object,
-                            VkExternalSemaphoreHandleTypeFlags type)
-{
-    return object && (device->driver_semaphore_types[object->kind] & type);
-}
-
 /* With the lock held, which it lets go of for the call: a driver's export may block. */
 static VkResult export_from_driver(Device *device, const VkSemaphoreGetFdInfoKHR *info, int *fd)
 {
@@ -92,10 +80,10 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreFdKHR(VkDevice handle,
     uint64_t semaphore = HANDLE_BITS(info->semaphore);
     emulation_lock();
     const Object *object = object_find(&device->semaphores, semaphore);
-    VkResult result =
-        !object_payload(object) && driver_has_type(device, object, info->handleType)
-            ? export_from_driver(device, info, fd)
-            : fd_export(device, &device->semaphores, semaphore, single_type(info->handleType), fd);
+    VkResult result = !object_payload(object) && driver_has_type(device, object, info->handleType)
+                          ? export_from_driver(device, info, fd)
+                          : fd_export(device, &device->semaphores, semaphore,
+                                      as_fence_type(info->handleType), fd);
     emulation_unlock();
     return result;
 }
@@ -108,10 +96,8 @@ static VkResult import_into_driver(const Device *device, Object *object,
     emulation_unlock();
     VkResult result = device->chain.next.ImportSemaphoreFdKHR(device->chain.handle, info);
     emulation_lock();
-    if (result == VK_SUCCESS) {
+    if (result == VK_SUCCESS)
         object_attach(object, NULL, temporary);
-        object->driver_shares |= !temporary;
-    }
     return result;
 }
 
@@ -123,7 +109,7 @@ static VkResult import_semaphore(Device *device, Object *object,
         return import_into_driver(device, object, info);
     FdImport import = {.kind = object->kind,
                        .handle = object->handle,
-                       .type = single_type(info->handleType),
+                       .type = as_fence_type(info->handleType),
                        .temporary = info->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT,
                        .fd = info->fd};
     return fd_import(device, &import);

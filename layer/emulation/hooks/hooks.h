@@ -104,6 +104,10 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceWin32HandleKHR(
     VkDevice handle, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *exported);
 VKAPI_ATTR VkResult VKAPI_CALL
 emulate_ImportFenceWin32HandleKHR(VkDevice handle, const VkImportFenceWin32HandleInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_GetSemaphoreWin32HandleKHR(
+    VkDevice handle, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *exported);
+VKAPI_ATTR VkResult VKAPI_CALL emulate_ImportSemaphoreWin32HandleKHR(
+    VkDevice handle, const VkImportSemaphoreWin32HandleInfoKHR *info);
 #else
 VKAPI_ATTR VkResult VKAPI_CALL emulate_GetFenceFdKHR(VkDevice handle,
                                                      const VkFenceGetFdInfoKHR *info, int *fd);

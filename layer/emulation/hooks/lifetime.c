@@ -46,7 +46,6 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateInstance(const VkInstanceCreateInfo
     choose_queries(instance, info);
     emulation_settings_load(&instance->settings, info, print_warning, NULL);
     instance->settings.handle_types &= EMULATED_TYPES;
-    instance->settings.external_semaphores &= HAS_SEMAPHORE_FDS;
     return VK_SUCCESS;
 }
 
@@ -79,8 +78,13 @@ static void load_device_functions(ChainDevice *chain)
     CHAIN_LOAD_DEVICE(chain, DeviceWaitIdle);
     CHAIN_LOAD_DEVICE(chain, CreateSemaphore);
     CHAIN_LOAD_DEVICE(chain, DestroySemaphore);
+#ifdef _WIN32
+    CHAIN_LOAD_DEVICE(chain, GetSemaphoreWin32HandleKHR);
+    CHAIN_LOAD_DEVICE(chain, ImportSemaphoreWin32HandleKHR);
+#else
     CHAIN_LOAD_DEVICE(chain, GetSemaphoreFdKHR);
     CHAIN_LOAD_DEVICE(chain, ImportSemaphoreFdKHR);
+#endif
     CHAIN_LOAD_DEVICE(chain, SignalSemaphore);
     CHAIN_LOAD_DEVICE(chain, SignalSemaphoreKHR);
     CHAIN_LOAD_DEVICE(chain, WaitSemaphores);

@@ -1,6 +1,7 @@
 /* Semaphores come and go, and the host reads and sets a timeline's value. */
 #include "emulation/base/scratch.h"
 #include "emulation/hooks/capabilities.h"
+#include "emulation/hooks/external.h"
 #include "emulation/hooks/hooks.h"
 
 static VkResult create_driver_semaphore(const Device *device, VkSemaphoreCreateInfo info,
@@ -8,8 +9,11 @@ static VkResult create_driver_semaphore(const Device *device, VkSemaphoreCreateI
                                         VkSemaphore *semaphore)
 {
     Scratch scratch = {0};
-    if (!driver_exports)
+    if (!driver_exports) {
         scratch_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+        scratch_remove(&scratch, &info.pNext,
+                       VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
+    }
     VkResult result = scratch.result;
     if (result == VK_SUCCESS)
         result =
@@ -18,16 +22,19 @@ static VkResult create_driver_semaphore(const Device *device, VkSemaphoreCreateI
     return result;
 }
 
-static bool give_first_payload(Object *object, const VkSemaphoreCreateInfo *info,
-                               VkExternalFenceHandleTypeFlags types)
+static VkResult give_first_payload(const Device *device, Object *object,
+                                   const VkSemaphoreCreateInfo *info,
+                                   VkExternalFenceHandleTypeFlags types)
 {
     object->permanent = payload_create(object->kind, types);
-    if (object->permanent && object->kind == KIND_TIMELINE_SEMAPHORE) {
+    if (!object->permanent)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (object->kind == KIND_TIMELINE_SEMAPHORE) {
         const VkSemaphoreTypeCreateInfo *type =
             chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
         payload_finish((SignalPoint){object->permanent, type->initialValue});
     }
-    return object->permanent != NULL;
+    return external_prepare_payload(device, object->permanent, info->pNext);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateSemaphore(VkDevice handle,
@@ -47,16 +54,18 @@ VKAPI_ATTR VkResult VKAPI_CALL emulate_CreateSemaphore(VkDevice handle,
 
     emulation_lock();
     Object *object = object_add(&device->semaphores, HANDLE_BITS(*semaphore), kind);
-    if (object)
-        object->driver_shares = wanted && !emulated;
-    bool complete =
-        object && (!emulated || give_first_payload(object, info, as_fence_types(wanted)));
+    if (!object)
+        result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    else if (emulated)
+        result = give_first_payload(device, object, info, as_fence_types(wanted));
+    else
+        object->driver_shares = wanted != 0;
     emulation_unlock();
-    if (complete)
-        return VK_SUCCESS;
-    emulate_DestroySemaphore(handle, *semaphore, allocator);
-    *semaphore = VK_NULL_HANDLE;
-    return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (result != VK_SUCCESS) {
+        emulate_DestroySemaphore(handle, *semaphore, allocator);
+        *semaphore = VK_NULL_HANDLE;
+    }
+    return result;
 }
 
 VKAPI_ATTR void VKAPI_CALL emulate_DestroySemaphore(VkDevice handle, VkSemaphore semaphore,

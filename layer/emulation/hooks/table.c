@@ -8,12 +8,10 @@ static bool emulates_fences(const ChainDevice *device)
     return ((const Device *)device)->emulates_fences;
 }
 
-#ifndef _WIN32
 static bool emulates_semaphores(const ChainDevice *device)
 {
     return ((const Device *)device)->emulates_semaphores;
 }
-#endif
 
 #define HOOK(name, level, offered) CHAIN_HOOK(name, emulate_##name, level, offered)
 
@@ -46,18 +44,20 @@ const Hook layer_hooks[] = {
     HOOK(WaitSemaphoresKHR, HOOK_DEVICE, NULL),
     HOOK(GetSemaphoreCounterValue, HOOK_DEVICE, NULL),
     HOOK(GetSemaphoreCounterValueKHR, HOOK_DEVICE, NULL),
-#ifdef _WIN32
-    HOOK(GetFenceWin32HandleKHR, HOOK_DEVICE, emulates_fences),
-    HOOK(ImportFenceWin32HandleKHR, HOOK_DEVICE, emulates_fences),
-#else
-    HOOK(GetFenceFdKHR, HOOK_DEVICE, emulates_fences),
-    HOOK(ImportFenceFdKHR, HOOK_DEVICE, emulates_fences),
     HOOK(GetPhysicalDeviceExternalSemaphoreProperties, HOOK_PHYSICAL_DEVICE, NULL),
     HOOK(GetPhysicalDeviceExternalSemaphorePropertiesKHR, HOOK_PHYSICAL_DEVICE, NULL),
     HOOK(SignalSemaphore, HOOK_DEVICE, NULL),
     HOOK(SignalSemaphoreKHR, HOOK_DEVICE, NULL),
     HOOK(CreateSemaphore, HOOK_DEVICE, emulates_semaphores),
     HOOK(DestroySemaphore, HOOK_DEVICE, emulates_semaphores),
+#ifdef _WIN32
+    HOOK(GetFenceWin32HandleKHR, HOOK_DEVICE, emulates_fences),
+    HOOK(ImportFenceWin32HandleKHR, HOOK_DEVICE, emulates_fences),
+    HOOK(GetSemaphoreWin32HandleKHR, HOOK_DEVICE, emulates_semaphores),
+    HOOK(ImportSemaphoreWin32HandleKHR, HOOK_DEVICE, emulates_semaphores),
+#else
+    HOOK(GetFenceFdKHR, HOOK_DEVICE, emulates_fences),
+    HOOK(ImportFenceFdKHR, HOOK_DEVICE, emulates_fences),
     HOOK(GetSemaphoreFdKHR, HOOK_DEVICE, emulates_semaphores),
     HOOK(ImportSemaphoreFdKHR, HOOK_DEVICE, emulates_semaphores),
 #endif

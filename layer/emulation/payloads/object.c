@@ -101,6 +101,7 @@ void object_attach(Object *object, Payload *payload, bool temporary)
     } else {
         payload_release(object->permanent);
         object->permanent = payload_retain(payload);
+        object->driver_shares |= !payload;
         object->taken_over = false;
     }
 }

@@ -33,6 +33,8 @@ void payload_release(Payload *payload)
     free(payload);
 }
 
+_Static_assert((int)KIND_COUNT == (int)SHARED_PAGE_KINDS, "each kind has a magic number");
+
 static uint32_t magic_of(const Payload *payload)
 {
     return (uint32_t)SHARED_PAGE_MAGIC + (uint32_t)payload->kind;

@@ -16,7 +16,8 @@ typedef struct Uuids {
 
 /* "FWE" and the version of the page's layout. A page adds its PayloadKind to this. */
 enum {
-    SHARED_PAGE_MAGIC = 0x01455746
+    SHARED_PAGE_MAGIC = 0x01455746,
+    SHARED_PAGE_KINDS = 3,
 };
 
 typedef struct SharedPage {
@@ -42,8 +43,15 @@ typedef struct Sharing {
 } Sharing;
 
 #ifdef _WIN32
-/* `info` may be NULL. VK_ERROR_INITIALIZATION_FAILED if its name or attributes are refused. */
-VkResult sharing_create(Sharing *sharing, const VkExportFenceWin32HandleInfoKHR *info, bool kmt);
+/* The members of a VkExport*Win32HandleInfoKHR. Zeroed, they are the defaults. */
+typedef struct SectionOptions {
+    const SECURITY_ATTRIBUTES *attributes;
+    DWORD access;
+    const WCHAR *name;
+} SectionOptions;
+
+/* VK_ERROR_INITIALIZATION_FAILED if the name or the attributes are refused. */
+VkResult sharing_create(Sharing *sharing, SectionOptions options, bool kmt);
 /* Each takes a reference of its own. The caller checks the page's contents. */
 VkResult sharing_open_handle(Sharing *sharing, HANDLE handle);
 VkResult sharing_open_name(Sharing *sharing, const WCHAR *name);
@@ -60,7 +68,7 @@ VkResult sharing_map(Sharing *sharing, int fd);
 void sharing_close(Sharing *sharing);
 
 /* Sleeps until sharing_wake() in any process, unless `state->changes` no longer equals `changes`.
- * May return early. On Linux, `state` may also be in private memory. */
+ * May return early. `state` may also be in private memory. */
 void sharing_sleep(const Sharing *sharing, PayloadState *state, uint32_t changes,
                    uint64_t nanoseconds);
 void sharing_wake(const Sharing *sharing, PayloadState *state);

@@ -22,8 +22,8 @@ typedef struct Name {
     WCHAR text[NAME_CAPACITY];
 } Name;
 
-/* A KMT value names a second section, its record, which only fences hold open. The record has the
- * name of the payload's section, so a payload with a KMT value always has a name. */
+/* A KMT value names a second section, its record, which only fences and semaphores hold open. The
+ * record has the name of the payload's section, so a payload with a KMT value always has a name. */
 typedef struct Section {
     SharedPage page;
     uint32_t number; /* names the `wake` semaphore, and is the KMT value */
@@ -106,18 +106,18 @@ static VkResult join_peers(Sharing *sharing)
     return sharing->wake ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;
 }
 
-static DWORD section_access(const VkExportFenceWin32HandleInfoKHR *info)
+static DWORD section_access(DWORD wanted)
 {
-    if (!info || !info->dwAccess)
+    if (!wanted)
         return SECTION_USE | READ_CONTROL;
-    return info->dwAccess | (info->dwAccess & DXGI_WRITE ? SECTION_MAP_WRITE : 0);
+    return wanted | (wanted & DXGI_WRITE ? SECTION_MAP_WRITE : 0);
 }
 
-VkResult sharing_create(Sharing *sharing, const VkExportFenceWin32HandleInfoKHR *info, bool kmt)
+VkResult sharing_create(Sharing *sharing, SectionOptions options, bool kmt)
 {
     uint64_t number = fresh_number();
     Name own_name = object_name(L"fence-", number);
-    const WCHAR *name = info && info->name && info->name[0] ? info->name : NULL;
+    const WCHAR *name = options.name && options.name[0] ? options.name : NULL;
     if (kmt && !name)
         name = own_name.text;
     if (kmt && wcslen(name) >= NAME_CAPACITY)
@@ -125,15 +125,16 @@ VkResult sharing_create(Sharing *sharing, const VkExportFenceWin32HandleInfoKHR 
 
     /* Children inherit the exported handle, never the layer's own. */
     SECURITY_ATTRIBUTES attributes = {.nLength = sizeof attributes};
-    if (info && info->pAttributes) {
-        attributes.lpSecurityDescriptor = info->pAttributes->lpSecurityDescriptor;
-        sharing->inherit = info->pAttributes->bInheritHandle;
+    if (options.attributes) {
+        attributes.lpSecurityDescriptor = options.attributes->lpSecurityDescriptor;
+        sharing->inherit = options.attributes->bInheritHandle;
     }
-    sharing->access = section_access(info);
+    sharing->access = section_access(options.access);
     bool existed;
     sharing->section = create_section(&attributes, sizeof(Section), name, &existed);
     if (!sharing->section || existed)
-        return info ? VK_ERROR_INITIALIZATION_FAILED : VK_ERROR_OUT_OF_HOST_MEMORY;
+        return options.name || options.attributes ? VK_ERROR_INITIALIZATION_FAILED
+                                                  : VK_ERROR_OUT_OF_HOST_MEMORY;
 
     Section *section = map_section(sharing->section, sizeof(Section));
     sharing->page = (SharedPage *)section;
@@ -149,10 +150,10 @@ VkResult sharing_create(Sharing *sharing, const VkExportFenceWin32HandleInfoKHR 
 static VkResult open_section(Sharing *sharing, HANDLE handle)
 {
     sharing->section = handle;
-    sharing->access = section_access(NULL);
+    sharing->access = section_access(0);
     Section *section = handle ? map_section(handle, sizeof(Section)) : NULL;
     sharing->page = (SharedPage *)section;
-    if (!section || section->page.magic != SHARED_PAGE_MAGIC)
+    if (!section || section->page.magic - SHARED_PAGE_MAGIC >= SHARED_PAGE_KINDS)
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     sharing->kmt_value = section->number;
     bool existed;
@@ -214,20 +215,37 @@ void sharing_close(Sharing *sharing)
     }
 }
 
+/* What the sleepers on every private state share. */
+static SRWLOCK private_lock = SRWLOCK_INIT;
+static CONDITION_VARIABLE private_change = CONDITION_VARIABLE_INIT;
+
 void sharing_sleep(const Sharing *sharing, PayloadState *state, uint32_t changes,
                    uint64_t nanoseconds)
 {
+    const DWORD milliseconds = (DWORD)((nanoseconds + 999999) / 1000000);
     state->sleepers++;
+    if (sharing->wake) {
+        if (state->changes == changes)
+            WaitForSingleObject(sharing->wake, milliseconds);
+        return;
+    }
+    AcquireSRWLockExclusive(&private_lock);
     if (state->changes == changes)
-        WaitForSingleObject(sharing->wake, (DWORD)((nanoseconds + 999999) / 1000000));
+        SleepConditionVariableSRW(&private_change, &private_lock, milliseconds, 0);
+    ReleaseSRWLockExclusive(&private_lock);
 }
 
 void sharing_wake(const Sharing *sharing, PayloadState *state)
 {
     uint32_t sleepers = atomic_exchange(&state->sleepers, 0);
-    if (sleepers)
+    if (sleepers && sharing->wake) {
         ReleaseSemaphore(sharing->wake, sleepers < MAX_SLEEPERS ? (LONG)sleepers : MAX_SLEEPERS,
                          NULL);
+    } else if (sleepers) {
+        AcquireSRWLockExclusive(&private_lock);
+        WakeAllConditionVariable(&private_change);
+        ReleaseSRWLockExclusive(&private_lock);
+    }
 }
 
 uint64_t sharing_process(void)

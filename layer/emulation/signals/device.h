@@ -9,14 +9,16 @@
 #include "settings/settings.h"
 
 #ifdef _WIN32
-#define HAS_SEMAPHORE_FDS false
+#define SEMAPHORE_EXTENSION VK_KHR_EXTERNAL_SEMAPHORE_WIN32_EXTENSION_NAME
+#define SEMAPHORE_EXTENSION_VERSION VK_KHR_EXTERNAL_SEMAPHORE_WIN32_SPEC_VERSION
 #define EMULATED_EXTENSION VK_KHR_EXTERNAL_FENCE_WIN32_EXTENSION_NAME
 #define EMULATED_EXTENSION_VERSION VK_KHR_EXTERNAL_FENCE_WIN32_SPEC_VERSION
 #define EMULATED_TYPES                                                                             \
     (VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT |                                              \
      VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT)
 #else
-#define HAS_SEMAPHORE_FDS true
+#define SEMAPHORE_EXTENSION VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME
+#define SEMAPHORE_EXTENSION_VERSION VK_KHR_EXTERNAL_SEMAPHORE_FD_SPEC_VERSION
 #define EMULATED_EXTENSION VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME
 #define EMULATED_EXTENSION_VERSION VK_KHR_EXTERNAL_FENCE_FD_SPEC_VERSION
 #define EMULATED_TYPES                                                                             \
@@ -54,6 +56,13 @@ static inline Device *device_of(VkDevice device)
 static inline Device *device_of_queue(VkQueue queue)
 {
     return (Device *)chain_queue_device(queue);
+}
+
+/* Whether the driver exports and imports this type for the semaphore, which may be NULL. */
+static inline bool driver_has_type(const Device *device, const Object *semaphore,
+                                   VkExternalSemaphoreHandleTypeFlags type)
+{
+    return semaphore && (device->driver_semaphore_types[semaphore->kind] & type);
 }
 
 /* With the lock held: the current payload, or NULL if that is the driver's. */
