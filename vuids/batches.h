@@ -33,6 +33,22 @@ static inline bool batch_has_long_chain(const VkBaseInStructure *batch)
     return batch->pNext && batch->pNext->pNext;
 }
 
+static inline bool batch_needs_checking(const VkBaseInStructure *batch)
+{
+    return batch_has_long_chain(batch) ||
+           (batch->pNext && batch->pNext->sType == VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR);
+}
+
+/* `batch` is the call's with that index. */
+#ifdef _WIN32
+void check_d3d12_values(Call *call, const VkSubmitInfo *batch, uint32_t index);
+#else
+static inline void check_d3d12_values(Call *call, const VkSubmitInfo *batch, uint32_t index)
+{
+    (void)call, (void)batch, (void)index;
+}
+#endif
+
 static ALWAYS_INLINE uint32_t check_batch(Call *call, Command command, const char *id,
                                           const char *field, const void *batch)
 {
@@ -58,6 +74,8 @@ static inline uint32_t check_batches(Call *call, Command command, uint32_t count
     }
     uint32_t semaphores = 0;
     for (uint32_t i = 0; i < count; i++) {
+        if (command == COMMAND_SUBMIT && ((const VkSubmitInfo *)batches)[i].pNext)
+            check_d3d12_values(call, (const VkSubmitInfo *)batches + i, i);
         if (command == COMMAND_SUBMIT)
             semaphores |= check_batch(call, command, "VUID-VkSubmitInfo-pNext-pNext", "pSubmits",
                                       (const VkSubmitInfo *)batches + i);

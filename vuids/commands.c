@@ -134,4 +134,34 @@ const CommandRules command_rules[COMMAND_COUNT] = {
             .parent = "UNASSIGNED-VkImportFenceWin32HandleInfoKHR-fence-parent",
             .finished = "VUID-vkImportFenceWin32HandleKHR-fence-04448",
         },
+    [COMMAND_GET_SEMAPHORE_FD] =
+        {
+            .dispatchable = "VUID-vkGetSemaphoreFdKHR-device-parameter",
+            .field = "pGetFdInfo->semaphore",
+            .valid = "VUID-VkSemaphoreGetFdInfoKHR-semaphore-parameter",
+            .parent = "UNASSIGNED-VkSemaphoreGetFdInfoKHR-semaphore-parent",
+        },
+    [COMMAND_IMPORT_SEMAPHORE_FD] =
+        {
+            .dispatchable = "VUID-vkImportSemaphoreFdKHR-device-parameter",
+            .field = "pImportSemaphoreFdInfo->semaphore",
+            .valid = "VUID-VkImportSemaphoreFdInfoKHR-semaphore-parameter",
+            .parent = "UNASSIGNED-VkImportSemaphoreFdInfoKHR-semaphore-parent",
+            .finished = "VUID-vkImportSemaphoreFdKHR-semaphore-01142",
+        },
+    [COMMAND_GET_SEMAPHORE_WIN32] =
+        {
+            .dispatchable = "VUID-vkGetSemaphoreWin32HandleKHR-device-parameter",
+            .field = "pGetWin32HandleInfo->semaphore",
+            .valid = "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parameter",
+            .parent = "UNASSIGNED-VkSemaphoreGetWin32HandleInfoKHR-semaphore-parent",
+        },
+    [COMMAND_IMPORT_SEMAPHORE_WIN32] =
+        {
+            .dispatchable = "VUID-vkImportSemaphoreWin32HandleKHR-device-parameter",
+            .field = "pImportSemaphoreWin32HandleInfo->semaphore",
+            .valid = "VUID-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parameter",
+            .parent = "UNASSIGNED-VkImportSemaphoreWin32HandleInfoKHR-semaphore-parent",
+            .finished = "UNASSIGNED-vkImportSemaphoreWin32HandleKHR-semaphore-in-use",
+        },
 };

@@ -9,9 +9,10 @@
 /* An id is NULL where the command has no such rule. */
 typedef struct CommandRules {
     const char *dispatchable; /* the device or queue is valid */
-    const char *field;        /* where the command takes its fence, or what else it waits for */
+    const char
+        *field; /* where the command takes its fence or semaphore, or what else it waits for */
     bool field_is_array;
-    const char *valid;      /* the fence is alive */
+    const char *valid;      /* it is alive */
     const char *parent;     /* it belongs to this device */
     const char *finished;   /* its own work is finished */
     const char *unsignaled; /* it is unsignaled */

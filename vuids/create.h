@@ -1,4 +1,4 @@
-/* vkCreateFence and the structures that it takes. */
+/* vkCreateFence and the structures that it takes, and those that make a semaphore exportable. */
 #pragma once
 
 #include "state/transitions.h"
@@ -7,4 +7,7 @@
 /* Also reads into `creation` what the fence will be. */
 void check_create_fence(Call *call, const VkFenceCreateInfo *info,
                         const VkAllocationCallbacks *allocator, const VkFence *out,
-                        FenceCreation *creation);
+                        Creation *creation);
+
+/* `creation` has the semaphore's kind, and gets its export types and name. */
+void check_create_semaphore(Call *call, const VkSemaphoreCreateInfo *info, Creation *creation);

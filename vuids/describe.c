@@ -74,20 +74,24 @@ const char *describe_result(VkResult result)
     }
 }
 
-static void add_creation(Text *text, Event event)
+static void add_creation(Text *text, ObjectKind kind, Event event)
 {
-    text_add(text, event.flags & EVENT_SIGNALED ? "signaled, " : "unsignaled, ");
+    if (kind == KIND_FENCE)
+        text_add(text, event.flags & EVENT_SIGNALED ? "signaled, " : "unsignaled, ");
+    else
+        text_add(text, kind == KIND_TIMELINE ? "timeline, " : "binary, ");
     if (event.types)
         text_add(text, "exportable as %s", type_names(event.types).text);
     else
         text_add(text, "not exportable");
 }
 
-static void add_queue(Text *text, Device *device, uint32_t index)
+static void add_queue(Text *text, Device *device, Event event)
 {
     ReportObject queue;
-
-    describe_queue(&queue, &device->queues[index]);
+    describe_queue(&queue, &device->queues[event.detail]);
+    if (event.flags & (EVENT_WAITS | EVENT_SIGNALS))
+        text_add(text, event.flags & EVENT_WAITS ? "waits for it, " : "signals it, ");
     text_add(text, "on %s", report_object_text(&queue).text);
 }
 
@@ -101,12 +105,14 @@ static void add_handle(Text *text, Event event)
         text_add(text, "handle 0x%" PRIx32, event.detail);
 }
 
-static void add_export(Text *text, Event event)
+static void add_export(Text *text, ObjectKind kind, Event event)
 {
     text_add(text, "%s -> ", type_names(event.types).text);
     add_handle(text, event);
-    text_add(text, event.types & TYPES_BY_COPY ? ", which reset the fence"
-                                               : ", which shares the payload");
+    if (event.types & TYPES_BY_COPY)
+        text_add(text, kind == KIND_FENCE ? ", which reset the fence" : ", which took the signal");
+    else
+        text_add(text, ", which shares the payload");
 }
 
 static void add_import(Text *text, Event event)
@@ -116,11 +122,11 @@ static void add_import(Text *text, Event event)
     text_add(text, event.flags & EVENT_TEMPORARY ? ", temporarily" : ", permanently");
 }
 
-static void add_event(Text *text, Device *device, Event event)
+static void add_event(Text *text, Device *device, ObjectKind kind, Event event)
 {
     if (event.flags & EVENT_FAILED) {
-        text_add(text, "returned %s, so it will not signal the fence",
-                 describe_result((VkResult)(int32_t)event.detail));
+        text_add(text, "returned %s, so %s", describe_result((VkResult)(int32_t)event.detail),
+                 kind == KIND_FENCE ? "it will not signal the fence" : "it changed nothing");
         return;
     }
     if (event.flags & (EVENT_REJECTED | EVENT_TIMED_OUT)) {
@@ -134,13 +140,15 @@ static void add_event(Text *text, Device *device, Event event)
     }
     switch (event.command) {
     case COMMAND_CREATE_FENCE:
-        add_creation(text, event);
+    case COMMAND_CREATE_SEMAPHORE:
+        add_creation(text, kind, event);
         break;
     case COMMAND_REGISTER_DEVICE_EVENT:
     case COMMAND_REGISTER_DISPLAY_EVENT:
         text_add(text, "signals by itself, not exportable");
         break;
     case COMMAND_DESTROY_FENCE:
+    case COMMAND_DESTROY_SEMAPHORE:
         text_add(text, "destroyed");
         break;
     case COMMAND_RESET:
@@ -156,23 +164,27 @@ static void add_event(Text *text, Device *device, Event event)
         break;
     case COMMAND_GET_FD:
     case COMMAND_GET_WIN32:
-        add_export(text, event);
+    case COMMAND_GET_SEMAPHORE_FD:
+    case COMMAND_GET_SEMAPHORE_WIN32:
+        add_export(text, kind, event);
         break;
     case COMMAND_IMPORT_FD:
     case COMMAND_IMPORT_WIN32:
+    case COMMAND_IMPORT_SEMAPHORE_FD:
+    case COMMAND_IMPORT_SEMAPHORE_WIN32:
         add_import(text, event);
         break;
     default:
-        add_queue(text, device, event.detail);
+        add_queue(text, device, event);
     }
     if (event.flags & EVENT_DROPPED_TEMPORARY)
         text_add(text, "; the permanent payload is back");
 }
 
-void describe_history(Report *report, Device *device, Fence *fence)
+void describe_history(Report *report, Device *device, const SyncObject *object)
 {
     PastEvent events[HISTORY_SIZE];
-    report->event_count = history_read(&fence->history, events);
+    report->event_count = history_read(&object->history, events);
     for (size_t i = 0; i < report->event_count; i++) {
         ReportStep *told = &report->history[i];
         told->call = command_name(events[i].event.command);
@@ -181,7 +193,7 @@ void describe_history(Report *report, Device *device, Fence *fence)
 
         Text text;
         text_init(&text);
-        add_event(&text, device, events[i].event);
+        add_event(&text, device, sync_kind(object), events[i].event);
         (void)snprintf(told->detail, sizeof told->detail, "%s", text.data);
         text_free(&text);
     }

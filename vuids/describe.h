@@ -1,4 +1,4 @@
-/* Puts objects, and what happened to a fence, into a report's words. */
+/* Puts objects, and what happened to them, into a report's words. */
 #pragma once
 
 #include "progress/cause.h"
@@ -17,4 +17,4 @@ ObjectText describe_work(Device *device, Operation operation);
 /* The name of a result that a submit, acquire or present fails with, or "an error". */
 const char *describe_result(VkResult result);
 
-void describe_history(Report *report, Device *device, Fence *fence);
+void describe_history(Report *report, Device *device, const SyncObject *object);

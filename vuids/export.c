@@ -1,90 +1,53 @@
 #include "vuids/export.h"
 
+#include "progress/cause.h"
 #include "progress/progress.h"
+#include "progress/semaphore_calls.h"
+#include "vuids/describe.h"
+#include "vuids/export_rules.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-typedef struct ExportRules {
-    StructureRules info;
-    uint32_t family;
-    const char *family_name;
-    const char *out_field;
-    /* The ids. */
-    const char *out, *valid_type, *in_family, *created_exportable, *exportable_import, *has_signal;
-} ExportRules;
+/* The checks of the object return whether it passed: after one report, the rest would be noise. */
 
-static const ExportRules fd_rules = {
-    .info =
-        {
-            .field = "pGetFdInfo",
-            STRUCTURE_TYPE(VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR),
-            .pointer = "VUID-vkGetFenceFdKHR-pGetFdInfo-parameter",
-            .s_type = "VUID-VkFenceGetFdInfoKHR-sType-sType",
-            .no_next = "VUID-VkFenceGetFdInfoKHR-pNext-pNext",
-        },
-    .family = TYPES_FD,
-    .family_name = "a file descriptor",
-    .out_field = "pFd",
-    .out = "VUID-vkGetFenceFdKHR-pFd-parameter",
-    .valid_type = "VUID-VkFenceGetFdInfoKHR-handleType-parameter",
-    .in_family = "VUID-VkFenceGetFdInfoKHR-handleType-01456",
-    .created_exportable = "VUID-VkFenceGetFdInfoKHR-handleType-01453",
-    .exportable_import = "VUID-VkFenceGetFdInfoKHR-fence-01455",
-    .has_signal = "VUID-VkFenceGetFdInfoKHR-handleType-01454",
-};
-
-static const ExportRules win32_rules = {
-    .info =
-        {
-            .field = "pGetWin32HandleInfo",
-            STRUCTURE_TYPE(VK_STRUCTURE_TYPE_FENCE_GET_WIN32_HANDLE_INFO_KHR),
-            .pointer = "VUID-vkGetFenceWin32HandleKHR-pGetWin32HandleInfo-parameter",
-            .s_type = "VUID-VkFenceGetWin32HandleInfoKHR-sType-sType",
-            .no_next = "VUID-VkFenceGetWin32HandleInfoKHR-pNext-pNext",
-        },
-    .family = TYPES_WIN32,
-    .family_name = "an NT handle or a global share handle",
-    .out_field = "pHandle",
-    .out = "VUID-vkGetFenceWin32HandleKHR-pHandle-parameter",
-    .valid_type = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-parameter",
-    .in_family = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01452",
-    .created_exportable = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01448",
-    .exportable_import = "VUID-VkFenceGetWin32HandleInfoKHR-fence-01450",
-    .has_signal = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01451",
-};
-
-/* The checks of the fence return whether it passed: after one report, the rest would be noise. */
+static const char *advise_on_acquire(const Call *call, uint32_t type)
+{
+    if (call->semaphore)
+        return "Have a submit wait for it and signal another semaphore, and export that one.";
+    return type & TYPES_BY_COPY
+               ? "Acquire with a semaphore and export the fence of a submit that waits for that."
+               : "Wait for the fence and reset it, or acquire with a semaphore and export the fence of a submit that waits for that.";
+}
 
 static bool check_imported_type(Call *call, const ExportRules *rules, uint32_t type)
 {
-    uint32_t imported_as = LOAD(fence_active_payload(call->fence)->imported_as);
+    SyncObject *object = call_sync(call);
+    uint32_t imported_as = LOAD(sync_active_payload(object)->imported_as);
     if (imported_as == IMPORTED_BY_ACQUIRE) {
-        fence_violation(
+        object_violation(
             call, rules->exportable_import,
-            "holds the temporary payload of a swapchain acquire, which cannot be "
-            "exported.\n%s with a semaphore and export the fence of a submit that waits "
-            "for that.",
-            type & TYPES_BY_COPY ? "Acquire" : "Wait for the fence and reset it, or acquire");
+            "holds the temporary payload of a swapchain acquire, which cannot be exported.\n%s",
+            advise_on_acquire(call, type));
         return false;
     }
-    const Capabilities *capabilities = &call->device->capabilities;
-    uint32_t allowed = capabilities->types[type_index(type)].exportFromImportedHandleTypes;
-    if (imported_as == NOT_IMPORTED || !capabilities->known || imported_as & allowed)
+    const TypeSupport *support = call_support(call, type);
+    if (imported_as == NOT_IMPORTED || !support || imported_as & support->from_imported)
         return true;
-    fence_violation(call, rules->exportable_import,
-                    "holds a payload that was imported as %s, but this device's "
-                    "exportFromImportedHandleTypes for %s is %s.%s",
-                    type_names(imported_as).text, type_names(type).text, type_names(allowed).text,
-                    LOAD(call->fence->has_temporary)
-                        ? ""
-                        : "\nPass on a duplicate of the handle that was imported.");
+    object_violation(call, rules->exportable_import,
+                     "holds a payload that was imported as %s, but this device's "
+                     "exportFromImportedHandleTypes for %s is %s.%s",
+                     type_names(imported_as).text, type_names(type).text,
+                     type_names(support->from_imported).text,
+                     LOAD(object->has_temporary)
+                         ? ""
+                         : "\nPass on a duplicate of the handle that was imported.");
     return false;
 }
 
 static COLD void report_export_types(Call *call, const ExportRules *rules, uint32_t type)
 {
-    HeldPayload *held = fence_active_payload(call->fence);
+    HeldPayload *held = sync_active_payload(call_sync(call));
     uint32_t types = LOAD(held->export_types);
     Exporter exporter;
     Text payload;
@@ -95,48 +58,81 @@ static COLD void report_export_types(Call *call, const ExportRules *rules, uint3
     if (payload_exporter(&held->payload, &exporter))
         text_add(&payload, " from process %" PRIu64 " (%s)", exporter.id,
                  printable(exporter.name).text);
-    fence_violation(call, rules->created_exportable,
-                    "cannot be exported as %s (%s->handleType): %s was created with %s%s.",
-                    type_names(type).text, rules->info.field, payload.data,
-                    types ? "VkExportFenceCreateInfo::handleTypes " : "no export types",
-                    types ? type_names(types).text : "");
+    if (types)
+        text_add(&payload, " was created with VkExport%sCreateInfo::handleTypes %s",
+                 kind_api_word(call->kind), type_names(types).text);
+    else
+        text_add(&payload, " was created with no export types");
+    object_violation(call, rules->created_exportable,
+                     "cannot be exported as %s (%s->handleType): %s.", type_names(type).text,
+                     rules->info.field, payload.data);
     text_free(&payload);
 }
 
 static bool check_export_types(Call *call, const ExportRules *rules, uint32_t type)
 {
-    if (LOAD(fence_active_payload(call->fence)->export_types) & type)
+    if (LOAD(sync_active_payload(call_sync(call))->export_types) & type)
         return true;
     report_export_types(call, rules, type);
     return false;
 }
 
+/* A driver cannot be asked about a binary semaphore. */
 static bool has_no_signal(const Call *call)
 {
-    return fence_cannot_signal(call->fence) &&
-           progress_status_is(call->device, call->fence, VK_NOT_READY);
+    return call->kind != KIND_TIMELINE && sync_cannot_signal(call_sync(call)) &&
+           (call->fence ? progress_status_is(call->device, call->fence, VK_NOT_READY)
+                        : !LOAD(call->device->lost));
+}
+
+static const char *advise_on_no_signal(const Call *call)
+{
+    const Event last = history_change(&call_sync(call)->history, 0);
+    if (last.flags & EVENT_FAILED)
+        return "\nThe call that was to signal it failed: check that result before exporting.";
+    if (last.command == COMMAND_GET_FD)
+        return "\nExporting a sync fd resets the fence, and one was already exported: dup() that "
+               "fd, or submit again first.";
+    if (last.command == COMMAND_GET_SEMAPHORE_FD)
+        return "\nExporting a sync fd takes the signal, and one was already exported: dup() that "
+               "fd, or signal the semaphore again first.";
+    if (last.command == COMMAND_RESET)
+        return "\nIt has been reset: export before the reset, or submit again first.";
+    return last.flags & EVENT_WAITS
+               ? "\nA wait has taken the signal. Signal a second semaphore for the export."
+               : "";
 }
 
 static COLD void report_no_signal(Call *call, const ExportRules *rules)
 {
-    const Event last = history_change(&call->fence->history, 0);
-    const char *advice = "";
-    if (last.flags & EVENT_FAILED)
-        advice = "\nThe call that was to signal it failed: check that result before exporting.";
-    else if (last.command == COMMAND_GET_FD)
-        advice = "\nExporting a sync fd resets the fence, and one was already exported: dup() that "
-                 "fd, or submit again first.";
-    else if (last.command == COMMAND_RESET)
-        advice = "\nIt has been reset: export before the reset, or submit again first.";
-    fence_violation(call, rules->has_signal, "is unsignaled and has no signal pending.%s", advice);
+    const Operation wait =
+        call->semaphore ? semaphore_uses(call->device, call->semaphore).last_wait : OPERATION_NONE;
+    if (progress_of_use(call->device, wait, &call->has_waited) != PROGRESS_FINISHED)
+        object_violation(call, rules->no_wait,
+                         "is being waited for on %s, and that wait takes its signal.",
+                         describe_work(call->device, wait).text);
+    else
+        object_violation(call, rules->has_signal, "is unsignaled and has no signal pending.%s",
+                         advise_on_no_signal(call));
 }
 
-static void check_first_nt_handle(Call *call)
+/* Mesa would wait for a submit that may never come, so these calls are skipped. */
+static void check_signal_to_copy(Call *call, const ExportRules *rules, bool is_reported)
 {
-    if (LOAD(call->fence->exported_nt_handle))
-        fence_violation(call, "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01449",
-                        "has already been exported as OPAQUE_WIN32, and a fence gives only one NT "
-                        "handle.");
+    TimelineValue awaited;
+    if (has_no_signal(call)) {
+        call->skip = true;
+        if (!is_reported)
+            report_no_signal(call, rules);
+    } else if (call->semaphore && !LOAD(call->device->lost) &&
+               cause_find_unsubmitted(call->device, call->semaphore, &awaited)) {
+        call->skip = true;
+        if (!is_reported)
+            object_violation(call, "VUID-VkSemaphoreGetFdInfoKHR-handleType-03254",
+                             "has a signal pending, but that depends on value %" PRIu64
+                             " of %s, whose signal has not been submitted.",
+                             awaited.value, describe_timeline(&awaited).text);
+    }
 }
 
 static bool check_type(Call *call, const ExportRules *rules, uint32_t type)
@@ -147,45 +143,48 @@ static bool check_type(Call *call, const ExportRules *rules, uint32_t type)
         return true;
     violation(call, rules->in_family, "%s->handleType is %s, which is not %s.", rules->info.field,
               type_names(type).text, rules->family_name);
-    /* No Windows type is a copy, so there this rule arises only together with the one above. */
-    if (type == TYPE_SYNC_FD && call->fence && has_no_signal(call))
+    /* No Windows type is a copy, so there these rules arise only together with the one above. */
+    if (type == TYPE_SYNC_FD && call_sync(call) && has_no_signal(call))
         report_no_signal(call, rules);
     return false;
 }
 
 static void check_payload(Call *call, const ExportRules *rules, uint32_t type)
 {
+    if (type & TYPES_BY_COPY && call->kind == KIND_TIMELINE) {
+        call->skip = true;
+        object_violation(call, "VUID-VkSemaphoreGetFdInfoKHR-handleType-03253",
+                         "is a timeline semaphore, and a SYNC_FD stands for one binary signal.");
+        return;
+    }
     bool exportable =
         check_imported_type(call, rules, type) && check_export_types(call, rules, type);
-    if (!exportable && device_lacks(call->device, type, VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT))
+    if (!exportable && device_lacks(call, type, FEATURE_EXPORTABLE))
         call->skip = true;
-    if (type & TYPES_BY_COPY && has_no_signal(call)) {
-        /* Mesa would wait for a submit that never comes. */
-        call->skip = true;
-        if (exportable)
-            report_no_signal(call, rules);
-    }
-    if (exportable && type == TYPE_NT)
-        check_first_nt_handle(call);
+    if (type & TYPES_BY_COPY)
+        check_signal_to_copy(call, rules, !exportable);
+    if (exportable && LOAD(call_sync(call)->exported_nt_types) & type)
+        object_violation(call, rules->one_nt_handle,
+                         "has already been exported as %s, and a %s gives only one NT handle%s.",
+                         type_names(type).text, kind_noun(call->kind),
+                         call->semaphore ? " of each type" : "");
 }
 
-static void check_members(Call *call, const ExportRules *rules, VkFence handle, uint32_t type)
+bool check_export(Call *call, const void *info, const void *out, uint32_t *type)
 {
-    const Fence *fence = check_fence(call, handle, 0);
-    if (!check_type(call, rules, type))
-        call->skip = true; /* Drivers have no code for it. */
-    else if (fence)
-        check_payload(call, rules, type);
-}
-
-bool check_export(Call *call, const void *info, const void *out)
-{
-    const ExportRules *rules = call->command == COMMAND_GET_FD ? &fd_rules : &win32_rules;
+    const ExportRules *rules = export_rules(call->command);
     check_pointer(call, rules->out, rules->out_field, out);
-    if (check_structure(call, &rules->info, info)) {
-        VkFenceGetFdInfoKHR request;
-        memcpy(&request, info, sizeof request);
-        check_members(call, rules, request.fence, (uint32_t)request.handleType);
-    }
+    if (!check_structure(call, &rules->info, info))
+        return !call->skip;
+    VkFenceGetFdInfoKHR request;
+    memcpy(&request, info, sizeof request);
+    *type = types_translated(call->kind, (uint32_t)request.handleType);
+    const SyncObject *object = check_object(call, HANDLE_BITS(request.fence));
+    if (call->is_unchecked)
+        return true;
+    if (!check_type(call, rules, *type))
+        call->skip = true; /* Drivers have no code for it. */
+    else if (object)
+        check_payload(call, rules, *type);
     return !call->skip;
 }

@@ -28,7 +28,7 @@ static bool was_used_once(const Fence *fence)
 {
     PastEvent events[HISTORY_SIZE];
     size_t uses = 0;
-    for (size_t i = history_read(&fence->history, events); i-- > 0;)
+    for (size_t i = history_read(&fence->sync.history, events); i-- > 0;)
         uses += events[i].omitted + gives_signal(events[i].event);
     return uses == 1;
 }
@@ -70,7 +70,7 @@ void look_for_leaked_fences(const Call *call)
 
     const Call about = call_about(call, abandoned.example, 0);
     ReportObject fence;
-    describe_fence(&fence, about.handle, about.fence);
+    describe_subject(&fence, &about);
     advise(&about, "WARNING-Fencewatch-fence-leak",
            "the device has %zu live fences, of which %zu were used once, have finished, and were "
            "never used again. One of them is %s.",

@@ -3,7 +3,7 @@
 #include "vuids/describe.h"
 
 enum {
-    /* A pool may hold one handle for each of its fences. This many more are a leak. */
+    /* A pool may hold one handle for each of its objects. This many more are a leak. */
     SURPLUS_HANDLES = 200,
 };
 
@@ -13,52 +13,63 @@ typedef struct Pool {
     size_t size;
 } Pool;
 
-static void add_fence_to_pool(Fence *fence, void *context)
+static void add_to_pool(const SyncObject *object, Pool *pool)
 {
-    Pool *pool = context;
-    pool->size += LOAD(fence->has_temporary) || LOAD(fence->payloads[0].export_types) & pool->type;
+    pool->size +=
+        LOAD(object->has_temporary) || LOAD(object->payloads[0].export_types) & pool->type;
 }
 
-static bool add_other_device_to_pool(void *candidate, void *context)
+static void add_fence_to_pool(Fence *fence, void *pool)
 {
-    const Device *device = candidate;
+    add_to_pool(&fence->sync, pool);
+}
+
+static void add_semaphore_to_pool(void *semaphore, void *pool)
+{
+    add_to_pool(&((Semaphore *)semaphore)->sync, pool);
+}
+
+static bool add_device_to_pool(void *candidate, void *context)
+{
+    Device *device = candidate;
     Pool *pool = context;
     if (device != pool->device)
         pool->size += LOAD(device->fences.count);
+    os_mutex_lock(&device->mutex);
+    handle_map_visit(&device->semaphores, add_semaphore_to_pool, pool);
+    os_mutex_unlock(&device->mutex);
     return false;
 }
 
-/* The live fences that the program, or the driver, may rightly hold a handle of `type` for. */
+/* The live objects that the program, or the driver, may rightly hold a handle of `type` for. */
 static size_t pool_size(Device *device, uint32_t type)
 {
     Pool pool = {device, type, 0};
     fence_table_visit_locked(&device->fences, add_fence_to_pool, &pool);
-    chain_search_devices(add_other_device_to_pool, &pool);
+    chain_search_devices(add_device_to_pool, &pool);
     return pool.size;
 }
 
 static void warn_of_handles(const Call *call, uint32_t type, const OpenHandles *open)
 {
-    Call about = *call;
-    if (open->top_count > 1) {
-        about.handle = HANDLE_FROM_BITS(VkFence, open->top_fence);
-        about.fence = fence_table_find(&call->device->fences, about.handle);
-    }
-    ReportObject fence;
-    describe_fence(&fence, about.handle, about.fence);
+    const Call about =
+        open->top_count > 1 ? call_about_object(call, open->top.kind, open->top.handle) : *call;
+    ReportObject object;
+    describe_subject(&object, &about);
 
     Text text;
     text_init(&text);
     text_add(&text, "%zu %s that were exported as %s are still open", open->count,
-             type == TYPE_NT ? "handles" : "fds", type_names(type).text);
-    if (type != TYPE_NT)
+             type & TYPES_NT ? "handles" : "fds", type_names(type).text);
+    if (type & TYPES_FD)
         text_add(&text, ", and the process may have %llu in all",
                  (unsigned long long)os_handle_limit());
     if (open->top_count > 1)
-        text_add(&text, ". %s made %zu of them.", report_object_text(&fence).text, open->top_count);
+        text_add(&text, ". %s made %zu of them.", report_object_text(&object).text,
+                 open->top_count);
     else
-        text_add(&text, ". They come from many fences, the newest from %s.",
-                 report_object_text(&fence).text);
+        text_add(&text, ". They come from many %ss, the newest from %s.", kind_noun(call->kind),
+                 report_object_text(&object).text);
     advise(&about, "WARNING-Fencewatch-handle-leak", "%s", text.data);
     text_free(&text);
 }

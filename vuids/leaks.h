@@ -13,10 +13,10 @@ enum {
 COLD void look_for_leaked_handles(const Call *call, uint32_t type, int64_t newest);
 COLD void look_for_leaked_fences(const Call *call);
 
-/* After the call's fence has been exported as `value`, of the one handle type `type`. */
+/* After the call's object has been exported as `value`, of the one handle type `type`. */
 static inline void check_handle_leaks(const Call *call, uint32_t type, int64_t value)
 {
-    if (handle_numbers_note_export(type, value, HANDLE_BITS(call->handle)))
+    if (handle_numbers_note_export(type, value, (ObjectId){call->handle, call->kind}))
         look_for_leaked_handles(call, type, value);
 }
 

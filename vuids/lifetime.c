@@ -1,5 +1,6 @@
 #include "vuids/lifetime.h"
 
+#include "progress/semaphore_calls.h"
 #include "vuids/commands.h"
 #include "vuids/describe.h"
 
@@ -62,7 +63,7 @@ static void report_unfinished(Call *call, Operation operation, Progress progress
     Text text;
     text_init(&text);
     const ObjectText work = describe_work(call->device, operation);
-    const uint32_t last = history_last(&call->fence->history).flags;
+    const uint32_t last = history_last(&call->fence->sync.history).flags;
     const bool has_timed_out = last & EVENT_TIMED_OUT;
     if (progress == PROGRESS_UNSEEN) {
         text_add(&text, "nothing has told the program that its work on %s has finished.",
@@ -82,7 +83,7 @@ static void report_unfinished(Call *call, Operation operation, Progress progress
         text_add(
             &text,
             "\nThe last wait had waitAll = VK_FALSE, so it may have ended for another fence. Wait for all, or ask vkGetFenceStatus about this one.");
-    fence_violation(call, command_rules[call->command].finished, "is still in use: %s", text.data);
+    object_violation(call, command_rules[call->command].finished, "is still in use: %s", text.data);
     text_free(&text);
 }
 
@@ -91,10 +92,11 @@ static void advise_on_destroying_acquire(Call *call, Operation operation)
 {
     if (knowledge_of(call->device, call->fence, operation) != KNOWLEDGE_SEEN &&
         progress_status_is(call->device, call->fence, VK_NOT_READY))
-        fence_advice(
+        object_advice(
             call, "WARNING-Fencewatch-acquire-unfinished",
             "is destroyed while the swapchain has yet to signal it. Waiting for idle does not cover an acquire.%s",
-            history_last(&call->fence->history).flags & EVENT_TIMED_OUT ? ignored_timeout : "");
+            history_last(&call->fence->sync.history).flags & EVENT_TIMED_OUT ? ignored_timeout
+                                                                             : "");
 }
 
 bool report_if_unfinished(Call *call)
@@ -110,17 +112,55 @@ bool report_if_unfinished(Call *call)
     return progress != PROGRESS_FINISHED;
 }
 
+static COLD void report_use(Call *call, Operation use, const char *verb, Progress progress)
+{
+    Text text;
+    text_init(&text);
+    text_add(&text, "%sthe %s on %s that %s it has ",
+             progress == PROGRESS_UNSEEN ? "nothing has told the program that " : "",
+             operation_kind(use) == OPERATION_PRESENT ? "present" : "work",
+             describe_work(call->device, use).text, verb);
+    if (progress == PROGRESS_UNSEEN) {
+        text_add(&text, "finished.");
+        explain_unseen(&text, call->device, use);
+    } else {
+        text_add(&text,
+                 "not finished: the layer's own semaphore in that submission has not signaled.");
+    }
+    object_violation(call, command_rules[call->command].finished, "is still in use: %s", text.data);
+    text_free(&text);
+}
+
+/* Returns whether it passed. */
+static bool check_use(Call *call, Operation use, const char *verb)
+{
+    const Progress progress = progress_of_use(call->device, use, &call->has_waited);
+    if (progress != PROGRESS_FINISHED)
+        report_use(call, use, verb, progress);
+    return progress == PROGRESS_FINISHED;
+}
+
+void check_semaphore_unused(Call *call)
+{
+    const SemaphoreUses uses = semaphore_uses(call->device, call->semaphore);
+    /* For Windows handles the specification speaks only of batches. */
+    const bool counts = call->command == COMMAND_IMPORT_SEMAPHORE_FD ||
+                        operation_kind(uses.last_wait) != OPERATION_PRESENT;
+    if (check_use(call, counts ? uses.last_wait : OPERATION_NONE, "waits for"))
+        check_use(call, uses.last_signal, "signals");
+}
+
 void report_if_signaled(Call *call)
 {
     Fence *fence = call->fence;
     if (LOAD(fence_active_payload(fence)->signal) == SIGNAL_UNKNOWN ||
         !progress_is_signaled(call->device, fence))
         return;
-    Event last = history_change(&fence->history, 0);
-    fence_violation(call, command_rules[call->command].unsignaled, "is already signaled%s.",
-                    last.flags & EVENT_SIGNALED
-                        ? ": it was created with VK_FENCE_CREATE_SIGNALED_BIT, and never reset"
-                        : ", and has not been reset since");
+    Event last = history_change(&fence->sync.history, 0);
+    object_violation(call, command_rules[call->command].unsignaled, "is already signaled%s.",
+                     last.flags & EVENT_SIGNALED
+                         ? ": it was created with VK_FENCE_CREATE_SIGNALED_BIT, and never reset"
+                         : ", and has not been reset since");
 }
 
 void check_destroy(Call *call, const VkAllocationCallbacks *allocator)
@@ -130,16 +170,16 @@ void check_destroy(Call *call, const VkAllocationCallbacks *allocator)
         return;
     /* Two sets of callbacks may be compatible without being equal, so only absence is certain. */
     if (call->fence->has_allocator && !allocator)
-        fence_violation(call, "VUID-vkDestroyFence-fence-01121",
-                        "was created with allocation callbacks, but pAllocator is NULL.");
+        object_violation(call, "VUID-vkDestroyFence-fence-01121",
+                         "was created with allocation callbacks, but pAllocator is NULL.");
     else if (!call->fence->has_allocator && allocator)
-        fence_violation(call, "VUID-vkDestroyFence-fence-01122",
-                        "was created without allocation callbacks, but pAllocator is not NULL.");
+        object_violation(call, "VUID-vkDestroyFence-fence-01122",
+                         "was created without allocation callbacks, but pAllocator is not NULL.");
 }
 
 void report_undestroyed_fence(Call *call)
 {
-    fence_violation(call, "VUID-vkDestroyDevice-device-05137", "has not been destroyed.");
+    object_violation(call, "VUID-vkDestroyDevice-device-05137", "has not been destroyed.");
 }
 
 bool report_bad_array(Call *call, uint32_t count)

@@ -1,5 +1,5 @@
-/* The rules on when a fence may be used, reset and destroyed. They apply to the call's fence, of
- * which the layer has a record. */
+/* The rules on when a fence may be used, reset and destroyed, and a semaphore imported into. They
+ * apply to the call's object, of which the layer has a record. */
 #pragma once
 
 #include "progress/progress.h"
@@ -14,6 +14,8 @@ static inline bool check_finished(Call *call)
 {
     return progress_was_seen(call->device, call->fence) || !report_if_unfinished(call);
 }
+
+void check_semaphore_unused(Call *call);
 
 /* The fence is about to be given a signal operation. */
 static inline void check_ready_to_signal(Call *call)

@@ -92,7 +92,7 @@ void long_wait_begin(LongWait *watched, const Wait *wait)
         if (!waits)
             continue;
         vain_waits_follow(waits,
-                          subject.fence ? LOAD(subject.fence->history.count) : subject.value);
+                          subject.fence ? LOAD(subject.fence->sync.history.count) : subject.value);
         /* So that every subject has been waited for at least as long as a report says. */
         earlier = smaller(earlier, LOAD(waits->nanoseconds));
     }
@@ -142,7 +142,7 @@ static bool may_hold_up(LongWait *watched, const Subject *subject, Awaited what,
 
 static Stuck judge(Examination *examination, const Subject *subject, Awaited what)
 {
-    return subject->fence && fence_cannot_signal(subject->fence)
+    return subject->fence && sync_cannot_signal(&subject->fence->sync)
                ? STUCK_FOR_EVER
                : examination_judge(examination, what);
 }
@@ -212,8 +212,8 @@ static void advise_on_subject(const LongWait *watched, Examination *examination,
     text_add(&text, ".%s%s", own.length > 0 ? " " : "", own.data);
     const ChainEnd end =
         examination_explain(examination, subject_awaited(about.device, &subject), &text);
-    fence_advice(&about, is_hang ? hang_rule(end) : "INFO-Fencewatch-wait-stalled",
-                 "has been %s for %s", verb, text.data);
+    object_advice(&about, is_hang ? hang_rule(end) : "INFO-Fencewatch-wait-stalled",
+                  "has been %s for %s", verb, text.data);
     text_free(&text);
     text_free(&own);
 }

@@ -19,9 +19,11 @@ check_sources = [
     'describe.c',
     'event.c',
     'export.c',
+    'export_rules.c',
     'fence_leaks.c',
     'handle_leaks.c',
     'import.c',
+    'import_rules.c',
     'import_source.c',
     'lifetime.c',
     'long_wait.c',
@@ -34,3 +36,6 @@ check_sources = [
     'wait_cause.c',
   ),
 ]
+if windows
+  check_sources += files('batches_win32.c')
+endif

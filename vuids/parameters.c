@@ -9,34 +9,65 @@ void report_bad_dispatchable(Command command, const void *handle)
     Call call = {.command = command, .reporter = reporter_acquire_any()};
     if (!call.reporter)
         return;
+    call.is_unchecked =
+        command_is_for_semaphore(command) && !reporter_settings(call.reporter)->check_semaphores;
     violation(&call, command_rules[command].dispatchable,
               "the first argument (0x%" PRIx64 ") is not a live device or one of its queues.",
               DISPATCHABLE_BITS(handle));
     reporter_release(call.reporter);
 }
 
-void report_bad_fence(Call *call)
+/* The record lends the report its name and history. */
+static void report_dead_object(const Call *call, const char *id)
+{
+    Device *device = call->device;
+    Call about = *call;
+    if (call->kind == KIND_FENCE)
+        about.fence =
+            fence_table_find_destroyed(&device->fences, HANDLE_FROM_BITS(VkFence, call->handle));
+    else
+        about.semaphore =
+            semaphore_find_destroyed(device, HANDLE_FROM_BITS(VkSemaphore, call->handle));
+    if (call_sync(&about))
+        object_violation(&about, id, "has been destroyed.");
+    else
+        object_violation(&about, id, "is not a live %s: it was destroyed, or never created.",
+                         kind_noun(call->kind));
+}
+
+void report_bad_object(Call *call)
 {
     const CommandRules *rules = &command_rules[call->command];
-    if (call->handle && LOAD(call->device->has_untracked_fences))
+    Device *device = call->device;
+    if (call->is_unchecked ||
+        (call->handle && (call->kind == KIND_FENCE ? LOAD(device->has_untracked_fences)
+                                                   : LOAD(device->has_untracked_semaphores))))
         return;
-    call->skip = true;
-    if (!call->handle) {
-        fence_violation(call, rules->valid, "is VK_NULL_HANDLE.");
-        return;
+    call->skip = call->reported = true;
+    VkDevice owner = device_owning(call->kind, call->handle);
+    if (!call->handle)
+        object_violation(call, rules->valid, "is VK_NULL_HANDLE.");
+    else if (owner)
+        object_violation(call, rules->parent,
+                         "belongs to VkDevice 0x%" PRIx64 ", not to VkDevice 0x%" PRIx64 ".",
+                         DISPATCHABLE_BITS(owner), DISPATCHABLE_BITS(device->chain.handle));
+    else
+        report_dead_object(call, rules->valid);
+}
+
+SyncObject *check_object(Call *call, uint64_t handle)
+{
+    if (call->kind == KIND_FENCE) {
+        check_fence(call, HANDLE_FROM_BITS(VkFence, handle), 0);
+        return call_sync(call);
     }
-    VkDevice owner = device_owning(call->handle);
-    if (owner) {
-        fence_violation(call, rules->parent,
-                        "belongs to VkDevice 0x%" PRIx64 ", not to VkDevice 0x%" PRIx64 ".",
-                        DISPATCHABLE_BITS(owner), DISPATCHABLE_BITS(call->device->chain.handle));
-        return;
-    }
-    call->fence = fence_table_find_destroyed(&call->device->fences, call->handle);
-    fence_violation(call, rules->valid, "%s",
-                    call->fence ? "has been destroyed."
-                                : "is not a live fence: it was destroyed, or never created.");
-    call->fence = NULL;
+    call->handle = handle;
+    call->semaphore = semaphore_lock_and_find(call->device, HANDLE_FROM_BITS(VkSemaphore, handle));
+    if (call->semaphore)
+        call->kind = sync_kind(&call->semaphore->sync);
+    else
+        report_bad_object(call);
+    return call_sync(call);
 }
 
 /* The length of the loop that the chain runs into, 0 if it ends, or -1 if it outlasts the limit. */
@@ -54,6 +85,11 @@ static int find_loop(const VkBaseInStructure *structure)
             length = CHAIN_MAX_STRUCTURES - i;
     }
     return length;
+}
+
+bool chain_is_short(const void *next)
+{
+    return find_loop(next) == 0;
 }
 
 bool check_chain_ends(Call *call, const char *id, const char *field, const void *next)
@@ -97,11 +133,11 @@ void check_flags(Call *call, const char *id, const char *field, uint32_t flags, 
 
 bool check_handle_type(Call *call, const char *id, const char *structure, uint32_t type)
 {
-    if (type_is_one_of(type, TYPES_ALL))
+    if (type_is_one_of(type, kind_defined_types(call->kind)))
         return true;
     violation(call, id,
-              "%s->handleType is %s, which is not exactly one VkExternalFenceHandleTypeFlagBits.",
-              structure, type_names(type).text);
+              "%s->handleType is %s, which is not exactly one VkExternal%sHandleTypeFlagBits.",
+              structure, type_names_for(call->kind, type).text, kind_api_word(call->kind));
     return false;
 }
 
@@ -113,10 +149,10 @@ bool check_allocator(Call *call, const char *id, const VkAllocationCallbacks *al
     return false;
 }
 
-uint32_t device_types_with(const Device *device, uint32_t feature)
+uint32_t device_types_with(const Call *call, uint32_t feature)
 {
     uint32_t types = 0;
     for (unsigned i = 0; i < TYPE_COUNT; i++)
-        types |= device_lacks(device, 1U << i, feature) ? 0 : 1U << i;
-    return types;
+        types |= device_lacks(call, 1U << i, feature) ? 0 : 1U << i;
+    return types & kind_types(call->kind);
 }

@@ -5,14 +5,18 @@
 #include "vuids/violation.h"
 
 COLD void report_bad_dispatchable(Command command, const void *handle);
-COLD void report_bad_fence(Call *call);
+COLD void report_bad_object(Call *call);
 
 /* Begins a call. */
 static inline bool check_device(Call *call, Command command, VkDevice handle)
 {
     *call = (Call){.command = command, .device = device_from(handle)};
-    if (!call->device)
+    if (!call->device) {
         report_bad_dispatchable(command, handle);
+    } else if (command_is_for_semaphore(command)) {
+        call->kind = KIND_BINARY;
+        call->is_unchecked = !device_checks(call->device, call->kind);
+    }
     return call->device != NULL;
 }
 
@@ -33,12 +37,15 @@ static inline Fence *check_fence(Call *call, VkFence handle, uint32_t index)
 {
     Fence *fence = fence_table_find(&call->device->fences, handle);
     call->index = index;
-    call->handle = handle;
+    call->handle = HANDLE_BITS(handle);
     call->fence = fence;
     if (!fence)
-        report_bad_fence(call);
+        report_bad_object(call);
     return fence;
 }
+
+/* The same for the fence or the semaphore, whichever the call's command takes. */
+SyncObject *check_object(Call *call, uint64_t handle);
 
 static inline bool check_pointer(Call *call, const char *id, const char *field, const void *pointer)
 {
@@ -71,6 +78,9 @@ static inline bool check_structure(Call *call, const StructureRules *rules, cons
     return report_bad_structure(call, rules, structure);
 }
 
+/* Whether a pNext chain ends within the layer's limit. */
+bool chain_is_short(const void *next);
+
 /* Whether the pNext chain of `field` ends within the layer's limit. A loop is reported as `id`. */
 bool check_chain_ends(Call *call, const char *id, const char *field, const void *next);
 
@@ -80,14 +90,28 @@ bool check_handle_type(Call *call, const char *id, const char *structure, uint32
 /* `allocator` is not NULL. */
 bool check_allocator(Call *call, const char *id, const VkAllocationCallbacks *allocator);
 
-/* Whether the device is known not to have `feature` for the one handle type `type`. A driver that
- * is asked for it all the same may call through a NULL pointer. */
-static inline bool device_lacks(const Device *device, uint32_t type, uint32_t feature)
+/* What the device can do with the one handle type `type`, for the call's kind of object. NULL if
+ * that is not known. */
+static inline const TypeSupport *call_support(const Call *call, uint32_t type)
 {
-    const Capabilities *capabilities = &device->capabilities;
-    return capabilities->known &&
-           !(capabilities->types[type_index(type)].externalFenceFeatures & feature);
+    const Capabilities *capabilities = &call->device->capabilities;
+    return capabilities->known[call->kind] ? &capabilities->types[call->kind][type_index(type)]
+                                           : NULL;
 }
 
-/* The types that the device is not known to lack `feature` for. */
-uint32_t device_types_with(const Device *device, uint32_t feature);
+/* Whether it is known not to have `feature`. A driver that is asked for it all the same may call
+ * through a NULL pointer. */
+static inline bool device_lacks(const Call *call, uint32_t type, uint32_t feature)
+{
+    const TypeSupport *support = call_support(call, type);
+    return support && !(support->features & feature);
+}
+
+/* The types that it is not known to lack `feature` for. */
+uint32_t device_types_with(const Call *call, uint32_t feature);
+
+/* " for a timeline semaphore", or "". */
+static inline const char *for_kind(const Call *call)
+{
+    return call->kind == KIND_TIMELINE ? " for a timeline semaphore" : "";
+}

@@ -15,10 +15,10 @@ static void check_present_fence(Call *call, const VkFence *fences, uint32_t inde
     if (first == index)
         check_ready_to_signal(call);
     else
-        fence_violation(call, command_rules[COMMAND_PRESENT].finished,
-                        "is also pFences[%" PRIu32 "], so two presents would signal it.\n"
-                        "Give each swapchain a fence of its own, or VK_NULL_HANDLE.",
-                        first);
+        object_violation(call, command_rules[COMMAND_PRESENT].finished,
+                         "is also pFences[%" PRIu32 "], so two presents would signal it.\n"
+                         "Give each swapchain a fence of its own, or VK_NULL_HANDLE.",
+                         first);
 }
 
 const PresentFences *check_present(Call *call, const VkPresentInfoKHR *info)

@@ -29,7 +29,7 @@ void advise_on_overlap(const Call *call, Fence *fence, uint32_t index, uint64_t 
         return;
     const Command command = fence_caller_command(other);
     const Call about = call_about(call, fence, index);
-    fence_advice(
+    object_advice(
         &about, "WARNING-Fencewatch-thread-race",
         "is used by %s while %s is still inside %s() on it. %s() needs the fence to be externally synchronized.",
         describe_thread(os_thread_id()).text, describe_thread(other >> 8).text,

@@ -2,6 +2,7 @@
 
 #include "os/call_site.h"
 #include "progress/progress.h"
+#include "progress/semaphore_calls.h"
 #include "vuids/catalog.h"
 #include "vuids/commands.h"
 #include "vuids/describe.h"
@@ -21,9 +22,38 @@ static const ReportRule *find_rule(const char *id)
     return NULL;
 }
 
-/* The call's own queue, or else the one that the fence is waiting for. */
+Call call_about_object(const Call *call, ObjectKind kind, uint64_t handle)
+{
+    Call about = *call;
+    Device *device = call->device;
+    about.kind = kind;
+    about.handle = handle;
+    about.fence = kind == KIND_FENCE
+                      ? fence_table_find(&device->fences, HANDLE_FROM_BITS(VkFence, handle))
+                      : NULL;
+    about.semaphore = kind == KIND_FENCE
+                          ? NULL
+                          : semaphore_lock_and_find(device, HANDLE_FROM_BITS(VkSemaphore, handle));
+    return about;
+}
+
+void describe_subject(ReportObject *object, const Call *call)
+{
+    if (call->kind == KIND_FENCE)
+        describe_object(object, VK_OBJECT_TYPE_FENCE, call->handle,
+                        call->fence ? &call->fence->name : NULL);
+    else
+        describe_object(object, VK_OBJECT_TYPE_SEMAPHORE, call->handle,
+                        call->semaphore ? &call->semaphore->name : NULL);
+}
+
+/* The call's own queue, or else the one that has the object's work. */
 static Queue *queue_concerned(const Call *call)
 {
+    if (call->semaphore) {
+        const SemaphoreUses uses = semaphore_uses(call->device, call->semaphore);
+        return operation_on_queue(call->device, uses.last_wait ? uses.last_wait : uses.last_signal);
+    }
     if (call->queue || !call->fence)
         return call->queue;
     return operation_on_queue(call->device, LOAD(call->fence->operation));
@@ -34,7 +64,7 @@ static void add_objects(Report *report, const Call *call, Queue *queue)
     if (call->object)
         report->objects[report->object_count++] = *call->object;
     else if (call->handle)
-        describe_fence(&report->objects[report->object_count++], call->handle, call->fence);
+        describe_subject(&report->objects[report->object_count++], call);
     if (queue)
         describe_queue(&report->objects[report->object_count++], queue);
     if (call->device)
@@ -64,8 +94,8 @@ static void send_report(Call *call, const char *id, Text *problem, const Awaited
     };
     Queue *queue = queue_concerned(call);
     add_objects(&report, call, queue);
-    if (call->fence)
-        describe_history(&report, call->device, call->fence);
+    if (call_sync(call))
+        describe_history(&report, call->device, call_sync(call));
     VkDebugUtilsLabelEXT *labels =
         queue ? debug_labels_get(&queue->labels, &report.label_count) : NULL;
     report.labels = labels;
@@ -80,24 +110,26 @@ static void send_report(Call *call, const char *id, Text *problem, const Awaited
     free(labels);
 }
 
-static void add_fence_subject(Text *problem, const Call *call)
+static void add_subject(Text *problem, const Call *call)
 {
     const CommandRules *rules = &command_rules[call->command];
-    ReportObject fence;
-    describe_fence(&fence, call->handle, call->fence);
+    ReportObject own;
+    describe_subject(&own, call);
     text_add(problem, "%s", rules->field);
     if (rules->field_is_array)
         text_add(problem, "[%" PRIu32 "]", call->index);
-    text_add(problem, " (%s) ", report_object_text(call->object ? call->object : &fence).text);
+    text_add(problem, " (%s) ", report_object_text(call->object ? call->object : &own).text);
 }
 
-static PRINTF_LIKE(4, 0) void format_and_send(Call *call, const char *id, bool about_fence,
+static PRINTF_LIKE(4, 0) void format_and_send(Call *call, const char *id, bool with_subject,
                                               const char *format, va_list arguments)
 {
+    if (call->is_unchecked)
+        return;
     Text problem;
     text_init(&problem);
-    if (about_fence)
-        add_fence_subject(&problem, call);
+    if (with_subject)
+        add_subject(&problem, call);
     text_add_list(&problem, format, arguments);
     send_report(call, id, &problem, NULL);
     text_free(&problem);
@@ -111,7 +143,7 @@ void violation(Call *call, const char *id, const char *problem, ...)
     va_end(arguments);
 }
 
-void fence_violation(Call *call, const char *id, const char *predicate, ...)
+void object_violation(Call *call, const char *id, const char *predicate, ...)
 {
     va_list arguments;
     va_start(arguments, predicate);
@@ -121,18 +153,18 @@ void fence_violation(Call *call, const char *id, const char *predicate, ...)
 
 void fatal_violation(Call *call, const char *id, const char *problem, ...)
 {
-    call->skip = true;
+    call->skip |= !call->is_unchecked;
     va_list arguments;
     va_start(arguments, problem);
     format_and_send(call, id, false, problem, arguments);
     va_end(arguments);
 }
 
-static PRINTF_LIKE(4, 0) void send_advice(const Call *call, const char *id, bool about_fence,
+static PRINTF_LIKE(4, 0) void send_advice(const Call *call, const char *id, bool with_subject,
                                           const char *format, va_list arguments)
 {
     Call unaffected = *call;
-    format_and_send(&unaffected, id, about_fence, format, arguments);
+    format_and_send(&unaffected, id, with_subject, format, arguments);
 }
 
 void advise(const Call *call, const char *id, const char *problem, ...)
@@ -143,7 +175,7 @@ void advise(const Call *call, const char *id, const char *problem, ...)
     va_end(arguments);
 }
 
-void fence_advice(const Call *call, const char *id, const char *predicate, ...)
+void object_advice(const Call *call, const char *id, const char *predicate, ...)
 {
     va_list arguments;
     va_start(arguments, predicate);

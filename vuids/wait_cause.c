@@ -80,7 +80,7 @@ static void explain_reset(Text *text, const History *history)
 
 static void explain_endless(Text *text, const Fence *fence)
 {
-    const Event last = history_change(&fence->history, 0);
+    const Event last = history_change(&fence->sync.history, 0);
     text_add(
         text,
         "It is unsignaled and has no signal pending, so the wait cannot end unless another thread submits it: ");
@@ -94,7 +94,7 @@ static void explain_endless(Text *text, const Fence *fence)
             text,
             "exporting a sync fd reset it.\nWait on the sync fd with poll(), or import a dup() of it into the fence, temporarily, before waiting.");
     else if (last.command == COMMAND_RESET)
-        explain_reset(text, &fence->history);
+        explain_reset(text, &fence->sync.history);
     else
         text_add(
             text,
@@ -120,7 +120,7 @@ static void explain_fence(Text *text, Device *device, Fence *fence)
 {
     HeldPayload *held = fence_active_payload(fence);
     const Operation work = pending_work(device, fence);
-    const Event last = history_change(&fence->history, 0);
+    const Event last = history_change(&fence->sync.history, 0);
     if (last.flags & EVENT_REJECTED) {
         text_add(
             text,
@@ -132,7 +132,7 @@ static void explain_fence(Text *text, Device *device, Fence *fence)
     } else if (LOAD(held->shared)) {
         text_add(text, "%s", work ? "" : "It has no work of its own pending. ");
         explain_sharing(text, held);
-    } else if (fence_cannot_signal(fence)) {
+    } else if (sync_cannot_signal(&fence->sync)) {
         explain_endless(text, fence);
     } else if (operation_kind(work) == OPERATION_ACQUIRE) {
         text_add(

@@ -57,7 +57,7 @@ TEST_F(LauncherNotes, ShortWaitsThatTimeOutAddUpUntilOneSucceeds)
 
 TEST_F(LauncherNotes, EveryCallThatCanBlockIsShownWhileItLasts)
 {
-    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkSemaphore timeline = gpu.timeline_semaphore(semaphore_type());
     VkFence exportable = gpu.fence(reference_type);
     const std::pair<const char *, std::function<void()>> calls[] = {
         {"vkQueueSubmit", [&] { gpu.submit(VK_NULL_HANDLE); }},

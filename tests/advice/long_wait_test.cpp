@@ -212,7 +212,8 @@ TEST_F(Stall, DoesNotBlameAnybodyForASharedTimeline)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
     gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(timeline), "theirs");
-    gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore()), false);
+    gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore(semaphore_type())),
+                         false);
     enqueue(gpu, {waits({{timeline, 1}})}, fence);
     EXPECT_CONTAINS(expect_stall(fence), "\"theirs\", which is shared");
     gpu.driver.peer_signal_semaphore(timeline, 1);
@@ -270,7 +271,7 @@ TEST_F(Stall, ThatEndsCountsAsAWait)
 
 TEST_F(Stall, DoesNotBlameAValueThatAPeerIsKnownToHaveSignaled)
 {
-    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkSemaphore timeline = gpu.timeline_semaphore(semaphore_type());
     gpu.export_semaphore(timeline);
     enqueue(gpu, {waits({{timeline, 1}})});
     gpu.driver.peer_signal_semaphore(timeline, 1);

@@ -35,10 +35,10 @@ public:
         time_frame(); /* the first compiles the shaders */
     }
 
-    void draw(VkFence fence, Points signals = {})
+    void draw(VkFence fence, Points signals = {}, const Points &waits = {})
     {
         signals.emplace_back(timeline, ++value);
-        enqueue(gpu, {{{}, signals, frame_.commands()}}, fence, 0, via);
+        enqueue(gpu, {{waits, signals, frame_.commands()}}, fence, 0, via);
     }
 
     double time_frame()
@@ -60,13 +60,71 @@ private:
     Frame frame_;
 };
 
-void poll_an_event(Gpu &gpu)
+VkEvent create_event(Gpu &gpu)
 {
     VkEvent event = VK_NULL_HANDLE;
     const auto info = structure<VkEventCreateInfo>(VK_STRUCTURE_TYPE_EVENT_CREATE_INFO);
     REQUIRE_CALL(gpu, vkCreateEvent, gpu.device, &info, nullptr, &event);
+    return event;
+}
+
+void poll_an_event(Gpu &gpu)
+{
+    VkEvent event = create_event(gpu);
     REQUIRE_CALL(gpu, vkGetEventStatus, gpu.device, event);
     DEVICE_FUNCTION(gpu, vkDestroyEvent)(gpu.device, event, nullptr);
+}
+
+/* Holds the queue up. Behind a Gate no sync fd may be exported, since its value is unsubmitted. */
+class EventGate
+{
+public:
+    explicit EventGate(Gpu &gpu)
+        : gpu_(gpu), event_(create_event(gpu)), commands_(gpu, [&](VkCommandBuffer buffer) {
+              DEVICE_FUNCTION(gpu, vkCmdWaitEvents)
+              (buffer, 1, &event_, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+               0, nullptr, 0, nullptr, 0, nullptr);
+          })
+    {
+        commands_.submit(VK_NULL_HANDLE);
+    }
+    ~EventGate()
+    {
+        DEVICE_FUNCTION(gpu_, vkSetEvent)(gpu_.device, event_);
+        gpu_.queue_idle();
+        DEVICE_FUNCTION(gpu_, vkDestroyEvent)(gpu_.device, event_, nullptr);
+    }
+    EventGate(const EventGate &) = delete;
+    EventGate &operator=(const EventGate &) = delete;
+
+private:
+    Gpu &gpu_;
+    VkEvent event_;
+    Commands commands_;
+};
+
+/* As a compositor's client does in each frame. Exporting the frame's signal puts it out of sight.
+ */
+void import_into_semaphore(Renderer &renderer, const std::string &mistake, const std::string &when)
+{
+    Gpu &gpu = renderer.gpu;
+    VkSemaphore ready = gpu.semaphore();
+    VkFence fence = gpu.fence();
+    Points signals;
+    if (mistake == "semaphore-exported")
+        signals.emplace_back(gpu.semaphore(semaphore_type(true)));
+    gpu.import_semaphore(ready, Handle(), true, true);
+    std::optional<EventGate> gate;
+    if (when == "held")
+        gate.emplace(gpu);
+    renderer.draw(fence, signals, {ready});
+    if (!signals.empty())
+        gpu.export_semaphore(signals[0].semaphore, true);
+    if (when == "waited")
+        gpu.wait(fence);
+    gpu.import_semaphore(ready, Handle(), true, true);
+    gate.reset();
+    gpu.queue_idle();
 }
 
 void make_mistake(Renderer &renderer, const std::string &mistake, const std::string &when)
@@ -78,7 +136,7 @@ void make_mistake(Renderer &renderer, const std::string &mistake, const std::str
     Points signals;
     if (mistake == "private-semaphore")
         signals.emplace_back(gpu.semaphore(semaphore_type(true)));
-    std::optional<Gate> gate;
+    std::optional<EventGate> gate;
     if (when == "held")
         gate.emplace(gpu);
 
@@ -125,7 +183,8 @@ try {
                                                 {"vkQueueSubmit2", Via::submit2_core},
                                                 {"vkQueueSubmit2KHR", Via::submit2}};
     renderer.via = submits.at(words.at(3));
-    make_mistake(renderer, words.at(2), words.at(4));
+    const bool is_semaphores = words.at(2).rfind("semaphore-", 0) == 0;
+    (is_semaphores ? import_into_semaphore : make_mistake)(renderer, words.at(2), words.at(4));
     return 0;
 } catch (const std::exception &error) {
     std::cerr << "missing_wait: " << error.what() << "\n";

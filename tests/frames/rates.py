@@ -19,6 +19,7 @@ EXPECTED_MISSING = 111
 # A submit that comes after the frame has ended breaks one of these instead, and counts as a miss.
 ALREADY_SIGNALED = "VUID-vkQueueSubmit-fence-00063,VUID-vkQueueSubmit2-fence-04894"
 RESET = "VUID-vkResetFences-pFences-01123"
+IMPORT = "VUID-vkImportSemaphoreFdKHR-semaphore-01142"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ ROWS = [
         RESET),
     Row("resets a private fence, after a wait for its semaphore and a poll of an event",
         "private-event", RESET),
+    Row("imports into a semaphore that the frame waits for", "semaphore-private", IMPORT),
+    Row("imports into a semaphore likewise, after exporting the frame's own",
+        "semaphore-exported", IMPORT),
 ]
 
 
@@ -87,15 +91,15 @@ class Product:
         return triangles, self.time(driver, triangles)
 
 
-def measure(product: Product, runs: int) -> str:
+def measure(product: Product, runs: int, rows: list[Row]) -> str:
     lines = [[f"Of {runs} runs, those reported when the program"], ["---"],
-             *([row.title] for row in ROWS)]
+             *([row.title] for row in rows)]
     for driver, name in DRIVERS.items():
         for milliseconds in MILLISECONDS:
             triangles, measured = product.calibrate(driver, milliseconds)
             column = [f"{name}, {measured:.0f} ms", "---:"]
             column += [str(sum(product.reports(row, driver, triangles, run, "at-once")
-                               for run in range(runs))) for row in ROWS]
+                               for run in range(runs))) for row in rows]
             print(column[0], *column[2:], file=sys.stderr)
             for line, cell in zip(lines, column):
                 line.append(cell)
@@ -107,6 +111,7 @@ def main() -> None:
     parser.add_argument("build", type=lambda text: Path(text).resolve(), help="the build folder")
     parser.add_argument("--runs", type=int, default=100, help="for each cell (default: 100)")
     parser.add_argument("--print", action="store_true", help="leave the page as it is")
+    parser.add_argument("--only", metavar="TEXT", help="print just the rows with this text")
     parser.add_argument("--launcher", type=Path,
                         help="measure this installed fencewatch, and not the build's")
     options = parser.parse_args()
@@ -116,9 +121,10 @@ def main() -> None:
         product = Product.install(options.build, folder)
         if options.launcher:
             product = Product(options.launcher.resolve(), product.subject, folder)
-        table = measure(product, options.runs)
+        table = measure(product, options.runs,
+                        [row for row in ROWS if (options.only or "") in row.title])
     print(table)
-    if not options.print:
+    if not options.print and not options.only:
         page, count = re.subn(r"(?<=<!-- measured: rates -->\n).*?(?=<!-- end -->)",
                               f"\n{table}\n\n", PAGE.read_text(encoding="utf-8"), flags=re.DOTALL)
         if count != 1:

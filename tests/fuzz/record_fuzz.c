@@ -18,8 +18,10 @@ static void check_sound(const Record *record, const ExternalHandle *external)
     const Origin *origin = &record->origin;
     REQUIRE(strnlen(origin->process_name, sizeof(Record)) < sizeof(origin->process_name));
     REQUIRE(strnlen(origin->device.name, sizeof(Record)) < sizeof(origin->device.name));
-    REQUIRE(origin->type == TYPE_OPAQUE_FD || origin->type == TYPE_NT || origin->type == TYPE_KMT);
-    TypeNames names = type_names(origin->export_types);
+    REQUIRE(origin->type == TYPE_OPAQUE_FD || origin->type == TYPE_NT || origin->type == TYPE_KMT ||
+            (origin->type == TYPE_D3D12 && origin_kind(origin) != KIND_FENCE));
+    REQUIRE(origin_kind(origin) < KIND_COUNT);
+    TypeNames names = type_names(origin_export_types(origin));
     REQUIRE(!strstr(names.text, "0x"));
 
     /* Only a name or a KMT value identifies an object without the kernel's word. */

@@ -192,6 +192,15 @@ TEST_F(Launcher, ExplainsAHangAfterCtrlC)
     expect_explained(output.substr(output.find("fencewatch: FAILED")), 1);
 }
 
+TEST_F(Launcher, JoinsADeadlockThroughSemaphoresThatAreSharedByName)
+{
+    const OwnConsole console;
+    Process launcher("fencewatch --emulate subject client " + unique_name());
+    await_waits(2);
+    OwnConsole::press_ctrl_c();
+    EXPECT_CONTAINS(launcher.await_exit(STATUS_CONTROL_C_EXIT), "2 processes are deadlocked");
+}
+
 TEST_F(Launcher, LetsTheProgramHandleCtrlCWhichReachesItOnce)
 {
     const OwnConsole console;

@@ -3,6 +3,8 @@
  *     load        create a device with the layers that the environment names
  *     misuse      create a fence with undefined flags
  *     hang        wait for the fence "frame 7", which was reset and not submitted
+ *     client NAME start a compositor, and wait for it while it waits for us
+ *     compositor NAME
  *     ready       print "ready"
  *     hold        wait for the end of the standard input
  *     stubborn    outlast Ctrl-C from here on
@@ -15,7 +17,8 @@
  *     start LINE  the same, without waiting
  *     echo ...    print each remaining argument in angle brackets
  *     line ...    print the whole command line */
-#include "harness/gpu.hpp"
+#include "harness/batches.hpp"
+#include "harness/semaphore_handles.hpp"
 
 #include <windows.h>
 
@@ -53,7 +56,8 @@ static void find_manifests()
     set_variable("FENCEWATCH_TEST_MANIFESTS", first.parent_path().u8string());
 }
 
-static Gpu &gpu()
+/* The first call chooses the driver. */
+static Gpu &gpu(Options driver = Options().with_driver(scripted_driver()))
 {
     static const std::vector<std::string> names = list_in("VK_INSTANCE_LAYERS");
     static Gpu *made;
@@ -63,8 +67,8 @@ static Gpu &gpu()
     std::vector<const char *> layers(names.size());
     for (size_t i = 0; i < names.size(); i++)
         layers[i] = names[i].c_str();
-    made =
-        new Gpu(Options().with_driver(scripted_driver()).with_layers(layers).without_messenger());
+    made = new Gpu(
+        driver.with_layers(layers).with_device_extension(semaphore_extension).without_messenger());
     return *made;
 }
 
@@ -122,6 +126,42 @@ static void start_again(const std::wstring &arguments, DWORD wait_ms)
     WaitForSingleObject(child.hProcess, wait_ms);
 }
 
+static VkSemaphore create_timeline(const std::wstring &name)
+{
+    const VkExportSemaphoreWin32HandleInfoKHR named = {
+        VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
+        name.c_str()};
+    const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, &named,
+                                            VK_SEMAPHORE_TYPE_TIMELINE, 0};
+    const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                               &type, by_reference};
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
+    VkSemaphore made = VK_NULL_HANDLE;
+    require(gpu().vk.CreateSemaphore(gpu().device, &info, nullptr, &made), "vkCreateSemaphore");
+    return made;
+}
+
+static VkSemaphore import_timeline(const std::wstring &name)
+{
+    ImportInfo info = import_info(gpu().timeline_semaphore(), nullptr);
+    info.name = name.c_str();
+    require(put_handle(gpu(), &info), "vkImportSemaphoreWin32HandleKHR");
+    return info.semaphore;
+}
+
+static void deadlock(bool is_client, const std::wstring &name)
+{
+    SetConsoleCtrlHandler(exit_as_interrupted, TRUE);
+    gpu(Options());
+    const auto share = is_client ? create_timeline : import_timeline;
+    VkSemaphore timelines[] = {share(name + L"-acquire"), share(name + L"-release")};
+    if (is_client)
+        start_again(L"compositor " + name, 0);
+    VkFence fence = gpu().fence();
+    enqueue(gpu(), {waits({{timelines[is_client], 1}}, {{timelines[!is_client], 1}})}, fence);
+    gpu().wait(fence, UINT64_MAX);
+}
+
 /* False if there is no such action. */
 static bool act(const std::wstring &verb)
 {
@@ -152,6 +192,8 @@ static void act_on(const std::wstring &verb, const std::wstring &value)
         write_file(fs::absolute(value).u8string(), "");
     else if (verb == L"await")
         await_file(value);
+    else if (verb == L"client" || verb == L"compositor")
+        deadlock(verb == L"client", value);
     else if (verb == L"run" || verb == L"start")
         start_again(value, verb == L"run" ? INFINITE : 0);
     else

@@ -50,6 +50,9 @@ using Script = std::vector<Expectation>;
 /* The steps that can be played. A violation changes nothing, since the test skips the call. */
 Script interpret(const Sequence &);
 
+/* The least that the layer promises to have room for. */
+constexpr unsigned remembered_exports = 64;
+
 struct Payload {
     Operation *signal = nullptr; /* the latest, unless it was reset since */
     unsigned changes = 1;        /* of `signal` */
@@ -113,6 +116,9 @@ struct Semaphore {
     Operation *last_signal = nullptr;   /* the latest by a queue */
     unsigned last_queue = 0;
     std::vector<Operation *> users;
+    /* The last of them, unless a sync fd export has acted as a wait since. */
+    Operation *last_use = nullptr;
+    bool nt_exported = false;
     bool shared = false, temporary = false, from_sync_fd = false;
 };
 
@@ -130,7 +136,9 @@ struct Swapchain {
 
 struct Queue {
     WorkList work, presents;
-    Operation *last_submitted = nullptr; /* not counting sparse binding */
+    Operation *last_submitted = nullptr;        /* not counting sparse binding */
+    std::deque<const Operation *> last_batches; /* of the latest submits */
+    bool has_sparse_semaphores = false;
 };
 
 struct Device {
@@ -204,7 +212,6 @@ private:
     void resolve_batch(const Step &, Batch &, unsigned &used) const;
     void resolve_semaphores(Step &) const;
     bool can_wait_for_semaphores(const Step &) const;
-    bool can_use_semaphore(const Step &) const;
     void add_waits(const Step &, const Batch &, Operation &);
     void add_signals(const Step &, const Batch &, Operation &);
     VkResult wait_for_semaphores(const Step &);
@@ -212,6 +219,16 @@ private:
     void signal_from_host(const Step &, Timeline &);
     void transfer_sync_fd(const Step &, Semaphore &);
     void use_semaphore(const Step &);
+
+    /* semaphore_rules.cpp */
+    bool is_over(const Operation &) const;
+    Verdict judge_semaphore_idle(const Step &, std::string_view rule) const;
+    bool awaits_unsubmitted(const Queue &) const;
+    Verdict judge_sync_fd_export(const Step &) const;
+    Verdict judge_semaphore_export(const Step &) const;
+    Verdict judge_semaphore_source(const Step &) const;
+    Verdict judge_semaphore_import(const Step &) const;
+    Verdict judge_one_semaphore(const Step &) const;
 
     /* sharing.cpp */
     void export_reference(const Step &);

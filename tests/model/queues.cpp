@@ -6,6 +6,9 @@
 namespace model
 {
 
+/* The least that a layer can ask its witness about, on each queue. */
+constexpr size_t remembered_submits = 16;
+
 /* The first image from the step's own on that is held, or that is not. */
 static unsigned find_image(const Swapchain &swapchain, unsigned first, bool held)
 {
@@ -74,6 +77,13 @@ void Model::submit(const Step &step)
         add_waits(step, step.batches[i], *batches.back());
         add_signals(step, step.batches[i], *batches.back());
     }
+    Queue &queue = devices[step.device()].queues[step.queue];
+    for (const Batch &batch : step.batches)
+        queue.has_sparse_semaphores |= !is_submit(step.action) && (batch.waits || batch.signals);
+    std::deque<const Operation *> &last_batches = queue.last_batches;
+    last_batches.push_back(is_submit(step.action) && !batches.empty() ? batches.back() : nullptr);
+    if (last_batches.size() > remembered_submits)
+        last_batches.pop_front();
     if (step.has(NoFence))
         return;
 

@@ -1,7 +1,7 @@
 /* Which steps are legal, and which are violations that a layer can prove. */
 #include "model.h"
 
-#include "vuids.h"
+#include "verdicts.h"
 
 #include <algorithm>
 
@@ -9,27 +9,6 @@ namespace model
 {
 namespace
 {
-
-constexpr Verdict legal = {Verdict::Legal, {}}, unplayable = {Verdict::Unplayable, {}};
-
-Verdict legal_if(bool condition)
-{
-    return condition ? legal : unplayable;
-}
-
-Verdict broken(std::string_view rule, std::string_view evidence = by_arguments,
-               bool provable = true)
-{
-    return provable && !rule.empty() ? Verdict{Verdict::Provable, {rule, evidence}} : unplayable;
-}
-
-/* A call with two mistakes is not played. */
-Verdict both(const Verdict &first, const Verdict &second)
-{
-    if (first.kind == Verdict::Legal)
-        return second;
-    return second.kind == Verdict::Legal ? first : unplayable;
-}
 
 Text evidence_of_missing_wait(const Operation &own)
 {
@@ -272,7 +251,7 @@ Verdict Model::judge(const Step &step) const
 {
     const Action action = step.action;
     if (names_one_semaphore(action))
-        return legal_if(can_use_semaphore(step));
+        return judge_one_semaphore(step);
     if (action >= Action::Duplicate)
         return judge_unseen(step);
     if (action <= Action::DisplayEvent)

@@ -34,12 +34,6 @@ bool waits_for_highest(const Batch &batch, unsigned index, const Timeline &timel
     return has_bit(batch.waits, index) && batch.wait_values[index] == timeline.highest();
 }
 
-bool is_unused(const Semaphore &semaphore)
-{
-    return std::all_of(semaphore.users.begin(), semaphore.users.end(),
-                       [](const Operation *user) { return user->seen && user->done; });
-}
-
 /* Whether a new signal by the step's queue is sure to come after the semaphore's last one. */
 bool comes_last(const Semaphore &semaphore, const Step &step)
 {
@@ -115,41 +109,11 @@ bool Model::can_wait_for_semaphores(const Step &step) const
     return batch.waits != 0;
 }
 
-bool Model::can_use_semaphore(const Step &step) const
-{
-    const Device &device = devices[step.device()];
-    const Semaphore &semaphore = device.semaphores[step.semaphore];
-    const Timeline *timeline = semaphore.timeline.get();
-    const std::optional<Handle> &handle = handles[step.handle];
-    if (device.lost || (timeline && !has_timelines[step.device()]))
-        return false;
-    switch (step.action) {
-    case Action::ReadCounter:
-        return timeline;
-    case Action::SignalSemaphore:
-        return timeline && step.value > timeline->current();
-    case Action::PeerSignalSemaphore:
-        return timeline && step.value > timeline->current() && timeline->shared;
-    case Action::ExportSemaphore:
-        if (step.types != sync_fd)
-            return !semaphore.temporary;
-        return !handle && !semaphore.temporary && semaphore.signal &&
-               graph.can_finish(semaphore.signal);
-    case Action::ImportSemaphore:
-        if (step.types != sync_fd)
-            return is_unused(semaphore);
-        return !timeline && !semaphore.signal && is_unused(semaphore) && handle &&
-               handle->type == sync_fd && runs_by_itself(*handle->payload->signal);
-    default:
-        return is_unused(semaphore);
-    }
-}
-
 void Model::add_waits(const Step &step, const Batch &batch, Operation &operation)
 {
     for (const unsigned index : bits_of(batch.waits)) {
         Semaphore &semaphore = devices[step.device()].semaphores[index];
-        semaphore.users.push_back(&operation);
+        semaphore.users.push_back(semaphore.last_use = &operation);
         if (semaphore.shared || semaphore.from_sync_fd)
             graph.expose(&operation, Proof::Arguable);
         if (semaphore.timeline) {
@@ -168,7 +132,7 @@ void Model::add_signals(const Step &step, const Batch &batch, Operation &operati
     for (const unsigned index : bits_of(batch.signals)) {
         Semaphore &semaphore = devices[step.device()].semaphores[index];
         const Operation *before = semaphore.last_signal;
-        semaphore.users.push_back(&operation);
+        semaphore.users.push_back(semaphore.last_use = &operation);
         semaphore.temporary = is_acquire(step.action);
         if (semaphore.shared)
             graph.expose(&operation, semaphore.temporary ? Proof::Arguable : Proof::Certain);
@@ -254,6 +218,7 @@ void Model::transfer_sync_fd(const Step &step, Semaphore &semaphore)
     if (step.action == Action::ImportSemaphore) {
         semaphore.signal = handle->payload->signal;
         semaphore.temporary = semaphore.from_sync_fd = true;
+        semaphore.last_use = nullptr;
         handle.reset();
         return;
     }
@@ -261,6 +226,8 @@ void Model::transfer_sync_fd(const Step &step, Semaphore &semaphore)
     handle = {sync_fd, std::make_shared<Payload>(), {}, false};
     handle->payload->export_types = both_types;
     handle->payload->signal = std::exchange(semaphore.signal, nullptr);
+    semaphore.temporary = semaphore.from_sync_fd = false;
+    semaphore.last_use = nullptr;
 }
 
 void Model::use_semaphore(const Step &step)
@@ -273,6 +240,7 @@ void Model::use_semaphore(const Step &step)
         graph.see(edge.earlier, edge.proof);
     } else if (step.action == Action::ExportSemaphore) {
         share_semaphore(semaphore);
+        semaphore.nt_exported = windows;
     } else if (step.action == Action::ImportSemaphore) {
         semaphore = new_semaphore(step.semaphore, step.value);
         share_semaphore(semaphore);

@@ -141,7 +141,8 @@ std::string describe(const Step &step)
                      {"signaled", "named", "together", "any", "blocking", "no-fence", "temporary"});
     text += set_bits((1U << static_cast<unsigned>(step.bad_argument)) >> 1,
                      {"on-other-device", "other-platform's-type", "closed-handle", "no-handle",
-                      "unknown-name", "handle-and-name", "count-mismatch"});
+                      "unknown-name", "handle-and-name", "count-mismatch", "from-other-kind",
+                      "from-fence", "from-other-device"});
     if (step.scripted != VK_SUCCESS)
         text += " returning " + to_string(step.scripted);
     return text;

@@ -126,11 +126,12 @@ enum Option : unsigned {
     Any = 1 << 3,            /* Wait, WaitSemaphore */
     Blocking = 1 << 4,       /* the three waits */
     NoFence = 1 << 5,        /* what queues work */
-    Temporary = 1 << 6,      /* Import */
+    Temporary = 1 << 6,      /* the two imports */
     Between = 1 << 7,        /* timeline waits: for one less than a signal's value */
     Ahead = 1 << 8,          /* timeline waits: for a value that nothing submitted reaches */
     WithId = 1 << 9,         /* Present */
     TwoSwapchains = 1 << 10, /* Present */
+    Orphaned = 1 << 11,      /* ImportSemaphore: the exporter is destroyed first */
 };
 
 /* Sets of semaphores, a bit for each. Presents, acquires and WaitSemaphore have one batch. */
@@ -149,6 +150,10 @@ enum class BadArgument {
     UnknownName,
     HandleAndName,
     CountMismatch,
+    /* What a semaphore's handle was exported from. */
+    FromOtherKind,
+    FromFence,
+    FromOtherDevice,
 };
 
 /* Model::resolve() drops the uses of semaphores that would be invalid, moves `image` on to one that

@@ -4,9 +4,6 @@
 namespace model
 {
 
-/* The least that the layer promises to have room for. */
-constexpr unsigned remembered_exports = 64;
-
 void Model::export_reference(const Step &step)
 {
     Fence &fence = fences[step.fence];

@@ -221,8 +221,10 @@ VkResult Stage::perform(const Expectation &expectation)
     case Action::ReplaceSemaphore:
         return use_semaphore(step);
     case Action::ExportSemaphore:
+        return export_semaphore(step);
     case Action::ImportSemaphore:
-        return transfer_semaphore(step);
+        return step.types == sync_fd ? import_semaphore(step, handles[step.handle].owned)
+                                     : import_reference(step);
     case Action::Export:
         return export_handle(step);
     case Action::Import:

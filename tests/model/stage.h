@@ -3,17 +3,13 @@
 
 #include "model.h"
 
-#include "harness/gpu.hpp"
+#include "harness/semaphore_handles.hpp"
 
 namespace model
 {
 
 /* Longer than any wait that ends, in nanoseconds. */
 using harness::long_timeout;
-
-constexpr auto semaphore_reference = windows ? VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT
-                                             : VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
-constexpr auto semaphore_sync_fd = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
 
 class Stage
 {
@@ -50,17 +46,15 @@ private:
     static VkSemaphore create_semaphore(const Device &, unsigned index, uint64_t value);
     VkResult wait_for_semaphores(const Step &);
     VkResult use_semaphore(const Step &);
-    VkResult transfer_semaphore(const Step &);
+    VkResult export_semaphore(const Step &);
+    VkResult import_semaphore(const Step &, harness::Handle &);
+    VkResult import_reference(const Step &);
 
     /* stage_handles.cpp */
     VkResult create(const Expectation &);
     VkResult poll_handle(const Step &);
     VkResult export_handle(const Step &);
     VkResult import_handle(const Expectation &);
-    static VkResult export_semaphore(const harness::Gpu &, VkSemaphore, bool copy,
-                                     harness::Handle &);
-    static VkResult import_semaphore(const harness::Gpu &, VkSemaphore, bool copy,
-                                     harness::Handle &);
 
     Device devices[device_count];
     VkFence fences[fence_count] = {};

@@ -69,33 +69,6 @@ VkResult Stage::import_handle(const Expectation &expectation)
                                               by_name ? name.c_str() : nullptr, flags_for(step));
 }
 
-VkResult Stage::export_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool,
-                                 harness::Handle &handle)
-{
-    const VkSemaphoreGetWin32HandleInfoKHR info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_GET_WIN32_HANDLE_INFO_KHR, nullptr, semaphore,
-        semaphore_reference};
-    HANDLE raw = nullptr;
-    const VkResult result =
-        DEVICE_FUNCTION(gpu, vkGetSemaphoreWin32HandleKHR)(gpu.device, &info, &raw);
-    handle = harness::Handle(raw);
-    return result;
-}
-
-VkResult Stage::import_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool,
-                                 harness::Handle &handle)
-{
-    const VkImportSemaphoreWin32HandleInfoKHR info = {
-        VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR,
-        nullptr,
-        semaphore,
-        0,
-        semaphore_reference,
-        handle.get(),
-        nullptr};
-    return DEVICE_FUNCTION(gpu, vkImportSemaphoreWin32HandleKHR)(gpu.device, &info);
-}
-
 VkResult Stage::poll_handle(const Step &)
 {
     return VK_ERROR_FEATURE_NOT_PRESENT; /* only sync fds are polled */
@@ -120,33 +93,6 @@ VkResult Stage::import_handle(const Expectation &expectation)
     harness::Handle &handle = handles[step.handle].owned;
     const VkResult result = device_for(step).gpu->import_fd(
         fences[step.fence], type_for(step), handle_to_import(step, handle), flags_for(step));
-    if (result == VK_SUCCESS)
-        handle.release();
-    return result;
-}
-
-VkResult Stage::export_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool copy,
-                                 harness::Handle &handle)
-{
-    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
-                                          semaphore,
-                                          copy ? semaphore_sync_fd : semaphore_reference};
-    int fd = -1;
-    const VkResult result = DEVICE_FUNCTION(gpu, vkGetSemaphoreFdKHR)(gpu.device, &info, &fd);
-    handle = harness::Handle(fd);
-    return result;
-}
-
-VkResult Stage::import_semaphore(const harness::Gpu &gpu, VkSemaphore semaphore, bool copy,
-                                 harness::Handle &handle)
-{
-    const VkImportSemaphoreFdInfoKHR info = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
-                                             nullptr,
-                                             semaphore,
-                                             copy ? VkFlags{VK_SEMAPHORE_IMPORT_TEMPORARY_BIT} : 0,
-                                             copy ? semaphore_sync_fd : semaphore_reference,
-                                             handle.get()};
-    const VkResult result = DEVICE_FUNCTION(gpu, vkImportSemaphoreFdKHR)(gpu.device, &info);
     if (result == VK_SUCCESS)
         handle.release();
     return result;
@@ -177,6 +123,63 @@ VkResult Stage::create(const Expectation &expectation)
         step.has(Signaled) ? VkFenceCreateFlags{VK_FENCE_CREATE_SIGNALED_BIT} : 0};
     const harness::Gpu &gpu = *device_for(step).gpu;
     return gpu.vk.CreateFence(gpu.device, &info, nullptr, &fences[step.fence]);
+}
+
+static harness::SemaphoreType semaphore_type_for(const Step &step)
+{
+    return harness::semaphore_type(step.types == sync_fd);
+}
+
+/* A reference goes to a peer that closes it. */
+VkResult Stage::export_semaphore(const Step &step)
+{
+    const Device &device = device_for(step);
+    const harness::GetInfo info =
+        harness::get_info(device.semaphores[step.semaphore], semaphore_type_for(step));
+    harness::RawHandle raw = harness::no_handle;
+    const VkResult result = get_handle(*device.gpu, &info, &raw);
+    harness::Handle handle(raw);
+    if (step.types == sync_fd)
+        handles[step.handle].owned = std::move(handle);
+    return result;
+}
+
+VkResult Stage::import_semaphore(const Step &step, harness::Handle &handle)
+{
+    const Device &device = device_for(step);
+    const harness::ImportInfo info =
+        harness::import_info(device.semaphores[step.semaphore], handle_to_import(step, handle),
+                             flags_for(step), semaphore_type_for(step));
+    const VkResult result = put_handle(*device.gpu, &info);
+    if (result == VK_SUCCESS && !windows)
+        handle.release();
+    return result;
+}
+
+VkResult Stage::import_reference(const Step &step)
+{
+    if (step.bad_argument == BadArgument::FromFence) {
+        harness::Gpu &gpu = *device_for(step).gpu;
+        VkFence fence = gpu.fence(harness::reference_type);
+        harness::Handle handle = gpu.export_reference(fence);
+        const VkResult result = import_semaphore(step, handle);
+        gpu.destroy(fence);
+        return result;
+    }
+    const unsigned stranger = physical_of[step.device()] == 0 ? device_count - 1 : 0;
+    const Device &exporter =
+        devices[step.bad_argument == BadArgument::FromOtherDevice ? stranger : step.device()];
+    harness::Gpu &gpu = *exporter.gpu;
+    const unsigned other_kind = is_timeline(step.semaphore) ? 0 : binary_count;
+    VkSemaphore source = create_semaphore(
+        exporter, step.bad_argument == BadArgument::FromOtherKind ? other_kind : step.semaphore,
+        step.value);
+    harness::Handle handle = gpu.export_semaphore(source);
+    if (step.has(Orphaned))
+        gpu.vk.DestroySemaphore(gpu.device, std::exchange(source, VK_NULL_HANDLE), nullptr);
+    const VkResult result = import_semaphore(step, handle);
+    gpu.vk.DestroySemaphore(gpu.device, source, nullptr);
+    return result;
 }
 
 } // namespace model

@@ -169,10 +169,10 @@ VkSemaphore Stage::create_semaphore(const Device &device, unsigned index, uint64
 {
     const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
                                             VK_SEMAPHORE_TYPE_TIMELINE, value};
-    const VkFlags copy = windows || is_timeline(index) ? 0 : VkFlags{semaphore_sync_fd};
+    const VkFlags copy = windows || is_timeline(index) ? 0 : VkFlags{harness::by_copy};
     const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
                                                  is_timeline(index) ? &type : nullptr,
-                                                 semaphore_reference | copy};
+                                                 harness::by_reference | copy};
     const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &exports, 0};
     VkSemaphore made = VK_NULL_HANDLE;
     harness::require(device.gpu->vk.CreateSemaphore(device.gpu->device, &info, nullptr, &made),
@@ -217,25 +217,6 @@ VkResult Stage::use_semaphore(const Step &step)
     const VkResult result =
         TIMELINE_FUNCTION(step, gpu, vkGetSemaphoreCounterValue)(gpu.device, semaphore, &value);
     return value == step.value ? result : VK_ERROR_UNKNOWN;
-}
-
-/* A reference goes to a peer that closes it, or comes from a semaphore made for the purpose. */
-VkResult Stage::transfer_semaphore(const Step &step)
-{
-    const Device &device = device_for(step);
-    const harness::Gpu &gpu = *device.gpu;
-    VkSemaphore semaphore = device.semaphores[step.semaphore];
-    const bool copy = step.types == sync_fd;
-    harness::Handle reference;
-    harness::Handle &handle = copy ? handles[step.handle].owned : reference;
-    if (step.action == Action::ExportSemaphore)
-        return export_semaphore(gpu, semaphore, copy, handle);
-    if (!copy) {
-        VkSemaphore source = create_semaphore(device, step.semaphore, step.value);
-        harness::require(export_semaphore(gpu, source, false, handle), "exporting a semaphore");
-        gpu.vk.DestroySemaphore(gpu.device, source, nullptr);
-    }
-    return import_semaphore(gpu, semaphore, copy, handle);
 }
 
 } // namespace model

@@ -56,6 +56,8 @@ const CommandRules &rules_of(Action action)
 bool is_always_skipped(Action action, Text rule)
 {
     return !rule.empty() && (rule == export_unsignaled || rule == type_not_importable ||
+                             rule == semaphore_is_waited_for || rule == semaphore_unsignaled ||
+                             rule == sync_fd_of_timeline || rule == signal_not_submitted ||
                              rule == rules_of(action).dead_fence);
 }
 
@@ -83,14 +85,25 @@ static std::vector<Violation> list_violation_kinds()
     add(export_of_import, {by_acquire, by_import});
     add(invalid_handle, {by_closing, windows ? by_state : by_arguments});
     add(handle_of_other_device, {by_origin});
+    add(semaphore_in_use, {by_pending_work, by_unseen_work, by_witness});
+    add(semaphore_export_of_import, {by_acquire});
+    add(semaphore_invalid_handle, {by_origin, by_closing});
+    add(semaphore_of_other_device, {by_origin});
+    add(semaphore_of_other_type, {by_origin});
+    add(temporary_timeline, {by_arguments});
     if (windows) {
+        add(semaphore_second_nt_export, {by_state});
         for (const Text &rule : {name_without_nt, name_for_kmt, invalid_name, handle_and_name})
             add(rule, {by_arguments});
         add(second_nt_export, {by_state});
         add(name_of_other_device, {by_origin});
     } else {
         add(export_unsignaled, {by_state});
-        add(permanent_copy, {by_arguments});
+        for (const Text &rule : {permanent_copy, semaphore_permanent_copy, sync_fd_of_timeline})
+            add(rule, {by_arguments});
+        add(semaphore_is_waited_for, {by_pending_work, by_unseen_work, by_witness});
+        add(semaphore_unsignaled, {by_state});
+        add(signal_not_submitted, {by_state});
     }
     return kinds;
 }

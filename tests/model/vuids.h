@@ -60,6 +60,31 @@ constexpr Text invalid_name = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-0
 constexpr Text handle_and_name = "VUID-VkImportFenceWin32HandleInfoKHR-handle-01462";
 constexpr Text name_of_other_device = "VUID-VkImportFenceWin32HandleInfoKHR-name-01540";
 
+constexpr Text semaphore_in_use =
+    windows ? "UNASSIGNED-vkImportSemaphoreWin32HandleKHR-semaphore-in-use"
+            : "VUID-vkImportSemaphoreFdKHR-semaphore-01142";
+constexpr Text semaphore_export_of_import =
+    windows ? "VUID-VkSemaphoreGetWin32HandleInfoKHR-semaphore-01128"
+            : "VUID-VkSemaphoreGetFdInfoKHR-semaphore-01133";
+constexpr Text semaphore_invalid_handle =
+    windows ? "VUID-VkImportSemaphoreWin32HandleInfoKHR-handleType-01468"
+            : "UNASSIGNED-VkImportSemaphoreFdInfoKHR-fd-invalid";
+constexpr Text semaphore_of_other_device =
+    windows ? "VUID-VkImportSemaphoreWin32HandleInfoKHR-handle-01542"
+            : "VUID-VkImportSemaphoreFdInfoKHR-fd-01544";
+constexpr Text semaphore_of_other_type =
+    windows ? "VUID-VkImportSemaphoreWin32HandleInfoKHR-handleType-03262"
+            : "VUID-VkImportSemaphoreFdInfoKHR-handleType-03264";
+constexpr Text temporary_timeline = windows ? "VUID-VkImportSemaphoreWin32HandleInfoKHR-flags-03322"
+                                            : "VUID-VkImportSemaphoreFdInfoKHR-flags-03323";
+constexpr Text semaphore_is_waited_for = "VUID-VkSemaphoreGetFdInfoKHR-handleType-01134";
+constexpr Text semaphore_unsignaled = "VUID-VkSemaphoreGetFdInfoKHR-handleType-01135";
+constexpr Text sync_fd_of_timeline = "VUID-VkSemaphoreGetFdInfoKHR-handleType-03253";
+constexpr Text signal_not_submitted = "VUID-VkSemaphoreGetFdInfoKHR-handleType-03254";
+constexpr Text semaphore_permanent_copy = "VUID-VkImportSemaphoreFdInfoKHR-handleType-07307";
+constexpr Text semaphore_second_nt_export =
+    "VUID-VkSemaphoreGetWin32HandleInfoKHR-handleType-01127";
+
 /* Whether the call would crash or hang a driver, so that no callback can let it through. */
 bool is_always_skipped(Action, Text rule);
 

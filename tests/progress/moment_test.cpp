@@ -82,7 +82,7 @@ TEST_P(Moment, APrivateFenceAheadOfASharedOne)
 TEST_P(Moment, AFenceAheadOfASharedSemaphore)
 {
     for (VkFence running : {fence, shared}) {
-        VkSemaphore exported = gpu.semaphore();
+        VkSemaphore exported = gpu.semaphore(semaphore_type());
         gpu.export_semaphore(exported);
         enqueue(gpu, {signals({gpu.semaphore()})}, running);
         enqueue(gpu, {signals({exported})});
@@ -92,6 +92,7 @@ TEST_P(Moment, AFenceAheadOfASharedSemaphore)
 
 TEST_P(Moment, ASharedSemaphoreOfAnEarlierBatchIsNoRouteToTheFence)
 {
+    binary = gpu.semaphore(semaphore_type());
     gpu.export_semaphore(binary);
     enqueue(gpu, {signals({binary}), signals({{timeline, 1}})}, shared);
     expect_no_grace(shared);
@@ -126,7 +127,7 @@ TEST_P(Moment, AFenceInAWaitForAny)
 
 TEST_P(Moment, EachFrameOfALongRun)
 {
-    VkSemaphore exported = gpu.timeline_semaphore();
+    VkSemaphore exported = gpu.timeline_semaphore(semaphore_type());
     gpu.export_semaphore(exported);
     for (uint64_t frame = 1; frame <= 200 && !HasFailure(); frame++) {
         enqueue(gpu, {signals({{timeline, frame}})}, shared);
@@ -194,7 +195,7 @@ TEST_P(Moment, TheFenceMayFollowAValueThatAnotherQueueWasAlreadyWaitingFor)
 TEST_P(Moment, ASemaphoreBecomesAShortcutAfterItsOwnQueueHasWaited)
 {
     for (const bool by_export : {true, false}) {
-        VkSemaphore given = gpu.timeline_semaphore();
+        VkSemaphore given = gpu.timeline_semaphore(by_export ? VkFlags{semaphore_type()} : 0);
         VkFence later = gpu.shared_fence();
         enqueue(gpu, {signals({{given, 1}})}, fence);
         enqueue(gpu, {waits({{given, 1}}, {{given, 2}})});
@@ -224,6 +225,7 @@ TEST_P(Moment, TheFenceMayFollowASemaphoreToOrFromASparseBinding)
 
 TEST_P(Moment, ASharedSemaphoreMayBeAheadOfAWitnessThatHadToFollowIt)
 {
+    binary = gpu.semaphore(semaphore_type());
     const auto newer = structure<VkBaseInStructure>(static_cast<VkStructureType>(1999999000));
     const VkSubmitInfo batches[] = {
         {VK_STRUCTURE_TYPE_SUBMIT_INFO, &newer, 0, nullptr, nullptr, 0, nullptr, 1, &binary},
@@ -245,8 +247,8 @@ TEST_P(Moment, AnAcquiresFenceMayFollowItsSemaphore)
 TEST_P(Moment, AnotherFencesMistakeDoesNotTakeTheGraceAway)
 {
     gpu.submit(shared, 1);
-    gpu.export_semaphore(binary);
     enqueue(gpu, {signals({binary})}, fence);
+    enqueue(gpu, {waits({binary})}, gpu.shared_fence(), 1);
     const VkFence fences[] = {shared, fence};
     EXPECT_CONTAINS(EXPECT_VUID(in_use, gpu.vk.ResetFences(gpu.device, 2, fences)).message,
                     "pFences[0]");
@@ -277,9 +279,11 @@ TEST(GracePeriod, IsShortOnAGpuAndGivenOnceForACall)
 
 TEST(SignalLag, CanBeSet)
 {
-    Program gpu(program_options().with_setting("signal_lag_ms", "7"), false);
+    const Options options = program_options().with_setting("signal_lag_ms", "7");
+    scripted::driver().set_device_type(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU);
+    Program gpu(options, false);
     VkFence fence = gpu.fence();
-    VkSemaphore shared = gpu.semaphore();
+    VkSemaphore shared = gpu.semaphore(semaphore_type());
     gpu.export_semaphore(shared);
     enqueue(gpu, {signals({shared})}, fence);
     const uint64_t before = gpu.driver.short_waits_ns();

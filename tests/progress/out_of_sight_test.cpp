@@ -13,7 +13,7 @@ protected:
     Program gpu{program_options(), false};
     VkFence fence = gpu.fence();
     VkFence later = gpu.fence();
-    VkSemaphore binary = gpu.semaphore();
+    VkSemaphore binary = gpu.semaphore(fd_or_win32<VkFlags>(semaphore_type(true), 0));
     VkSemaphore timeline = gpu.timeline_semaphore();
 };
 
@@ -22,7 +22,7 @@ protected:
 TEST_F(OutOfSight, ABinarySemaphoreExportedBeforeOrAfterItsSignal)
 {
     for (const bool before : {true, false}) {
-        VkSemaphore shared = gpu.semaphore();
+        VkSemaphore shared = gpu.semaphore(semaphore_type());
         if (before)
             gpu.export_semaphore(shared);
         enqueue(gpu, {signals({shared})}, fence);
@@ -36,6 +36,7 @@ TEST_F(OutOfSight, ABinarySemaphoreExportedBeforeOrAfterItsSignal)
 
 TEST_F(OutOfSight, ATimelineExportedBeforeOrAfterItsSignal)
 {
+    timeline = gpu.timeline_semaphore(semaphore_type());
     enqueue(gpu, {signals({{timeline, 1}})}, fence);
     gpu.export_semaphore(timeline);
     expect_out_of_sight(gpu, fence);
@@ -45,7 +46,8 @@ TEST_F(OutOfSight, ATimelineExportedBeforeOrAfterItsSignal)
 
 TEST_F(OutOfSight, ASharedTimelineStillProvesTheValuesThatWereReached)
 {
-    gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore()), false);
+    gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore(semaphore_type())),
+                         false);
     enqueue(gpu, {signals({{timeline, 1}})}, fence);
     enqueue(gpu, {signals({{timeline, 5}})}, later);
     wait_all(gpu, {{timeline, 1}});
@@ -57,7 +59,7 @@ TEST_F(OutOfSight, ASharedTimelineStillProvesTheValuesThatWereReached)
 
 TEST_F(OutOfSight, ATemporaryImportLastsUntilTheNextWait)
 {
-    gpu.import_semaphore(binary, gpu.export_semaphore(gpu.semaphore()), true);
+    gpu.import_semaphore(binary, gpu.export_semaphore(gpu.semaphore(semaphore_type())), true);
     enqueue(gpu, {signals({binary})}, fence);
     expect_out_of_sight(gpu, fence);
     enqueue(gpu, {waits({binary})});
@@ -283,10 +285,18 @@ TEST_F(OutOfSight, ASignalThatLeftInASyncFdAndNotTheNext)
     expect_unseen(gpu, later);
 }
 
+/* Nothing but a mistake puts a temporary payload over a signal that was never seen. */
+static void import_too_early(Gpu &gpu, VkSemaphore semaphore)
+{
+    Capture capture(Verdict::make_call);
+    gpu.import_semaphore(semaphore, Handle(-1), true, true);
+    EXPECT_EQ(capture.take().at(0).id, "VUID-vkImportSemaphoreFdKHR-semaphore-01142");
+}
+
 TEST_F(OutOfSight, ASyncFdExportBringsThePermanentSignalBack)
 {
     enqueue(gpu, {signals({binary})}, fence, 0);
-    gpu.import_semaphore(binary, Handle(-1), true, true);
+    import_too_early(gpu, binary);
     gpu.export_semaphore(binary, true);
     gpu.finish(waits({binary}), 1);
     expect_seen(gpu, fence);
@@ -295,7 +305,7 @@ TEST_F(OutOfSight, ASyncFdExportBringsThePermanentSignalBack)
 TEST_F(OutOfSight, AnImportedSyncFdHidesThePermanentSignalForOneWait)
 {
     enqueue(gpu, {signals({binary})}, fence, 0);
-    gpu.import_semaphore(binary, Handle(-1), true, true);
+    import_too_early(gpu, binary);
     gpu.finish(waits({binary}), 1);
     expect_unseen(gpu, fence);
     gpu.finish(waits({binary}), 1);

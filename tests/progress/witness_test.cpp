@@ -129,21 +129,21 @@ TEST_P(Witness, NeverComesBetweenTheCallsSemaphoresAndItsFence)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
-TEST_P(Witness, JoinsAPrivateFenceOnlyBesideSharedSemaphoresOnASoftwareDriver)
+TEST_P(Witness, JoinsAPrivateFenceOnlyBesideSemaphoresThatCanBeShared)
 {
     const auto added = [&](const Batch &batch) {
         enqueue(gpu, {batch}, gpu.fence());
         return gpu.driver.last_submission().signals - batch.signals.size();
     };
     EXPECT_EQ(added(signals({gpu.semaphore()})), 0U);
-    EXPECT_EQ(added(signals({gpu.semaphore(semaphore_type())})), 2 * extra_batches);
+    EXPECT_EQ(added(signals({gpu.semaphore(semaphore_type())})), 1 + extra_batches);
     EXPECT_EQ(added({}), 0U);
 }
 
 TEST_P(Witness, TakesAnImportedSemaphoreForShared)
 {
     VkSemaphore imported = gpu.semaphore();
-    gpu.import_semaphore(imported, gpu.export_semaphore(gpu.semaphore()), false);
+    gpu.import_semaphore(imported, gpu.export_semaphore(gpu.semaphore(semaphore_type())), false);
     enqueue(gpu, {signals({imported})}, gpu.fence());
     EXPECT_EQ(gpu.driver.last_submission().batches, 1 + extra_batches);
 }
@@ -253,16 +253,19 @@ TEST(WitnessFeature, IsNotEnabledWhereNoFenceCanBeShared)
     EXPECT_FALSE(scripted::driver().has_timeline_semaphores_enabled(gpu.device));
 }
 
-TEST(WitnessFeature, IsEnabledForSharedSemaphoresOnlyOnASoftwareDriver)
+TEST(WitnessFeature, IsEnabledForSharedSemaphoresUnlessAGpusAreNotChecked)
 {
     for (const auto type : {VK_PHYSICAL_DEVICE_TYPE_CPU, VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU}) {
-        Options options = plain_options(VK_API_VERSION_1_2);
-        options.device_extensions.back() =
-            fd_or_win32("VK_KHR_external_semaphore_fd", "VK_KHR_external_semaphore_win32");
-        scripted::driver().set_device_type(type);
-        const Gpu gpu(options);
-        EXPECT_EQ(scripted::driver().has_timeline_semaphores_enabled(gpu.device),
-                  type == VK_PHYSICAL_DEVICE_TYPE_CPU);
+        for (const bool is_checked : {true, false}) {
+            Options options = plain_options(VK_API_VERSION_1_2);
+            options.with_setting("check_semaphores", is_checked ? "true" : "false");
+            options.device_extensions.back() =
+                fd_or_win32("VK_KHR_external_semaphore_fd", "VK_KHR_external_semaphore_win32");
+            scripted::driver().set_device_type(type);
+            const Gpu gpu(options);
+            EXPECT_EQ(scripted::driver().has_timeline_semaphores_enabled(gpu.device),
+                      is_checked || type == VK_PHYSICAL_DEVICE_TYPE_CPU);
+        }
     }
 }
 

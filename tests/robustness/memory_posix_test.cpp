@@ -112,7 +112,8 @@ TEST_F(Memory, OfWhatIsLeftGoesWithTheDevice)
 {
     Program gpu;
     VkSemaphore left = unowned_timeline(gpu);
-    gpu.import_semaphore(left, gpu.export_semaphore(gpu.timeline_semaphore()), false);
+    gpu.import_semaphore(left, gpu.export_semaphore(gpu.timeline_semaphore(semaphore_type())),
+                         false);
     enqueue(gpu, {signals({{left, 1}})}, VK_NULL_HANDLE, 0);
     enqueue(gpu, {waits({{left, 1}})}, VK_NULL_HANDLE, 1);
     gpu.present(0, {});

@@ -4,7 +4,7 @@ robustness_sources = files(
   'frames_test.cpp',
   'logs_test.cpp',
   'record_test.cpp',
-  'routes_test.cpp',
+  'routes_test.cpp', 'semaphore_record_test.cpp',
   'support.cpp',
   'threads_test.cpp',
 )

@@ -1,5 +1,6 @@
 /* Arrows between fences that share a payload, in one process and across processes. */
 #include "clock/stepped_clock.hpp"
+#include "harness/semaphore_handles.hpp"
 #include "trace/timeline.hpp"
 
 #ifndef _WIN32
@@ -37,6 +38,36 @@ CHILD_PROCESS(waits_for_shared_frames)
         gpu.wait(fence);
         parent.send();
     }
+}
+
+CHILD_PROCESS(imports_a_timeline)
+{
+    Gpu gpu(Options().with_device_extension(semaphore_extension));
+    gpu.import_semaphore(gpu.timeline_semaphore(), parent.receive_handle(), false);
+    parent.send();
+}
+
+TEST_F(Handoff, ASemaphoresExportLeadsToItsImportInAnotherProcess)
+{
+    const SteppedClock clock;
+    Gpu gpu(Options().with_device_extension(semaphore_extension));
+    VkSemaphore frames = gpu.timeline_semaphore(by_reference);
+    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, reinterpret_cast<uint64_t>(frames), "frames");
+    const Handle handle = gpu.export_semaphore(frames);
+    gpu.export_semaphore(gpu.semaphore(by_reference));
+    {
+        Child child("imports_a_timeline");
+        child.send_handle(handle);
+        child.receive();
+    }
+    const Timeline trace = read();
+    ASSERT_EQ(
+        trace.arrow_ends(),
+        Strings{fd_or_win32("vkGetSemaphoreFdKHR -> vkImportSemaphoreFdKHR",
+                            "vkGetSemaphoreWin32HandleKHR -> vkImportSemaphoreWin32HandleKHR")});
+    const Arrow &arrow = trace.arrows[0];
+    EXPECT_CONTAINS(arrow.from.members.at("args.semaphore"), "frames");
+    EXPECT_NE(arrow.from.process, arrow.to.process);
 }
 
 TEST_F(Handoff, ASharedPayloadLeadsToEachImportAndEachWait)
@@ -169,33 +200,16 @@ TEST_F(Handoff, EachSyncFdLeadsFromItsOwnExportAndSubmit)
 
 TEST_F(Handoff, ASyncFdLeadsFromAFenceToASemaphoreAndBack)
 {
-    Gpu gpu(Options().with_device_extension(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME));
-    const auto type = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-                                                 nullptr, type};
-    const VkSemaphoreCreateInfo creation = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &exports, 0};
-    VkSemaphore semaphore = VK_NULL_HANDLE;
-    require(gpu.vk.CreateSemaphore(gpu.device, &creation, nullptr, &semaphore),
-            "vkCreateSemaphore");
+    Gpu gpu(Options().with_device_extension(semaphore_extension));
+    VkSemaphore semaphore = gpu.semaphore(by_copy);
     VkFence fence = gpu.fence(sync_fd);
     {
         const Gate gate(gpu);
         gpu.submit(fence);
-        const VkImportSemaphoreFdInfoKHR import = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
-                                                   nullptr,
-                                                   semaphore,
-                                                   VK_SEMAPHORE_IMPORT_TEMPORARY_BIT,
-                                                   type,
-                                                   gpu.export_fd(fence, sync_fd).release()};
-        EXPECT_EQ(DEVICE_FUNCTION(gpu, vkImportSemaphoreFdKHR)(gpu.device, &import), VK_SUCCESS);
-        const VkSemaphoreGetFdInfoKHR get = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
-                                             semaphore, type};
-        int fd = -1;
-        EXPECT_EQ(DEVICE_FUNCTION(gpu, vkGetSemaphoreFdKHR)(gpu.device, &get, &fd), VK_SUCCESS);
-        gpu.import_fd(fence, sync_fd, fd, temporary);
+        gpu.import_semaphore(semaphore, gpu.export_fd(fence, sync_fd), true, true);
+        gpu.import_fd(fence, sync_fd, gpu.export_semaphore(semaphore, true), temporary);
     }
     gpu.device_idle();
-    gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
     EXPECT_EQ(read().arrow_ends(), (Strings{"vkGetFenceFdKHR -> vkImportSemaphoreFdKHR",
                                             "vkGetSemaphoreFdKHR -> vkImportFenceFdKHR"}));
 }

@@ -61,12 +61,14 @@ VkResult ScriptedGpu::present(VkFence fence)
     return present_chain(&fences);
 }
 
-VkResult ScriptedGpu::present_chain(const void *next, uint32_t swapchain_count)
+VkResult ScriptedGpu::present_chain(const void *next, uint32_t swapchain_count, VkSemaphore wait)
 {
     const std::vector<VkSwapchainKHR> swapchains(swapchain_count, swapchain_);
     const std::vector<uint32_t> images(swapchain_count);
     auto info = structure<VkPresentInfoKHR>(VK_STRUCTURE_TYPE_PRESENT_INFO_KHR);
     info.pNext = next;
+    info.waitSemaphoreCount = wait ? 1 : 0;
+    info.pWaitSemaphores = &wait;
     info.swapchainCount = swapchain_count;
     info.pSwapchains = swapchains.data();
     info.pImageIndices = images.data();

@@ -33,7 +33,8 @@ public:
     VkResult acquire(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
     VkResult acquire2(VkFence fence, VkSemaphore signal = VK_NULL_HANDLE);
     VkResult present(VkFence fence);
-    VkResult present_chain(const void *next, uint32_t swapchain_count = 1);
+    VkResult present_chain(const void *next, uint32_t swapchain_count = 1,
+                           VkSemaphore wait = VK_NULL_HANDLE);
     VkFence device_event();
     VkFence display_event();
     static VkDisplayKHR display();

@@ -58,6 +58,17 @@ bool os_kept_is(const OsKept *kept, const OsObject *object, uint64_t process);
 /* Closes the duplicates, unless their numbers have become someone else's. */
 void os_release(const OsKept *kept);
 
+typedef enum OsOrder {
+    OS_ORDER_SAME,
+    OS_ORDER_LOWER,
+    OS_ORDER_HIGHER,
+    OS_ORDER_UNKNOWN, /* always, on Windows */
+} OsOrder;
+
+/* Where the kept object stands against `object`, in an order that lasts while both exist. Unlike
+ * os_kept_is(), it does not make sure that the duplicates are still the layer's. */
+OsOrder os_kept_order(const OsKept *kept, const OsObject *object, uint64_t process);
+
 #ifdef _WIN32
 bool os_same_object(void *first, void *second);
 #else

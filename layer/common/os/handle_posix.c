@@ -177,6 +177,20 @@ bool os_kept_is(const OsKept *kept, const OsObject *object, uint64_t process)
            close_on_exec(kept) && compare_both(pid, kept) == SAME;
 }
 
+OsOrder os_kept_order(const OsKept *kept, const OsObject *object, uint64_t process)
+{
+    switch (compare_files((int)process, kept->handles[0], (int)process, (int)object->handle)) {
+    case 0:
+        return OS_ORDER_SAME;
+    case 1:
+        return OS_ORDER_LOWER;
+    case 2:
+        return OS_ORDER_HIGHER;
+    default:
+        return OS_ORDER_UNKNOWN;
+    }
+}
+
 void os_release(const OsKept *kept)
 {
     if (!is_guarded(kept))

@@ -119,6 +119,14 @@ bool os_kept_is(const OsKept *kept, const OsObject *object, uint64_t process)
            os_kept_is_intact(kept);
 }
 
+OsOrder os_kept_order(const OsKept *kept, const OsObject *object, uint64_t process)
+{
+    (void)kept;
+    (void)object;
+    (void)process;
+    return OS_ORDER_UNKNOWN;
+}
+
 void os_release(const OsKept *kept)
 {
     if (os_kept_is_intact(kept))

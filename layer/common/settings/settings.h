@@ -55,6 +55,7 @@ typedef struct ValidationSettings {
     uint32_t duplicate_message_limit; /* 0 is no limit */
     char *json_filename;              /* NULL unless named */
     bool backtraces;
+    bool check_semaphores;
     bool shared_fence_witness;
     uint32_t signal_lag_ms; /* 0 goes by the kind of driver */
     bool share_across_processes;

@@ -6,11 +6,11 @@
 
 LauncherMark blocking_show(const Call *call, Awaited what)
 {
-    ReportObject fence;
+    ReportObject own;
     const ReportObject *object = call->object;
     if (!object && call->handle && !call->queue) {
-        describe_fence(&fence, call->handle, call->fence);
-        object = &fence;
+        describe_subject(&own, call);
+        object = &own;
     }
     if (call->queue && !LOAD(call->queue->is_shown))
         graph_publish(call->device);

@@ -6,8 +6,8 @@
 /* Private to blocking_enter(). */
 LauncherMark blocking_show(const Call *call, Awaited what);
 
-/* Shows the launcher, if there is one, that this thread is in the call. The call's object or
- * fence is named. */
+/* Shows the launcher, if there is one, that this thread is in the call. The call's object
+ * is named. */
 static ALWAYS_INLINE LauncherMark blocking_enter(const Call *call, Awaited what)
 {
     return UNLIKELY(call->device->launcher.tables) ? blocking_show(call, what) : NULL;

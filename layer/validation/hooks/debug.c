@@ -50,7 +50,7 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(
     instance->chain.next.DestroyDebugReportCallbackEXT(handle, callback, allocator);
 }
 
-/* NULL for an object that no report mentions. */
+/* NULL for a semaphore, and for an object that no report mentions. */
 static DebugName *name_of(Device *device, VkObjectType type, uint64_t handle)
 {
     if (type == VK_OBJECT_TYPE_FENCE) {
@@ -61,8 +61,6 @@ static DebugName *name_of(Device *device, VkObjectType type, uint64_t handle)
         Queue *queue = queue_from((VkQueue)(uintptr_t)handle);
         return queue ? &queue->name : NULL;
     }
-    if (type == VK_OBJECT_TYPE_SEMAPHORE)
-        return semaphore_name(device, HANDLE_FROM_BITS(VkSemaphore, handle));
     return type == VK_OBJECT_TYPE_DEVICE ? &device->name : NULL;
 }
 
@@ -80,6 +78,9 @@ hook_SetDebugUtilsObjectNameEXT(VkDevice handle, const VkDebugUtilsObjectNameInf
     DebugName *name = name_of(device, info->objectType, info->objectHandle);
     if (name && result == VK_SUCCESS)
         debug_name_set(name, info->pObjectName);
+    if (info->objectType == VK_OBJECT_TYPE_SEMAPHORE && result == VK_SUCCESS)
+        semaphore_set_name(device, HANDLE_FROM_BITS(VkSemaphore, info->objectHandle),
+                           info->pObjectName);
     if (info->objectType == VK_OBJECT_TYPE_QUEUE || info->objectType == VK_OBJECT_TYPE_SEMAPHORE)
         graph_publish(device);
     return result;

@@ -12,14 +12,14 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCr
                                                 VkFence *out)
 {
     Call call;
-    FenceCreation creation;
+    Creation creation;
     if (!check_device(&call, COMMAND_CREATE_FENCE, device))
         return SKIPPED;
     check_create_fence(&call, info, allocator, out, &creation);
     if (call.skip)
         return SKIP(&call, CreateFence, device, info, allocator, out);
     if (creation.name)
-        fence_claim_name(&creation);
+        sync_claim_name(&creation);
     VkResult result = call.device->chain.next.CreateFence(device, info, allocator, out);
     if (result == VK_SUCCESS)
         fence_created(call.device, *out, &creation);
@@ -31,9 +31,9 @@ static VkResult record_event_fence(const Call *call, VkResult result,
 {
     if (result == VK_SUCCESS)
         fence_created(call->device, *out,
-                      &(FenceCreation){.command = call->command,
-                                       .signal = SIGNAL_PENDING_OR_DONE,
-                                       .has_allocator = allocator != NULL});
+                      &(Creation){.command = call->command,
+                                  .signal = SIGNAL_PENDING_OR_DONE,
+                                  .has_allocator = allocator != NULL});
     return result;
 }
 

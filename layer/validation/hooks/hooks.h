@@ -149,18 +149,6 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreCounterValue(VkDevice handle, Vk
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreCounterValueKHR(VkDevice handle,
                                                                 VkSemaphore semaphore,
                                                                 uint64_t *value);
-#ifdef _WIN32
-VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreWin32HandleKHR(
-    VkDevice handle, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *out);
-VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreWin32HandleKHR(
-    VkDevice handle, const VkImportSemaphoreWin32HandleInfoKHR *info);
-#else
-VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreFdKHR(VkDevice handle,
-                                                      const VkSemaphoreGetFdInfoKHR *info,
-                                                      int *out);
-VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreFdKHR(VkDevice handle,
-                                                         const VkImportSemaphoreFdInfoKHR *info);
-#endif
 
 /* external.c */
 #ifdef _WIN32
@@ -169,9 +157,18 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceWin32HandleKHR(VkDevice device,
                                                            HANDLE *out);
 VKAPI_ATTR VkResult VKAPI_CALL
 hook_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreWin32HandleKHR(
+    VkDevice device, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreWin32HandleKHR(
+    VkDevice device, const VkImportSemaphoreWin32HandleInfoKHR *info);
 #else
 VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceFdKHR(VkDevice device, const VkFenceGetFdInfoKHR *info,
                                                   int *out);
 VKAPI_ATTR VkResult VKAPI_CALL hook_ImportFenceFdKHR(VkDevice device,
                                                      const VkImportFenceFdInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreFdKHR(VkDevice device,
+                                                      const VkSemaphoreGetFdInfoKHR *info,
+                                                      int *out);
+VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreFdKHR(VkDevice device,
+                                                         const VkImportSemaphoreFdInfoKHR *info);
 #endif

@@ -112,7 +112,7 @@ static void report_and_forget(Fence *fence, void *context)
 {
     Call *call = context;
     call->fence = fence;
-    call->handle = HANDLE_FROM_BITS(VkFence, LOAD(fence->handle));
+    call->handle = LOAD(fence->handle);
     report_undestroyed_fence(call);
     fence_destroyed(call->device, fence);
 }

@@ -40,6 +40,7 @@ typedef struct Submission {
     uint32_t semaphores; /* BATCHES_... */
     VkFence handle;
     Fence *fence; /* NULL if there is none, or the layer could not record it */
+    bool uses_external_semaphore;
 } Submission;
 
 static ALWAYS_INLINE VkResult call_next(Submission call, const ChainDevice *chain)
@@ -78,14 +79,22 @@ static ALWAYS_INLINE VkResult call_down(Submission call, const ChainDevice *chai
 }
 
 /* A private fence gets one only on a software driver, to be judged at once though the call's
- * semaphore is shared. Sparse bindings end in any order, and a timeline's values must only rise. */
-static ALWAYS_INLINE bool needs_witness(const Submission *call)
+ * semaphore is shared. */
+static ALWAYS_INLINE bool fence_needs_witness(const Submission *call)
 {
     const Device *device = call->queue->device;
     HeldPayload *held = fence_active_payload(call->fence);
-    return (LOAD(held->export_types) & TYPES_BY_REFERENCE || LOAD(held->shared) ||
-            (call->semaphores & BATCHES_SIGNAL && device->capabilities.is_software &&
-             LOAD(device->shares_semaphores))) &&
+    return LOAD(held->export_types) & TYPES_BY_REFERENCE || LOAD(held->shared) ||
+           (call->semaphores & BATCHES_SIGNAL && device->capabilities.is_software &&
+            LOAD(device->shares_semaphores));
+}
+
+/* Sparse bindings end in any order, and a timeline's values must only rise. */
+static ALWAYS_INLINE bool needs_witness(const Submission *call)
+{
+    const Device *device = call->queue->device;
+    return ((call->fence && fence_needs_witness(call)) ||
+            (call->uses_external_semaphore && device_checks(device, KIND_BINARY))) &&
            call->command != COMMAND_BIND_SPARSE && device->uses_witnesses &&
            !LOAD(call->queue->unordered);
 }
@@ -93,6 +102,8 @@ static ALWAYS_INLINE bool needs_witness(const Submission *call)
 static ALWAYS_INLINE VkResult signal_fence(Submission call, Operation operation,
                                            const ChainDevice *chain)
 {
+    if (!call.fence)
+        return call_down(call, chain);
     SignalUndo undo = fence_begin_signal(call.queue->device, call.fence, call.command, operation);
     VkResult result = call_down(call, chain);
     if (UNLIKELY(result != VK_SUCCESS))
@@ -111,7 +122,7 @@ static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation
     call.batches = witnessed.batches;
     VkResult result = signal_fence(call, operation | witnessed.flags, chain);
     if (result == VK_SUCCESS)
-        STORE(call.queue->witness.submitted, operation_serial(operation));
+        witness_was_submitted(&call.queue->witness, operation | witnessed.flags);
     if (witnessed.allocated)
         free(witnessed.allocated);
     return result;
@@ -143,34 +154,34 @@ static COLD VkResult add_witness_below_khronos(Submission call, Operation operat
 {
     Device *device = call.queue->device;
     DeferredWitness deferred = {call, operation, false};
-    below_continue_submit(continue_below_khronos, &deferred);
+    below_continue_submit(continue_below_khronos, &deferred, call.handle != VK_NULL_HANDLE);
     const VkResult result = call_next(call, &device->chain);
-    below_continue_submit(NULL, NULL);
-    if (result == VK_SUCCESS && !deferred.has_arrived)
+    below_continue_submit(NULL, NULL, false);
+    if (result == VK_SUCCESS && call.fence && !deferred.has_arrived)
         fence_begin_signal(device, call.fence, call.command, operation);
     return result;
 }
 
 static ALWAYS_INLINE VkResult record_fence_and_submit(Submission call, Operation operation)
 {
-    if (call.fence && UNLIKELY(needs_witness(&call)))
+    if (call.handle && !call.fence)
+        operation_learn(call.queue->device, operation, KNOWLEDGE_OUT_OF_SIGHT);
+    if (UNLIKELY(needs_witness(&call)))
         return device_is_above_khronos(call.queue->device)
                    ? add_witness_below_khronos(call, operation)
                    : signal_fence_and_witness(call, operation);
-    if (call.fence)
-        return signal_fence(call, operation, &call.queue->device->chain);
-    if (call.handle)
-        operation_learn(call.queue->device, operation, KNOWLEDGE_OUT_OF_SIGHT);
-    return call_down(call, &call.queue->device->chain);
+    return signal_fence(call, operation, &call.queue->device->chain);
 }
 
 /* `caller` has entered the fence, and leaves it here. */
 static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller)
 {
     const uint64_t serial_before = LOAD(call.queue->submits.submitted);
-    Operation operation =
-        call.semaphores ? semaphores_submit(call.queue, call.command, call.count, call.batches)
-                        : queue_next_submit(call.queue);
+    bool uses_external = false;
+    Operation operation = call.semaphores ? semaphores_submit(call.queue, call.command, call.count,
+                                                              call.batches, &uses_external)
+                                          : queue_next_submit(call.queue);
+    call.uses_external_semaphore = uses_external;
     if (call.command == COMMAND_BIND_SPARSE && call.semaphores)
         STORE(call.queue->last_sparse, operation_serial(operation));
     if (call.semaphores & BATCHES_SIGNAL)
@@ -180,7 +191,8 @@ static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller
     if (LIKELY(result == VK_SUCCESS))
         return result;
     if (call.semaphores)
-        semaphores_undo_submit(call.queue, serial_before, call.command, call.count, call.batches);
+        semaphores_undo_submit(call.queue, serial_before, event_of_failure(call.command, result),
+                               call.count, call.batches);
     graph_publish(call.queue->device);
     return device_note_result(call.queue->device, result);
 }
@@ -194,8 +206,8 @@ static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, con
     uint32_t semaphores = check_batches(&call, command, count, batches);
     if (handle && check_fence(&call, handle, 0))
         check_ready_to_signal(&call);
-    const Submission submission = {command, queue,      call.queue, count,
-                                   batches, semaphores, handle,     call.fence};
+    const Submission submission = {command,    queue,  call.queue, count, batches,
+                                   semaphores, handle, call.fence, false};
     if (call.skip && skip_is_shown(&call)) {
         below_begin_skip();
         (void)call_next(submission, &call.device->chain);
@@ -222,12 +234,13 @@ static ALWAYS_INLINE VkResult submit(Command command, VkQueue handle, uint32_t c
     Fence *fence = LIKELY(queue && count == 1 && batches)
                        ? usual_fence(queue->device, 1, &fence_handle)
                        : NULL;
-    if (UNLIKELY(!fence || !is_ready(fence) || batch_has_long_chain(batches)))
+    if (UNLIKELY(!fence || !is_ready(fence) || batch_needs_checking(batches)))
         return check_and_submit(handle, count, batches, fence_handle, command);
     const uint64_t caller = fence_caller(command);
     fence_enter_alone(fence, caller);
     return record_and_submit((Submission){command, handle, queue, 1, batches,
-                                          batch_semaphores(command, batches), fence_handle, fence},
+                                          batch_semaphores(command, batches), fence_handle, fence,
+                                          false},
                              caller);
 }
 

@@ -1,22 +1,41 @@
-/* Semaphores. These hooks check no rule: they record what the host learns, and watch its waits. */
+/* Semaphores. Making them, and what the host learns from them and waits for. */
 #include "hooks/blocking.h"
 #include "hooks/hooks.h"
+#include "hooks/skip.h"
 #include "origin/identity.h"
 #include "progress/graph.h"
 #include "progress/semaphore_calls.h"
-#include "vuids/describe.h"
+#include "vuids/create.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateSemaphore(VkDevice handle,
                                                     const VkSemaphoreCreateInfo *info,
                                                     const VkAllocationCallbacks *allocator,
                                                     VkSemaphore *out)
 {
-    Device *device = device_from(handle);
-    if (!device)
+    Call call = {.command = COMMAND_CREATE_SEMAPHORE, .device = device_from(handle)};
+    if (!call.device)
         return SKIPPED;
-    VkResult result = device->chain.next.CreateSemaphore(handle, info, allocator, out);
-    if (result == VK_SUCCESS && info && out)
-        semaphore_created(device, *out, info);
+    if (!info || !out)
+        return call.device->chain.next.CreateSemaphore(handle, info, allocator, out);
+    const VkSemaphoreTypeCreateInfo *type =
+        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+    const bool is_timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
+    Creation creation = {.command = call.command,
+                         .kind = is_timeline ? KIND_TIMELINE : KIND_BINARY,
+                         .flags = (uint16_t)info->flags};
+    check_create_semaphore(&call, info, &creation);
+    if (call.skip)
+        return SKIP(&call, CreateSemaphore, handle, info, allocator, out);
+    if (creation.name)
+        sync_claim_name(&creation);
+    VkResult result = call.device->chain.next.CreateSemaphore(handle, info, allocator, out);
+    if (result != VK_SUCCESS)
+        return result;
+    semaphore_created(call.device, *out, &creation, is_timeline ? type->initialValue : 0);
+    if (creation.name)
+        semaphore_named(
+            call.device, *out,
+            exporter_identity(call.device->launcher.process, creation.kind, HANDLE_BITS(*out)));
     return result;
 }
 
@@ -144,102 +163,3 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreCounterValueKHR(VkDevice handle,
                                  value)
                   : SKIPPED;
 }
-
-static SemaphoreHandle handle_of(const Device *device, uint32_t type, int64_t value)
-{
-    return (SemaphoreHandle){.is_sync_fd = type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT,
-                             .fd = (int32_t)value,
-                             .identity = device->launcher.device ? handle_identity(value) : 0};
-}
-
-static LauncherMark begin_export(Device *device, Command command, VkSemaphore semaphore)
-{
-    if (!device->launcher.tables)
-        return NULL;
-    ReportObject object;
-    describe_object(&object, VK_OBJECT_TYPE_SEMAPHORE, HANDLE_BITS(semaphore),
-                    semaphore_name(device, semaphore));
-    return blocking_enter(&(Call){.command = command, .device = device, .object = &object},
-                          (Awaited){.source = SOURCE_UNKNOWN});
-}
-
-static void record_export(Device *device, VkSemaphore semaphore, uint32_t type, int64_t value)
-{
-    const SemaphoreHandle exported = handle_of(device, type, value);
-    semaphore_exported(device, semaphore, &exported);
-    graph_publish(device);
-}
-
-static VkResult record_import(Device *device, VkResult result, VkSemaphore semaphore,
-                              SemaphoreHandle imported, uint32_t flags)
-{
-    imported.is_temporary = (flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0;
-    if (result == VK_SUCCESS) {
-        semaphore_imported(device, semaphore, &imported);
-        graph_publish(device);
-    }
-    return device_note_result(device, result);
-}
-
-#ifdef _WIN32
-
-VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreWin32HandleKHR(
-    VkDevice handle, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *out)
-{
-    Device *device = device_from(handle);
-    if (!device)
-        return SKIPPED;
-    LauncherMark mark =
-        info ? begin_export(device, COMMAND_GET_SEMAPHORE_WIN32, info->semaphore) : NULL;
-    VkResult result = device->chain.next.GetSemaphoreWin32HandleKHR(handle, info, out);
-    blocking_leave(mark);
-    if (result == VK_SUCCESS && info && out)
-        record_export(device, info->semaphore, info->handleType, (intptr_t)*out);
-    return device_note_result(device, result);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL
-hook_ImportSemaphoreWin32HandleKHR(VkDevice handle, const VkImportSemaphoreWin32HandleInfoKHR *info)
-{
-    Device *device = device_from(handle);
-    if (!device)
-        return SKIPPED;
-    if (!info)
-        return device->chain.next.ImportSemaphoreWin32HandleKHR(handle, info);
-    const SemaphoreHandle imported = handle_of(device, info->handleType, (intptr_t)info->handle);
-    VkResult result = device->chain.next.ImportSemaphoreWin32HandleKHR(handle, info);
-    return record_import(device, result, info->semaphore, imported, info->flags);
-}
-
-#else
-
-VKAPI_ATTR VkResult VKAPI_CALL hook_GetSemaphoreFdKHR(VkDevice handle,
-                                                      const VkSemaphoreGetFdInfoKHR *info, int *out)
-{
-    Device *device = device_from(handle);
-    if (!device)
-        return SKIPPED;
-    LauncherMark mark =
-        info ? begin_export(device, COMMAND_GET_SEMAPHORE_FD, info->semaphore) : NULL;
-    VkResult result = device->chain.next.GetSemaphoreFdKHR(handle, info, out);
-    blocking_leave(mark);
-    if (result == VK_SUCCESS && info && out)
-        record_export(device, info->semaphore, info->handleType, *out);
-    return device_note_result(device, result);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL hook_ImportSemaphoreFdKHR(VkDevice handle,
-                                                         const VkImportSemaphoreFdInfoKHR *info)
-{
-    Device *device = device_from(handle);
-    if (!device)
-        return SKIPPED;
-    if (!info)
-        return device->chain.next.ImportSemaphoreFdKHR(handle, info);
-    /* Now, since a successful import takes the fd away. */
-    const SemaphoreHandle imported = handle_of(device, info->handleType, info->fd);
-    VkResult result = device->chain.next.ImportSemaphoreFdKHR(handle, info);
-    return record_import(device, result, info->semaphore, imported, info->flags);
-}
-
-#endif

@@ -13,7 +13,7 @@
 
 static uint32_t event_count(const Fence *fence)
 {
-    return fence ? LOAD(fence->history.count) : 0;
+    return fence ? LOAD(fence->sync.history.count) : 0;
 }
 
 /* An acquire that is under way. */
@@ -54,13 +54,14 @@ static VkResult record_acquire(const Call *call, const Acquire *acquire, VkResul
     VkSemaphore semaphore = acquire->semaphore;
     const bool acquired = result_is_success(result) && image;
     if (acquired && event_count(call->fence) != acquire->events_before)
-        acquire_was_overtaken(call->device, swapchain, *image, semaphore, call->fence);
+        acquire_was_overtaken(call->device, call->command, swapchain, *image, semaphore,
+                              call->fence);
     else if (acquired)
         image_acquired(call->device, call->command, swapchain, *image, semaphore, call->fence);
     else if (call->fence)
-        fence_not_acquired(call->fence, call->command, result);
+        history_add_failure(&call->fence->sync.history, call->command, result);
     if (!acquired && semaphore)
-        semaphore_not_acquired(call->device, semaphore);
+        semaphore_not_acquired(call->device, semaphore, call->command, result);
     fence_leave(call->fence, fence_caller(call->command));
     return device_note_result(call->device, result);
 }
@@ -118,7 +119,7 @@ static COLD void present_failed(const Call *call, VkResult result, const VkPrese
 {
     const bool queued = present_was_queued(result);
     if (!queued)
-        swapchains_undo_present(call->queue, present, info);
+        swapchains_undo_present(call->queue, present, info, result);
     for (uint32_t i = present_fence_count(info, fences); i-- > 0;) {
         Fence *fence = fence_table_find(&call->device->fences, fences->pFences[i]);
         if (fence && !queued && i < MAX_UNDONE_FENCES)

@@ -34,7 +34,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fenc
         if (UNLIKELY(vain_waits_are_noted(&call.fence->waits)))
             long_wait_forget(call.device, call.fence);
     } else if (result == VK_NOT_READY && call.fence &&
-               vain_waits_count_poll(&call.fence->waits, LOAD(call.fence->history.count))) {
+               vain_waits_count_poll(&call.fence->waits, LOAD(call.fence->sync.history.count))) {
         long_wait_polled(&(Wait){.call = &call, .fence_count = 1, .fences = &fence});
     }
     return device_note_result(call.device, result);

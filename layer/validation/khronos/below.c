@@ -11,6 +11,7 @@ static _Thread_local struct {
     VkFence *fence;
     ContinueSubmit continue_submit;
     void *context;
+    bool has_fence;
 } wanted;
 
 /* By the loader's key. */
@@ -37,17 +38,27 @@ void below_end_skip(void)
 #define EXTERNAL_COMMANDS(X)                                                                       \
     X(GetFenceWin32HandleKHR, (VkDevice on, const VkFenceGetWin32HandleInfoKHR *a, HANDLE *b),     \
       (on, a, b))                                                                                  \
-    X(ImportFenceWin32HandleKHR, (VkDevice on, const VkImportFenceWin32HandleInfoKHR *a), (on, a))
+    X(ImportFenceWin32HandleKHR, (VkDevice on, const VkImportFenceWin32HandleInfoKHR *a), (on, a)) \
+    X(GetSemaphoreWin32HandleKHR,                                                                  \
+      (VkDevice on, const VkSemaphoreGetWin32HandleInfoKHR *a, HANDLE *b), (on, a, b))             \
+    X(ImportSemaphoreWin32HandleKHR, (VkDevice on, const VkImportSemaphoreWin32HandleInfoKHR *a),  \
+      (on, a))
 #else
 #define EXTERNAL_COMMANDS(X)                                                                       \
     X(GetFenceFdKHR, (VkDevice on, const VkFenceGetFdInfoKHR *a, int *b), (on, a, b))              \
-    X(ImportFenceFdKHR, (VkDevice on, const VkImportFenceFdInfoKHR *a), (on, a))
+    X(ImportFenceFdKHR, (VkDevice on, const VkImportFenceFdInfoKHR *a), (on, a))                   \
+    X(GetSemaphoreFdKHR, (VkDevice on, const VkSemaphoreGetFdInfoKHR *a, int *b), (on, a, b))      \
+    X(ImportSemaphoreFdKHR, (VkDevice on, const VkImportSemaphoreFdInfoKHR *a), (on, a))
 #endif
 
 /* The commands that this place only ever skips or passes on. */
 #define SKIPPABLE_COMMANDS(X)                                                                      \
     X(CreateFence,                                                                                 \
       (VkDevice on, const VkFenceCreateInfo *a, const VkAllocationCallbacks *b, VkFence *c),       \
+      (on, a, b, c))                                                                               \
+    X(CreateSemaphore,                                                                             \
+      (VkDevice on, const VkSemaphoreCreateInfo *a, const VkAllocationCallbacks *b,                \
+       VkSemaphore *c),                                                                            \
       (on, a, b, c))                                                                               \
     X(RegisterDeviceEventEXT,                                                                      \
       (VkDevice on, const VkDeviceEventInfoEXT *a, const VkAllocationCallbacks *b, VkFence *c),    \
@@ -80,11 +91,17 @@ SKIPPABLE_COMMANDS(DEFINE_SKIPPABLE)
     static VKAPI_ATTR VkResult VKAPI_CALL below_##name(VkQueue queue, uint32_t count,              \
                                                        const Batch *batches, VkFence fence)        \
     {                                                                                              \
-        return wanted.skips || (fence && wanted.continue_submit)                                   \
+        return wanted.skips || is_awaited(fence)                                   \
                    ? take_submit(&(BelowSubmit){kind, queue, count, batches, fence})               \
                    : next_of(queue)->name(queue, count, batches, fence);                           \
     }
 /* clang-format on */
+
+/* The Khronos layer may make submits of its own first. */
+static bool is_awaited(VkFence fence)
+{
+    return wanted.continue_submit && wanted.has_fence == (fence != VK_NULL_HANDLE);
+}
 
 static VkResult take_submit(const BelowSubmit *submit)
 {
@@ -97,8 +114,9 @@ DEFINE_SUBMIT(QueueSubmit, VkSubmitInfo, BELOW_SUBMIT)
 DEFINE_SUBMIT(QueueSubmit2, VkSubmitInfo2, BELOW_SUBMIT2)
 DEFINE_SUBMIT(QueueSubmit2KHR, VkSubmitInfo2, BELOW_SUBMIT2_KHR)
 
-void below_continue_submit(ContinueSubmit function, void *context)
+void below_continue_submit(ContinueSubmit function, void *context, bool has_fence)
 {
+    wanted.has_fence = has_fence;
     wanted.continue_submit = function;
     wanted.context = context;
 }
@@ -167,7 +185,6 @@ static void load_commands(ChainDevice *device)
     CHAIN_LOAD_DEVICE(device, DestroyFence);
     CHAIN_LOAD_DEVICE(device, GetFenceStatus);
     CHAIN_LOAD_DEVICE(device, DestroyDevice);
-    CHAIN_LOAD_DEVICE(device, CreateSemaphore);
     CHAIN_LOAD_DEVICE(device, DestroySemaphore);
     CHAIN_LOAD_DEVICE(device, WaitSemaphores);
     CHAIN_LOAD_DEVICE(device, WaitSemaphoresKHR);

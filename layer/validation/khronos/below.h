@@ -52,5 +52,6 @@ typedef struct BelowSubmit {
 
 typedef VkResult (*ContinueSubmit)(void *context, const BelowSubmit *submit);
 
-/* Has `function` make the thread's next such submit. NULL takes that back. */
-void below_continue_submit(ContinueSubmit function, void *context);
+/* Has `function` make the thread's next submit with a fence, or without one. NULL takes that back.
+ */
+void below_continue_submit(ContinueSubmit function, void *context, bool has_fence);

@@ -1,6 +1,5 @@
 #include "origin/handle_numbers.h"
 
-#include "origin/handle_type.h"
 #include "origin/payload.h"
 #include "os/clock.h"
 #include "os/compiler.h"
@@ -24,8 +23,9 @@ enum {
 };
 
 static struct {
-    _Atomic uint64_t fence;
-    _Atomic uint64_t inode;     /* 0 unless the type has `own_inodes` */
+    _Atomic uint64_t object;
+    _Atomic uint64_t inode; /* 0 unless the type has `own_inodes` */
+    _Atomic uint8_t kind;
     _Atomic uint8_t type;       /* 0: it is known to be closed */
     _Atomic uint8_t counted_as; /* the types whose `new_numbers` has it */
 } exports[FOLLOWED_NUMBERS];
@@ -40,8 +40,9 @@ static struct {
 
 typedef struct ImportEntry {
     _Atomic int64_t value;
-    _Atomic uint64_t fence; /* 0: unused */
+    _Atomic uint64_t object; /* 0: unused */
     _Atomic uint64_t time;
+    _Atomic uint8_t kind;
 } ImportEntry;
 
 static ImportEntry imports[REMEMBERED_IMPORTS];
@@ -74,14 +75,15 @@ static COLD bool note_new_number(uint32_t type, size_t index)
            atomic_compare_exchange_strong(&types[t].next_count, &due, SIZE_MAX);
 }
 
-bool handle_numbers_note_export(uint32_t type, int64_t value, uint64_t fence)
+bool handle_numbers_note_export(uint32_t type, int64_t value, ObjectId object)
 {
     const uint64_t index = index_of(value);
     if (type == TYPE_KMT || index >= FOLLOWED_NUMBERS)
         return false;
     if (LOAD(import_entry(value)->value) == value)
-        STORE(import_entry(value)->fence, 0);
-    STORE(exports[index].fence, fence);
+        STORE(import_entry(value)->object, 0);
+    STORE(exports[index].object, object.handle);
+    STORE(exports[index].kind, (uint8_t)object.kind);
     STORE(exports[index].inode,
           LOAD(types[type_index(type)].own_inodes) ? os_inspect(value).inode : 0);
     STORE(exports[index].type, (uint8_t)type);
@@ -109,32 +111,42 @@ static bool looks_like(const ExternalHandle *sample, const OsDescription *kind, 
     return strcmp(os_describe(&found.object).text, kind->text) == 0;
 }
 
+static ObjectId exporter_of(size_t index)
+{
+    return (ObjectId){LOAD(exports[index].object), (ObjectKind)LOAD(exports[index].kind)};
+}
+
+static bool are_one(ObjectId first, ObjectId second)
+{
+    return first.handle == second.handle && first.kind == second.kind;
+}
+
 typedef struct Candidate {
-    uint64_t fence;
+    ObjectId object;
     size_t votes;
 } Candidate;
 
-/* Misra and Gries's summary: any fence with a seventeenth of the votes stays a candidate. */
-static void vote(Candidate candidates[TOP_CANDIDATES], uint64_t fence)
+/* Misra and Gries's summary: any object with a seventeenth of the votes stays a candidate. */
+static void vote(Candidate candidates[TOP_CANDIDATES], ObjectId object)
 {
     Candidate *place = NULL;
     for (size_t i = 0; i < TOP_CANDIDATES; i++) {
-        if (candidates[i].fence == fence || (!place && candidates[i].votes == 0))
+        if (are_one(candidates[i].object, object) || (!place && candidates[i].votes == 0))
             place = &candidates[i];
     }
     if (place) {
-        *place = (Candidate){fence, place->votes + 1};
+        *place = (Candidate){object, place->votes + 1};
         return;
     }
     for (size_t i = 0; i < TOP_CANDIDATES; i++)
         candidates[i].votes--;
 }
 
-static size_t count_exports_of(uint32_t type, uint64_t fence)
+static size_t count_exports_of(uint32_t type, ObjectId object)
 {
     size_t count = 0;
     for (size_t i = LOAD(types[type_index(type)].end); i-- > 0;)
-        count += LOAD(exports[i].type) == type && LOAD(exports[i].fence) == fence;
+        count += LOAD(exports[i].type) == type && are_one(exporter_of(i), object);
     return count;
 }
 
@@ -142,46 +154,47 @@ OpenHandles handle_numbers_count_open(uint32_t type, int64_t newest)
 {
     const ExternalHandle sample = {.type = type, .object = os_inspect(newest)};
     const OsDescription kind = os_describe(&sample.object);
-    Candidate candidates[TOP_CANDIDATES] = {{0}};
+    Candidate candidates[TOP_CANDIDATES] = {{.votes = 0}};
     OpenHandles open = {0};
     for (size_t i = LOAD(types[type_index(type)].end); i-- > 0;) {
         uint8_t expected = (uint8_t)type;
         if (LOAD(exports[i].type) == type && looks_like(&sample, &kind, i)) {
             open.count++;
-            vote(candidates, LOAD(exports[i].fence));
+            vote(candidates, exporter_of(i));
             continue;
         }
         atomic_compare_exchange_strong(&exports[i].type, &expected, 0);
         atomic_fetch_and(&exports[i].counted_as, (uint8_t)~type);
     }
     for (size_t i = 0; i < TOP_CANDIDATES; i++) {
-        size_t count = count_exports_of(type, candidates[i].fence);
+        size_t count = count_exports_of(type, candidates[i].object);
         if (count > open.top_count) {
-            open.top_fence = candidates[i].fence;
+            open.top = candidates[i].object;
             open.top_count = count;
         }
     }
     return open;
 }
 
-void handle_numbers_note_import(uint32_t type, int64_t value, uint64_t fence)
+void handle_numbers_note_import(uint32_t type, int64_t value, ObjectId object)
 {
     if (type == TYPE_KMT || value < 0)
         return;
     /* An import takes an fd away, and leaves an NT handle open. */
-    if (type != TYPE_NT && index_of(value) < FOLLOWED_NUMBERS)
+    if (type & TYPES_FD && index_of(value) < FOLLOWED_NUMBERS)
         STORE(exports[index_of(value)].type, 0);
     ImportEntry *entry = import_entry(value);
     STORE(entry->value, value);
     STORE(entry->time, os_nanoseconds());
-    STORE(entry->fence, fence);
+    STORE(entry->kind, (uint8_t)object.kind);
+    STORE(entry->object, object.handle);
 }
 
 bool handle_numbers_last_import(int64_t value, PastImport *import)
 {
     const ImportEntry *entry = import_entry(value);
-    import->fence = LOAD(entry->fence);
+    import->object = (ObjectId){LOAD(entry->object), (ObjectKind)LOAD(entry->kind)};
     const uint64_t time = LOAD(entry->time);
     import->age_ns = os_nanoseconds() - time;
-    return import->fence != 0 && LOAD(entry->value) == value;
+    return import->object.handle != 0 && LOAD(entry->value) == value;
 }

@@ -4,6 +4,8 @@
  * Thread-safe. Noting takes no lock, and makes no system call while few numbers are in use. */
 #pragma once
 
+#include "origin/handle_type.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -13,13 +15,19 @@ enum {
     HANDLES_BEFORE_FIRST_COUNT = 256
 };
 
+/* A fence or a semaphore, which may be gone. */
+typedef struct ObjectId {
+    uint64_t handle;
+    ObjectKind kind;
+} ObjectId;
+
 /* A number that comes back has been closed, so only new ones can be a pile. Returns true, to one
  * caller, when there have been enough of those: it must then call the next two functions. */
-bool handle_numbers_note_export(uint32_t type, int64_t value, uint64_t fence);
+bool handle_numbers_note_export(uint32_t type, int64_t value, ObjectId object);
 
 typedef struct OpenHandles {
     size_t count;
-    uint64_t top_fence; /* the one that exported most of them, or some if no fence stands out */
+    ObjectId top; /* the one that exported most of them, or some if none stands out */
     size_t top_count;
 } OpenHandles;
 
@@ -29,10 +37,10 @@ OpenHandles handle_numbers_count_open(uint32_t type, int64_t newest);
 void handle_numbers_count_again_after(uint32_t type, size_t new_numbers);
 
 /* After a successful import. */
-void handle_numbers_note_import(uint32_t type, int64_t value, uint64_t fence);
+void handle_numbers_note_import(uint32_t type, int64_t value, ObjectId object);
 
 typedef struct PastImport {
-    uint64_t fence;
+    ObjectId object;
     uint64_t age_ns;
 } PastImport;
 

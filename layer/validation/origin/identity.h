@@ -20,7 +20,7 @@ static inline uint64_t handle_identity(int64_t value)
 }
 
 /* Where that gives none: from the process and the object that exported it. */
-static inline uint64_t exporter_identity(uint64_t process, uint64_t object)
+static inline uint64_t exporter_identity(uint64_t process, ObjectKind kind, uint64_t object)
 {
-    return XXH64(&object, sizeof object, process);
+    return XXH64(&object, sizeof object, 2 * process + (kind != KIND_FENCE));
 }

@@ -4,6 +4,7 @@ origin_sources = files(
   '../../common/os/handle_description' + os_suffix,
   'handle_numbers.c',
   'handle_type.c',
+  'kept_order.c',
   'payload.c',
   'peers.c',
   'record.c',

@@ -1,6 +1,6 @@
 #include "origin/payload.h"
 
-#include "origin/handle_type.h"
+#include "origin/kept_order.h"
 #include "os/compiler.h"
 #include "os/handle_description.h"
 #include "os/mutex.h"
@@ -28,10 +28,11 @@ struct Payload {
 
 typedef struct Export {
     Payload *payload; /* NULL: unused */
-    /* Set if the duplicates keep a Windows name in being: where the exporting fence has `payload`.
-     * They go when that fence lets go, as the name may. */
+    /* Set if the duplicates keep a Windows name in being: where the exporting object has `payload`.
+     * They go when that object lets go, as the name may. */
     _Atomic(Payload *) *named_by;
     bool published;
+    uint64_t search; /* the number of the last that could not rule it out */
     Record record;
 } Export;
 
@@ -39,7 +40,7 @@ typedef struct Export {
 static Export exports[RECORDS_PER_PROCESS];
 static Export *by_age[RECORDS_PER_PROCESS]; /* oldest first */
 static size_t export_count;
-static uint64_t last_serial;
+static uint64_t last_serial, last_search;
 
 static size_t file_offset(const Export *export)
 {
@@ -51,8 +52,10 @@ static void forget(size_t age)
     Export *export = by_age[age];
     if (export->published)
         os_record_file_overwrite(file_offset(export), &(Record){0}, sizeof(Record));
-    if (record_keeps_handles(&export->record))
+    if (record_keeps_handles(&export->record)) {
+        kept_order_remove(&export->record.kept);
         os_release(&export->record.kept);
+    }
     export->payload = NULL;
     export_count--;
     memmove(&by_age[age], &by_age[age + 1], (export_count - age) * sizeof(Export *));
@@ -115,13 +118,15 @@ void payload_give_up_name(Win32NameKey name)
 typedef struct Comparisons {
     size_t left;
     uint64_t process; /* 0 until the first, since asking is a system call */
+    uint64_t search;  /* if not 0, only the exports that have this number are compared */
 } Comparisons;
 
 static bool refers_to(const Export *export, const ExternalHandle *external,
                       Comparisons *comparisons)
 {
     RecordMatch match = record_match(&export->record, external);
-    if (match != RECORD_NEEDS_KERNEL || comparisons->left == 0)
+    if (match != RECORD_NEEDS_KERNEL || comparisons->left == 0 ||
+        (comparisons->search && export->search != comparisons->search))
         return match == RECORD_MATCHES;
     comparisons->left--;
     if (!comparisons->process)
@@ -140,37 +145,69 @@ static bool is_recorded(const Payload *payload, const ExternalHandle *exported)
     return false;
 }
 
-/* A payload that is exported over and over pushes out its own records, not the others'. */
-static Export *make_room(const Payload *payload)
+static bool is_a_semaphores(const Origin *origin)
 {
-    size_t own = 0;
-    size_t oldest = 0; /* the payload's, or else the process's */
+    return origin_kind(origin) != KIND_FENCE;
+}
+
+/* A payload that is exported over and over pushes out its own records, not the others'. Some
+ * programs export a new semaphore in each frame, so semaphores never cost a fence a record. NULL if
+ * there is no room. */
+static Export *make_room(const Payload *payload, const Origin *origin)
+{
+    const size_t none = export_count;
+    size_t own = 0, oldest_own = none, oldest_semaphores = none;
     for (size_t age = export_count; age-- > 0;) {
         if (by_age[age]->payload == payload) {
             own++;
-            oldest = age;
+            oldest_own = age;
         }
+        if (is_a_semaphores(&by_age[age]->record.origin))
+            oldest_semaphores = age;
     }
-    if (own == RECORDS_PER_PAYLOAD || export_count == RECORDS_PER_PROCESS ||
-        (export_count > 0 && export_count >= os_handle_limit() / HANDLE_LIMIT_PER_RECORD))
-        forget(oldest);
+    if (own == RECORDS_PER_PAYLOAD) {
+        forget(oldest_own);
+    } else if (export_count == RECORDS_PER_PROCESS ||
+               (export_count > 0 && export_count >= os_handle_limit() / HANDLE_LIMIT_PER_RECORD)) {
+        if (is_a_semaphores(origin) && oldest_semaphores == none)
+            return NULL;
+        const bool takes_own = own && (is_a_semaphores(origin) || oldest_semaphores == none);
+        forget(takes_own ? oldest_own : oldest_semaphores == none ? 0 : oldest_semaphores);
+    }
     Export *unused = exports;
     while (unused->payload)
         unused++;
     return unused;
 }
 
+static bool keep(const OsObject *object, OsKept *kept)
+{
+    if (!os_keep(object, kept))
+        return false;
+    /* A new guard shows that the program has closed the older duplicates, whose numbers would
+     * spoil the order. */
+    for (size_t age = export_count; age-- > 0;) {
+        const Record *record = &by_age[age]->record;
+        if (record_keeps_handles(record) && record->kept.guard != kept->guard)
+            forget(age);
+    }
+    kept_order_add(kept, object);
+    return true;
+}
+
 /* NULL if the handle cannot be kept. */
 static Export *add_export(Payload *payload, const OsObject *object, const Origin *origin,
                           bool publish)
 {
-    Export *export = make_room(payload);
+    Export *export = make_room(payload, origin);
+    if (!export)
+        return NULL;
     Record *record = &export->record;
     *record = (Record){.serial = ++last_serial, .value = object->handle, .origin = *origin};
     if (origin->type != TYPE_KMT && object->kind != OS_OBJECT_CLOSED &&
-        !os_keep(object, &record->kept))
+        !keep(object, &record->kept))
         return NULL;
-    if (origin->type == TYPE_NT)
+    if (origin->type & TYPES_NT)
         record->name = payload->name;
     record->origin.process_id = os_process_id();
     os_process_name(record->origin.process_name, sizeof record->origin.process_name);
@@ -185,12 +222,14 @@ static Export *add_export(Payload *payload, const OsObject *object, const Origin
     return export;
 }
 
-ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name)
+ExternalHandle payload_inspect_handle(ObjectKind kind, uint32_t type, int64_t value,
+                                      const uint16_t *name)
 {
     /* Windows ignores the two low bits of an NT handle, and KMT values use them. */
     bool plain_value = type == TYPE_KMT && value % 4 != 0;
     return (ExternalHandle){
         .type = type,
+        .kind = kind,
         .object =
             plain_value ? (OsObject){.handle = value, .kind = OS_OBJECT_CLOSED} : os_inspect(value),
         .name = win32_name_key(name),
@@ -205,7 +244,7 @@ void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin
         .object = origin->type == TYPE_KMT ? (OsObject){.handle = value, .kind = OS_OBJECT_CLOSED}
                                            : os_inspect(value),
     };
-    const bool has_name = origin->type == TYPE_NT && os_object_has_name(value);
+    const bool has_name = origin->type & TYPES_NT && os_object_has_name(value);
     os_global_lock(OS_LOCK_PAYLOADS);
     Payload *payload = LOAD(*holder);
     if (!payload) {
@@ -252,16 +291,28 @@ bool payload_is_own_duplicate(const ExternalHandle *external)
     return is_own;
 }
 
-/* The newest match. One of the given type wins, since a number can be a KMT value and an NT
- * handle at once. */
+/* Returns the number that it gives to the exports that `object` can be. */
+static uint64_t mark_candidates(const OsObject *object)
+{
+    size_t count = 0;
+    OsKept *const *candidates = os_is_open(object) ? kept_order_find(object, &count) : NULL;
+    last_search++;
+    for (size_t i = 0; i < count; i++)
+        ((Export *)((char *)candidates[i] - offsetof(Export, record.kept)))->search = last_search;
+    return last_search;
+}
+
+/* The newest match that is as the application claims, or else any match. */
 static Export *find_export(const ExternalHandle *external, Comparisons comparisons)
 {
     Export *other_type = NULL;
+    if (comparisons.left == RECORDS_PER_PROCESS)
+        comparisons.search = mark_candidates(&external->object);
     for (size_t age = export_count; age-- > 0;) {
         Export *export = by_age[age];
         if (!refers_to(export, external, &comparisons))
             continue;
-        if (export->record.origin.type == external->type)
+        if (origin_is_as_claimed(&export->record.origin, external))
             return export;
         other_type = export;
     }

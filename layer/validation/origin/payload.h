@@ -4,8 +4,8 @@
 
 #include "origin/record.h"
 
-/* Reference-counted: each fence that holds the payload counts once. A private payload needs none of
- * this, and NULL stands for it. */
+/* Reference-counted: each object that holds the payload counts once. A private payload needs none
+ * of this, and NULL stands for it. */
 typedef struct Payload Payload;
 
 /* `name` is what its NT handles will be called. NULL when out of memory. */
@@ -22,11 +22,11 @@ typedef struct Exporter {
 /* Whether the payload in `*holder` is known to have come from another process, and from which. */
 bool payload_exporter(_Atomic(Payload *) *holder, Exporter *exporter);
 
-/* With the last reference go the records of its handles, and the duplicates kept for them. A fence
- * clears its own pointer to the payload before it calls this. */
+/* With the last reference go the records of its handles, and the duplicates kept for them. An
+ * object clears its own pointer to the payload before it calls this. */
 void payload_release(Payload *payload);
 
-/* Before the driver makes a fence with this name: closes the duplicates that could be all that
+/* Before the driver makes an object with this name: closes the duplicates that could be all that
  * keeps the name taken. */
 void payload_give_up_name(Win32NameKey name);
 
@@ -39,7 +39,8 @@ void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin
 void payload_note_name(Payload *payload, const Origin *origin, bool publish);
 
 /* What `value` refers to now. */
-ExternalHandle payload_inspect_handle(uint32_t type, int64_t value, const uint16_t *name);
+ExternalHandle payload_inspect_handle(ObjectKind kind, uint32_t type, int64_t value,
+                                      const uint16_t *name);
 
 /* Whether its number is that of a duplicate which the layer keeps. */
 bool payload_is_own_duplicate(const ExternalHandle *external);
@@ -54,7 +55,8 @@ typedef struct Source {
     Origin origin;    /* if known */
 } Source;
 
-/* Searches this process's records, asking the kernel at most `comparisons` times. */
+/* Searches this process's records, comparing the handle with the duplicates of the newest
+ * `comparisons`, or with RECORDS_PER_PROCESS searching them all. */
 void payload_find_source(const ExternalHandle *external, size_t comparisons, Source *source);
 
 /* Removes the record file if it is empty. The library may be unloaded afterwards. */

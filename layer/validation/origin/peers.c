@@ -8,6 +8,7 @@
 typedef struct Search {
     const ExternalHandle *external;
     Origin *origin;
+    bool is_found;
 } Search;
 
 /* An exporter erases a record before it closes the kept handles. So if the record is unchanged
@@ -26,14 +27,16 @@ static bool confirm(const OsPeer *peer, size_t index, const Record *record,
 
 static bool search_peer(const OsPeer *peer, void *context)
 {
-    const Search *search = context;
+    Search *search = context;
     Record records[16];
     for (size_t first = 0; first < RECORDS_PER_PROCESS; first += COUNT_OF(records)) {
         size_t size = os_peer_read(peer, first * sizeof(Record), records, sizeof records);
         for (size_t i = 0; i < size / sizeof(Record); i++) {
             if (confirm(peer, first + i, &records[i], search->external)) {
                 *search->origin = records[i].origin;
-                return true;
+                search->is_found = true;
+                if (origin_is_as_claimed(search->origin, search->external))
+                    return true;
             }
         }
         if (size < sizeof records)
@@ -44,5 +47,7 @@ static bool search_peer(const OsPeer *peer, void *context)
 
 bool peers_find(const ExternalHandle *external, Origin *origin)
 {
-    return os_peers_search(search_peer, &(Search){external, origin});
+    Search search = {external, origin, false};
+    os_peers_search(search_peer, &search);
+    return search.is_found;
 }

@@ -1,6 +1,5 @@
 #include "origin/record.h"
 
-#include "origin/handle_type.h"
 #include "os/hash.h"
 
 #include <string.h>
@@ -20,8 +19,10 @@ void record_seal(Record *record)
 bool record_is_sound(const Record *record)
 {
     const Origin *origin = &record->origin;
+    const uint32_t types = kind_types(origin_kind(origin));
     return record->version == RECORD_VERSION && record->checksum == checksum(record) &&
-           type_is_one_of(origin->type, TYPES_BY_REFERENCE) && origin->export_types <= TYPES_ALL &&
+           origin_kind(origin) < KIND_COUNT && origin_export_types(origin) <= types &&
+           type_is_one_of(origin->type, types & TYPES_BY_REFERENCE) &&
            memchr(origin->process_name, '\0', sizeof origin->process_name) &&
            memchr(origin->device.name, '\0', sizeof origin->device.name);
 }

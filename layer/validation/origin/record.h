@@ -2,7 +2,7 @@
  * with no padding and the same layout in 32-bit and 64-bit builds. */
 #pragma once
 
-#include "chain/vulkan.h"
+#include "origin/handle_type.h"
 #include "origin/win32_name.h"
 #include "os/handle.h"
 
@@ -22,12 +22,34 @@ typedef struct DeviceIdentity {
 /* Where a handle came from. */
 typedef struct Origin {
     uint32_t type;
-    uint32_t export_types; /* the payload's; all types if unknown */
-    uint64_t fence;
+    uint32_t traits; /* see origin_traits() */
+    uint64_t object; /* the fence or semaphore */
     uint64_t process_id;
     char process_name[PROCESS_NAME_SIZE];
     DeviceIdentity device;
 } Origin;
+
+/* `export_types` are the payload's, or all of the kind's if unknown. A fence's traits are just
+ * those. Releases that know only fences pass over a record with any other bit. */
+static inline uint32_t origin_traits(ObjectKind kind, uint32_t export_types, uint16_t create_flags)
+{
+    return (uint32_t)create_flags << 16 | (uint32_t)kind << 8 | export_types;
+}
+
+static inline uint32_t origin_export_types(const Origin *origin)
+{
+    return origin->traits & 0xff;
+}
+
+static inline ObjectKind origin_kind(const Origin *origin)
+{
+    return (ObjectKind)(origin->traits >> 8 & 0xff);
+}
+
+static inline uint16_t origin_create_flags(const Origin *origin)
+{
+    return (uint16_t)(origin->traits >> 16);
+}
 
 typedef struct Record {
     uint32_t checksum; /* of everything after it */
@@ -44,6 +66,7 @@ _Static_assert(sizeof(Record) == 256, "the layout is shared between processes");
 /* A handle or a name as the application exports or imports it. */
 typedef struct ExternalHandle {
     uint32_t type;   /* what the application says that it is */
+    ObjectKind kind; /* and whose */
     OsObject object; /* its kind is OS_OBJECT_CLOSED for a name, too */
     Win32NameKey name;
 } ExternalHandle;
@@ -66,3 +89,10 @@ typedef enum RecordMatch {
 } RecordMatch;
 
 RecordMatch record_match(const Record *record, const ExternalHandle *external);
+
+/* Of several records that match, one of which this is true wins: a number can be a KMT value and an
+ * NT handle at once, and one object can be exported as two types. */
+static inline bool origin_is_as_claimed(const Origin *origin, const ExternalHandle *external)
+{
+    return origin->type == external->type && kinds_are_alike(origin_kind(origin), external->kind);
+}

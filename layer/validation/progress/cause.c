@@ -1,6 +1,6 @@
 #include "progress/cause.h"
 
-#include "state/semaphore.h"
+#include "progress/held_up.h"
 
 static void read_timeline(TimelineValue *out, Timeline *timeline, uint64_t value)
 {
@@ -51,4 +51,14 @@ bool cause_find_proving_value(Device *device, Operation operation, TimelineValue
     os_mutex_unlock(&device->mutex);
     *is_own = operation_serial(search.signal.operation) == operation_serial(operation);
     return search.timeline != NULL;
+}
+
+bool cause_find_unsubmitted(Device *device, const Semaphore *semaphore, TimelineValue *found)
+{
+    os_mutex_lock(&device->mutex);
+    const Dependency *wait = held_up_by_unsubmitted(device, semaphore->uses.last_signal);
+    if (wait)
+        read_timeline(found, wait->proof.timeline, wait->proof.value);
+    os_mutex_unlock(&device->mutex);
+    return wait != NULL;
 }

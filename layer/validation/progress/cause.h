@@ -1,7 +1,7 @@
-/* Searches of the semaphores, for the words of a report. Thread-safe, and slow. */
+/* Searches of the semaphores, for the words of a report. Thread-safe. */
 #pragma once
 
-#include "state/device.h"
+#include "state/semaphore.h"
 
 /* A timeline semaphore at one moment, and a value of it. */
 typedef struct TimelineValue {
@@ -12,6 +12,9 @@ typedef struct TimelineValue {
 } TimelineValue;
 
 /* A value that would prove `operation` done: its own if it signals one, or else the next on its
- * queue. */
+ * queue. It is slow. */
 bool cause_find_proving_value(Device *device, Operation operation, TimelineValue *found,
                               bool *is_own);
+
+/* A value that nobody has submitted, and that the binary semaphore's signal depends on. */
+bool cause_find_unsubmitted(Device *device, const Semaphore *semaphore, TimelineValue *found);

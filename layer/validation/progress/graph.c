@@ -1,6 +1,6 @@
 #include "progress/graph.h"
 
-#include "progress/knowledge.h"
+#include "progress/held_up.h"
 #include "state/semaphore.h"
 
 #include <stdlib.h>
@@ -41,50 +41,9 @@ static Sequence *lane_sequence(Device *device, uint32_t lane)
     return lane == graph_lane(lane / 2, true) ? &queue->presents : &queue->submits;
 }
 
-static bool has_unmet_wait(const Sequence *sequence, uint64_t serial)
-{
-    return sequence->dependencies_met < sequence->dependencies.count &&
-           dependency_at(sequence, sequence->dependencies_met)->serial <= serial;
-}
-
 static bool is_held_up(Device *device, Operation operation)
 {
-    return operation &&
-           has_unmet_wait(operation_sequence(device, operation), operation_serial(operation));
-}
-
-/* OPERATION_NONE if the value has been reached, or nobody has submitted it. */
-static Operation signal_of(const Timeline *timeline, uint64_t value)
-{
-    const uint32_t index = timeline_find(timeline, value);
-    return value > timeline->reached && index < timeline->signals.count
-               ? timeline_signal_at(timeline, index)->operation
-               : OPERATION_NONE;
-}
-
-static bool is_met(Device *device, const Dependency *dependency)
-{
-    const Proof *proof = &dependency->proof;
-    if (!proof->timeline)
-        return dependency->source == SOURCE_WORK && !is_held_up(device, proof->operation);
-    const Operation signal = signal_of(proof->timeline, proof->value);
-    return signal ? !is_held_up(device, signal) : proof->value <= proof->timeline->reached;
-}
-
-static void pass_met_waits(Device *device)
-{
-    for (bool again = true; again;) {
-        again = false;
-        for (uint32_t lane = 0; lane < 2 * device->queue_count; lane++) {
-            Sequence *sequence = lane_sequence(device, lane);
-            for (; sequence->dependencies_met < sequence->dependencies.count; again = true) {
-                const Dependency *next = dependency_at(sequence, sequence->dependencies_met);
-                if (next->serial > LOAD(sequence->seen) && !is_met(device, next))
-                    break;
-                sequence->dependencies_met++;
-            }
-        }
-    }
+    return operation_is_held_up(device, operation, MET_SURELY);
 }
 
 bool graph_may_hold_up(Device *device, Awaited what)
@@ -92,11 +51,11 @@ bool graph_may_hold_up(Device *device, Awaited what)
     const bool is_device = what.source == SOURCE_DEVICE;
     bool is_held = false;
     os_mutex_lock(&device->mutex);
-    pass_met_waits(device);
+    held_up_update(device, MET_SURELY);
     for (uint32_t lane = 0; lane < 2 * device->queue_count; lane++) {
         if (is_device || lane == what.lane)
-            is_held |=
-                has_unmet_wait(lane_sequence(device, lane), is_device ? UINT64_MAX : what.serial);
+            is_held |= sequence_is_held_up(lane_sequence(device, lane),
+                                           is_device ? UINT64_MAX : what.serial, MET_SURELY);
     }
     os_mutex_unlock(&device->mutex);
     return is_held;
@@ -147,7 +106,7 @@ static Awaited await_unseen(Device *device, Operation operation)
 
 static Awaited await_value(Device *device, const Timeline *timeline, uint64_t value)
 {
-    Awaited what = await_unseen(device, signal_of(timeline, value));
+    Awaited what = await_unseen(device, timeline_signal_of(timeline, value));
     what.source = SOURCE_TIMELINE;
     what.value = value;
     what.identity = timeline->identity ? timeline->identity : (uintptr_t)timeline;
@@ -175,8 +134,8 @@ Awaited graph_await_payload(Device *device, Fence *fence)
     if (!LOAD(held->shared) && LOAD(held->imported_as) != TYPE_SYNC_FD)
         return (Awaited){.source = SOURCE_UNKNOWN};
     os_mutex_lock(&device->mutex);
-    const uint64_t identity =
-        holdings_identity(device, HOLDING_FENCE, LOAD(fence->handle), LOAD(fence->has_temporary));
+    const uint64_t identity = holdings_identity(device, HOLDING_FENCE, LOAD(fence->handle),
+                                                LOAD(fence->sync.has_temporary));
     os_mutex_unlock(&device->mutex);
     return await_payload(LOAD(held->shared) ? SOURCE_SHARED : SOURCE_SYNC_FD, identity);
 }
@@ -253,15 +212,15 @@ static Operation signal_of_holding(Device *device, const Holding *holding)
         holding->kind == HOLDING_FENCE
             ? fence_table_find(&device->fences, HANDLE_FROM_BITS(VkFence, holding->handle))
             : NULL;
-    if (fence && LOAD(fence->has_temporary) == holding->is_temporary &&
+    if (fence && LOAD(fence->sync.has_temporary) == holding->is_temporary &&
         LOAD(fence_active_payload(fence)->shared))
         return LOAD(fence->operation);
     const Semaphore *semaphore =
         holding->kind == HOLDING_SEMAPHORE
             ? semaphore_find(device, HANDLE_FROM_BITS(VkSemaphore, holding->handle))
             : NULL;
-    if (semaphore && semaphore->binary.shared[holding->is_temporary])
-        return semaphore->binary.signals[holding->is_temporary].operation;
+    if (semaphore && LOAD(semaphore->sync.payloads[holding->is_temporary].shared))
+        return semaphore->uses.signals[holding->is_temporary].operation;
     return holding->operation;
 }
 
@@ -299,7 +258,7 @@ static void add_lane(Builder *builder, uint32_t lane)
 /* A lane's waits come right after it, so its timelines take a second pass. */
 static void add_waits(Builder *builder, const Sequence *sequence)
 {
-    const uint32_t met = sequence->dependencies_met;
+    const uint32_t met = sequence->dependencies_met[MET_SURELY];
     const uint32_t first = met - (uint32_t)smaller(met, builder->extent.met_waits);
     const uint32_t end = sequence->dependencies.count;
     for (uint32_t i = first; i < end; i = next_in(builder->extent, i, met, end)) {
@@ -345,7 +304,7 @@ bool graph_create(Device *device, Graph *graph)
     Builder builder = {.device = device, .extent = everything};
     os_mutex_lock(&device->mutex);
     knowledge_update(device);
-    pass_met_waits(device);
+    held_up_update(device, MET_SURELY);
     build(&builder);
     builder.room = (Graph){.entries = calloc(builder.entry_count + 1, sizeof(GraphEntry)),
                            .text = malloc(builder.text_size),
@@ -373,7 +332,7 @@ void graph_publish(Device *device)
         return;
     os_mutex_lock(&device->mutex);
     knowledge_update(device);
-    pass_met_waits(device);
+    held_up_update(device, MET_SURELY);
     Builder builder = {.device = device, .room = launcher_view_begin_graph(&device->launcher)};
     for (size_t i = 0; i < COUNT_OF(for_launcher); i++) {
         builder.extent = for_launcher[i];

@@ -32,7 +32,8 @@ static void retire_oldest(Device *device, Sequence *sequence, Knowledge knowledg
     release(oldest);
     ring_drop_oldest(&sequence->dependencies);
     sequence->dependencies_out_of_sight -= sequence->dependencies_out_of_sight > 0;
-    sequence->dependencies_met -= sequence->dependencies_met > 0;
+    for (size_t i = 0; i < COUNT_OF(sequence->dependencies_met); i++)
+        sequence->dependencies_met[i] -= sequence->dependencies_met[i] > 0;
 }
 
 /* Returns whether there was anything to follow. */
@@ -86,8 +87,8 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation)
     knowledge_lock_and_update(device);
     const Sequence *sequence = operation_sequence(device, operation);
     const uint64_t serial = operation_serial(operation);
-    const uint64_t acquire = LOAD(fence->acquire);
     const bool is_acquire = operation_kind(operation) == OPERATION_ACQUIRE;
+    const uint64_t acquire = is_acquire ? LOAD(fence->acquire) : 0;
     if (is_acquire ? acquire & KNOWLEDGE_SEEN : serial <= LOAD(sequence->seen))
         return KNOWLEDGE_SEEN;
     if (is_acquire ? acquire & KNOWLEDGE_OUT_OF_SIGHT
@@ -158,6 +159,7 @@ void dependencies_find_site(Queue *queue)
         os_describe_site(site, text, sizeof text);
     os_mutex_lock(&queue->device->mutex);
     memcpy(queue->site, text, sizeof text);
+    queue->site_address = site;
     os_mutex_unlock(&queue->device->mutex);
 }
 
@@ -208,8 +210,9 @@ void dependencies_undo(Sequence *sequence, uint64_t serial)
         release(dependency_at(sequence, --ring->count));
     if (sequence->dependencies_out_of_sight > ring->count)
         sequence->dependencies_out_of_sight = ring->count;
-    if (sequence->dependencies_met > ring->count)
-        sequence->dependencies_met = ring->count;
+    for (size_t i = 0; i < COUNT_OF(sequence->dependencies_met); i++)
+        sequence->dependencies_met[i] =
+            (uint32_t)smaller(sequence->dependencies_met[i], ring->count);
 }
 
 void dependencies_free(Sequence *sequence)

@@ -31,7 +31,7 @@ void knowledge_update(Device *device);
 /* The same, taking the mutex itself. */
 void knowledge_lock_and_update(Device *device);
 
-/* What is known of the fence's own operation, which is `operation`. Takes the mutex itself. */
+/* What is known of `operation`. Only an acquire's needs its `fence`. Takes the mutex itself. */
 Knowledge knowledge_of(Device *device, Fence *fence, Operation operation);
 
 /* After knowledge_of() has found it out of sight: whether the host's route may be a semaphore of

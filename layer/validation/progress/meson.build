@@ -1,6 +1,7 @@
 progress_sources = hang_sources + files(
   'cause.c',
   'graph.c',
+  'held_up.c',
   'holdings.c',
   'knowledge.c',
   'lifetime.c',

@@ -98,6 +98,33 @@ Progress progress_of(Device *device, Fence *fence, bool *has_waited)
     return knowledge == KNOWLEDGE_SEEN || is_lost(device) ? PROGRESS_FINISHED : PROGRESS_UNSEEN;
 }
 
+static Progress ask_witness(Device *device, Operation use, bool *has_waited)
+{
+    const Queue *queue = operation_on_queue(device, use);
+    const Operation call = LOAD(queue->witness.calls[operation_serial(use) % SEMAPHORE_MARKS]);
+    /* In a group of devices, the witness is signaled by the first, whichever has the work. */
+    if (!device->physical_device || !operations_share_sequence(call, use) ||
+        operation_serial(call) != operation_serial(use))
+        return PROGRESS_FINISHED;
+    const bool may_lag = !*has_waited && !(call & OPERATION_WITNESS_LEADS) &&
+                         knowledge_may_be_ahead(device, NULL, call);
+    if (!witness_is_behind(device, call, may_lag ? signal_lag_ns(device) : 0))
+        return PROGRESS_FINISHED;
+    *has_waited |= may_lag;
+    return PROGRESS_WITNESSED;
+}
+
+Progress progress_of_use(Device *device, Operation operation, bool *has_waited)
+{
+    if (!operation ||
+        operation_serial(operation) <= LOAD(operation_sequence(device, operation)->seen))
+        return PROGRESS_FINISHED;
+    const Knowledge knowledge = knowledge_of(device, NULL, operation);
+    if (knowledge == KNOWLEDGE_OUT_OF_SIGHT)
+        return ask_witness(device, operation, has_waited);
+    return knowledge == KNOWLEDGE_SEEN || is_lost(device) ? PROGRESS_FINISHED : PROGRESS_UNSEEN;
+}
+
 bool progress_is_signaled(Device *device, Fence *fence)
 {
     /* The driver may be a moment behind a program that saw the same call's semaphore. */

@@ -1,4 +1,4 @@
-/* Whether a fence's own signal operation has finished, as far as the application can know. */
+/* Whether a fence's or a semaphore's own work has finished, as far as the application can know. */
 #pragma once
 
 #include "progress/knowledge.h"
@@ -8,7 +8,7 @@ typedef enum Progress {
     PROGRESS_UNSEEN,   /* nothing can have told the host, so the driver was not asked */
     /* The host could have been told out of the layer's sight, but: */
     PROGRESS_RUNNING,   /* the payload is private, and the driver says that it is unsignaled */
-    PROGRESS_WITNESSED, /* the payload is shared, and its witness is behind */
+    PROGRESS_WITNESSED, /* the payload is shared, or a semaphore's, and the witness is behind */
 } Progress;
 
 /* The quick part, which is all that most legal programs need. */
@@ -26,6 +26,10 @@ static inline bool progress_was_seen(Device *device, Fence *fence)
  * moment to follow, with no lock held. One moment serves all fences of a call: `*has_waited` starts
  * as false, and is set when it is spent. */
 Progress progress_of(Device *device, Fence *fence, bool *has_waited);
+
+/* The same for work that waits for a semaphore or signals it, of which only the witness can tell.
+ */
+Progress progress_of_use(Device *device, Operation operation, bool *has_waited);
 
 /* Whether the current payload is certainly signaled. The caller has found its work finished. */
 bool progress_is_signaled(Device *device, Fence *fence);

@@ -3,120 +3,141 @@
 #include "progress/holdings.h"
 #include "progress/knowledge.h"
 
-#include <stdlib.h>
-
-static void share(Device *device, Semaphore *semaphore)
+static void note_identity(Device *device, Semaphore *semaphore, bool is_temporary,
+                          uint64_t identity)
 {
-    BinaryPayloads *binary = &semaphore->binary;
-    if (semaphore->timeline)
-        timeline_share(device, semaphore->timeline);
-    /* Both payloads, since Mesa goes back to the permanent one at an export. */
-    for (int index = 0; index <= binary->has_temporary; index++) {
-        binary->shared[index] = true;
-        knowledge_learn(device, &binary->signals[index], KNOWLEDGE_OUT_OF_SIGHT);
-    }
-}
-
-/* A wait takes the signal, and brings the permanent payload back. */
-static void consume(BinaryPayloads *binary, SignalSource taker)
-{
-    binary->source = (uint8_t)taker;
-    binary->signals[binary->has_temporary] = (Proof){0};
-    binary->has_temporary = false;
-}
-
-static void replace_payload(BinaryPayloads *binary, bool temporary, bool shared,
-                            const Proof *signal)
-{
-    binary->signals[temporary] = *signal;
-    binary->shared[temporary] = shared;
-    binary->has_temporary = temporary;
-}
-
-static void note_identity(Device *device, Semaphore *semaphore, uint64_t identity)
-{
+    Timeline *timeline = semaphore->timeline;
     if (!device->launcher.device)
         return;
-    if (semaphore->timeline) {
-        semaphore->timeline->identity = identity ? identity : semaphore->timeline->identity;
-        holdings_add(device, (Holding){.kind = HOLDING_TIMELINE, .timeline = semaphore->timeline});
+    if (timeline) {
+        timeline->identity = timeline->identity ? timeline->identity : identity;
+        holdings_add(device, (Holding){.kind = HOLDING_TIMELINE, .timeline = timeline});
     } else {
         holdings_add(device, (Holding){.kind = HOLDING_SEMAPHORE,
-                                       .is_temporary = semaphore->binary.has_temporary,
+                                       .is_temporary = is_temporary,
                                        .handle = semaphore->entry.handle,
                                        .identity = identity});
     }
 }
 
-void semaphore_exported(Device *device, VkSemaphore handle, const SemaphoreHandle *exported)
+void semaphore_named(Device *device, VkSemaphore handle, uint64_t identity)
 {
     os_mutex_lock(&device->mutex);
     Semaphore *semaphore = semaphore_find(device, handle);
-    if (semaphore && exported->is_sync_fd && !semaphore->timeline) {
-        BinaryPayloads *binary = &semaphore->binary;
-        const Proof *signal = &binary->signals[binary->has_temporary];
-        knowledge_learn(device, signal, KNOWLEDGE_OUT_OF_SIGHT);
-        if (exported->identity)
-            holdings_add(device, (Holding){.kind = HOLDING_EXPORTED_SYNC_FD,
-                                           .identity = exported->identity,
-                                           .operation = signal->operation});
-        consume(binary, SOURCE_TAKEN_BY_EXPORT);
-    } else if (semaphore) {
-        share(device, semaphore);
-        note_identity(device, semaphore, exported->identity);
+    if (semaphore)
+        note_identity(device, semaphore, false, identity);
+    os_mutex_unlock(&device->mutex);
+}
+
+/* The pending signal leaves with the sync fd, as a fence's does. */
+static void give_signal_away(Device *device, Semaphore *semaphore, bool is_temporary,
+                             uint64_t identity)
+{
+    SemaphoreUses *uses = &semaphore->uses;
+    Proof *signal = &uses->signals[is_temporary];
+    knowledge_learn(device, signal, KNOWLEDGE_OUT_OF_SIGHT);
+    if (identity)
+        holdings_add(device, (Holding){.kind = HOLDING_EXPORTED_SYNC_FD,
+                                       .identity = identity,
+                                       .operation = signal->operation});
+    *signal = (Proof){0};
+    uses->source = SOURCE_TAKEN_BY_EXPORT;
+    uses->last_signal = OPERATION_NONE;
+}
+
+void semaphore_exported(Device *device, Semaphore *semaphore, Event export, int64_t value,
+                        uint64_t identity)
+{
+    const bool is_temporary = LOAD(semaphore->sync.has_temporary);
+    sync_exported(device, &semaphore->sync, semaphore->entry.handle, export, value);
+    os_mutex_lock(&device->mutex);
+    if (export.types & TYPES_BY_COPY && !semaphore->timeline) {
+        give_signal_away(device, semaphore, is_temporary, identity);
+    } else {
+        if (semaphore->timeline)
+            timeline_share(device, semaphore->timeline);
+        for (int index = 0; index <= is_temporary; index++)
+            knowledge_learn(device, &semaphore->uses.signals[index], KNOWLEDGE_OUT_OF_SIGHT);
+        note_identity(device, semaphore, is_temporary, identity);
     }
     os_mutex_unlock(&device->mutex);
 }
 
-void semaphore_imported(Device *device, VkSemaphore handle, const SemaphoreHandle *imported)
+/* Earlier waits keep the old payload, and the new one's value is anybody's guess. With no memory
+ * for it, the old one stands for both. */
+static void replace_timeline(Device *device, Semaphore *semaphore)
 {
-    if (!imported->is_sync_fd)
-        STORE(device->shares_semaphores, true);
-    os_mutex_lock(&device->mutex);
-    Semaphore *semaphore = semaphore_find(device, handle);
-    if (semaphore && semaphore->timeline) {
-        /* Earlier waits keep the old payload, and the new one's value is anybody's guess. */
-        Timeline *old = semaphore->timeline;
-        semaphore->timeline = timeline_create(old->handle, 0);
-        if (semaphore->timeline) {
-            STORE(semaphore->timeline->name, atomic_exchange(&old->name, NULL));
-            share(device, semaphore);
-            note_identity(device, semaphore, imported->identity);
-        } else {
-            free(handle_map_remove(&device->semaphores, old->handle));
-        }
+    Timeline *old = semaphore->timeline;
+    Timeline *fresh = timeline_create(old->handle, 0);
+    if (fresh) {
+        STORE(fresh->name, atomic_exchange(&old->name, NULL));
+        semaphore->timeline = fresh;
         timeline_release(old);
-    } else if (semaphore) {
-        BinaryPayloads *binary = &semaphore->binary;
-        replace_payload(binary, imported->is_temporary, !imported->is_sync_fd, &(Proof){0});
-        binary->source = imported->fd == -1 ? SOURCE_WORK : SOURCE_SYNC_FD;
-        binary->sync_fd = imported->fd;
-        note_identity(device, semaphore, imported->identity);
     }
+    timeline_share(device, semaphore->timeline);
+}
+
+static void start_payload(SemaphoreUses *uses, bool is_temporary, const Proof *signal)
+{
+    uses->signals[is_temporary] = *signal;
+    uses->last_wait = uses->last_signal = OPERATION_NONE;
+}
+
+void semaphore_imported(Device *device, Semaphore *semaphore, Event import, Source *source,
+                        uint64_t identity)
+{
+    const bool is_temporary = (import.flags & EVENT_TEMPORARY) != 0;
+    if (import.types != TYPE_SYNC_FD)
+        STORE(device->shares_semaphores, true);
+    sync_imported(&semaphore->sync, import, source);
+    os_mutex_lock(&device->mutex);
+    SemaphoreUses *uses = &semaphore->uses;
+    start_payload(uses, is_temporary, &(Proof){0});
+    uses->sync_fd = (int32_t)import.detail;
+    uses->source = uses->sync_fd == -1 ? SOURCE_WORK : SOURCE_SYNC_FD;
+    semaphore->is_external = true;
+    if (semaphore->timeline)
+        replace_timeline(device, semaphore);
+    note_identity(device, semaphore, is_temporary, identity);
     os_mutex_unlock(&device->mutex);
 }
 
-static void note_failure(Device *device, VkSemaphore handle, SignalSource failure)
-{
-    Semaphore *semaphore = semaphore_find(device, handle);
-    if (semaphore && semaphore->binary.source < SOURCE_SYNC_FD)
-        semaphore->binary.source = (uint8_t)failure;
-}
-
-void semaphore_not_acquired(Device *device, VkSemaphore handle)
+void semaphore_acquired(Device *device, VkSemaphore handle, Command command, const Proof *proof)
 {
     os_mutex_lock(&device->mutex);
-    note_failure(device, handle, SOURCE_FAILED_ACQUIRE);
-    os_mutex_unlock(&device->mutex);
-}
-
-void semaphore_acquired(Device *device, VkSemaphore handle, const Proof *proof)
-{
     Semaphore *semaphore = semaphore_find(device, handle);
-    if (semaphore && !semaphore->timeline)
-        replace_payload(&semaphore->binary, true, false, proof);
+    const bool is_binary = semaphore && !semaphore->timeline;
+    if (is_binary)
+        start_payload(&semaphore->uses, true, proof);
     else
         knowledge_learn(device, proof, KNOWLEDGE_OUT_OF_SIGHT);
+    os_mutex_unlock(&device->mutex);
+    if (is_binary)
+        sync_acquired(&semaphore->sync, command);
+}
+
+static void note_failure(Semaphore *semaphore, SignalSource failure)
+{
+    if (semaphore && semaphore->uses.source < SOURCE_SYNC_FD)
+        semaphore->uses.source = (uint8_t)failure;
+}
+
+void semaphore_not_acquired(Device *device, VkSemaphore handle, Command command, VkResult result)
+{
+    os_mutex_lock(&device->mutex);
+    Semaphore *semaphore = semaphore_find(device, handle);
+    note_failure(semaphore, SOURCE_FAILED_ACQUIRE);
+    os_mutex_unlock(&device->mutex);
+    if (semaphore)
+        history_add_failure(&semaphore->sync.history, command, result);
+}
+
+SemaphoreUses semaphore_uses(Device *device, const Semaphore *semaphore)
+{
+    os_mutex_lock(&device->mutex);
+    const SemaphoreUses uses = semaphore->uses;
+    os_mutex_unlock(&device->mutex);
+    return uses;
 }
 
 void semaphore_begin_host_signal(Device *device, VkSemaphore handle, uint64_t value)
@@ -213,54 +234,85 @@ void semaphore_release_timeline(Device *device, Timeline *timeline)
     os_mutex_unlock(&device->mutex);
 }
 
-/* `call` is the first operation of the queue call. */
-static ALWAYS_INLINE BinaryPayloads *begin_change(Semaphore *semaphore, Operation call)
+/* A queue call, while it is recorded. */
+typedef struct QueueCall {
+    Queue *queue;
+    Command command;
+    Operation first;
+    Operation operation; /* of the present batch */
+    bool uses_external;
+} QueueCall;
+
+/* `flags` say how the call uses the semaphore. */
+static ALWAYS_INLINE void begin_use(QueueCall *call, Semaphore *semaphore, uint32_t flags)
 {
-    if (semaphore->changed_by != call) {
-        semaphore->changed_by = call;
-        semaphore->before = semaphore->binary;
+    SyncObject *sync = &semaphore->sync;
+    if (semaphore->changed_by != call->first) {
+        semaphore->changed_by = call->first;
+        semaphore->uses_before = semaphore->uses;
+        semaphore->had_temporary = LOAD(sync->has_temporary);
+        semaphore->signals_before[0] = LOAD(sync->payloads[0].signal);
+        semaphore->signals_before[1] = LOAD(sync->payloads[1].signal);
     }
-    return &semaphore->binary;
+    call->uses_external |= semaphore->is_external;
+    history_add_at(&sync->history,
+                   (Event){.command = call->command, .flags = flags, .detail = call->queue->index},
+                   call->queue->site_address);
 }
 
 /* The signal is not one of this device's work or swapchains. */
-static NEVER_INLINE void add_foreign_wait(Device *device, Operation operation,
-                                          const Semaphore *semaphore)
+static NEVER_INLINE void add_foreign_wait(Device *device, Operation operation, Semaphore *semaphore)
 {
-    const BinaryPayloads *binary = &semaphore->binary;
-    const SignalSource source =
-        binary->shared[binary->has_temporary] ? SOURCE_SHARED : binary->source;
+    const SignalSource source = LOAD(sync_active_payload(&semaphore->sync)->shared)
+                                    ? SOURCE_SHARED
+                                    : semaphore->uses.source;
     Dependency *kept =
         source == SOURCE_WORK ? NULL : dependency_keep(device, operation, &(Proof){0});
     if (!kept)
         return;
     kept->source = (uint8_t)source;
     kept->semaphore = semaphore->entry.handle;
-    kept->sync_fd = binary->sync_fd;
+    kept->sync_fd = semaphore->uses.sync_fd;
     if (source >= SOURCE_SYNC_FD)
-        kept->identity =
-            holdings_identity(device, HOLDING_SEMAPHORE, kept->semaphore, binary->has_temporary);
+        kept->identity = holdings_identity(device, HOLDING_SEMAPHORE, kept->semaphore,
+                                           LOAD(semaphore->sync.has_temporary));
 }
 
-static ALWAYS_INLINE void add_waits(Device *device, Operation call, Operation operation,
-                                    const SemaphoreList *waits)
+static ALWAYS_INLINE void take_signal(Device *device, Operation operation, Semaphore *semaphore,
+                                      bool is_temporary)
 {
+    SemaphoreUses *uses = &semaphore->uses;
+    Proof *signal = &uses->signals[is_temporary];
+    Dependency *kept = dependency_add(device, operation, signal);
+    if (kept)
+        kept->semaphore = semaphore->entry.handle;
+    else if (!signal->operation && !signal->value)
+        add_foreign_wait(device, operation, semaphore);
+    *signal = (Proof){0};
+    uses->source = SOURCE_TAKEN_BY_WAIT;
+    uses->last_signal = OPERATION_NONE;
+    STORE(semaphore->sync.payloads[is_temporary].signal, SIGNAL_NONE);
+}
+
+static ALWAYS_INLINE void add_waits(QueueCall *call, const SemaphoreList *waits)
+{
+    Device *device = call->queue->device;
     for (uint32_t i = 0; i < waits->count; i++) {
         Semaphore *semaphore = semaphore_find(device, semaphore_list_handle(waits, i));
-        if (semaphore && semaphore->timeline) {
+        if (!semaphore)
+            continue;
+        const bool is_temporary = LOAD(semaphore->sync.has_temporary);
+        begin_use(call, semaphore, EVENT_WAITS | (is_temporary ? EVENT_DROPPED_TEMPORARY : 0));
+        if (semaphore->timeline)
             dependency_add(
-                device, operation,
+                device, call->operation,
                 &(Proof){.timeline = semaphore->timeline, .value = semaphore_list_value(waits, i)});
-        } else if (semaphore) {
-            BinaryPayloads *binary = begin_change(semaphore, call);
-            const Proof *signal = &binary->signals[binary->has_temporary];
-            Dependency *kept = dependency_add(device, operation, signal);
-            if (kept)
-                kept->semaphore = semaphore->entry.handle;
-            else if (!signal->operation && !signal->value)
-                add_foreign_wait(device, operation, semaphore);
-            consume(binary, SOURCE_TAKEN_BY_WAIT);
-        }
+        else
+            take_signal(device, call->operation, semaphore, is_temporary);
+        semaphore->uses.last_wait = call->operation;
+        /* The reference to its Payload stays until the next takes its place, since the call may
+         * fail. */
+        STORE(semaphore->sync.has_temporary, false);
     }
 }
 
@@ -269,85 +321,121 @@ static NEVER_INLINE void lose_sight_of(Device *device, Operation operation)
     operation_learn_by_semaphore(device, operation, KNOWLEDGE_OUT_OF_SIGHT);
 }
 
-static ALWAYS_INLINE void add_signals(Device *device, Operation call, Operation operation,
-                                      const SemaphoreList *signals)
+static ALWAYS_INLINE void give_signal(Device *device, Operation operation, Semaphore *semaphore)
 {
+    const bool is_temporary = LOAD(semaphore->sync.has_temporary);
+    HeldPayload *held = &semaphore->sync.payloads[is_temporary];
+    semaphore->uses.signals[is_temporary] = (Proof){.operation = operation};
+    semaphore->uses.last_wait = OPERATION_NONE;
+    STORE(held->signal, SIGNAL_PENDING_OR_DONE);
+    if (LOAD(held->shared))
+        lose_sight_of(device, operation);
+}
+
+static ALWAYS_INLINE void add_signals(QueueCall *call, const SemaphoreList *signals)
+{
+    Device *device = call->queue->device;
     for (uint32_t i = 0; i < signals->count; i++) {
         Semaphore *semaphore = semaphore_find(device, semaphore_list_handle(signals, i));
-        if (semaphore && semaphore->timeline) {
-            knowledge_add_signal(device, semaphore->timeline, semaphore_list_value(signals, i),
-                                 operation);
+        if (!semaphore) {
+            lose_sight_of(device, call->operation);
             continue;
         }
-        BinaryPayloads *binary = semaphore ? begin_change(semaphore, call) : NULL;
-        if (binary)
-            binary->signals[binary->has_temporary] = (Proof){.operation = operation};
-        if (!binary || binary->shared[binary->has_temporary])
-            lose_sight_of(device, operation);
+        begin_use(call, semaphore, EVENT_SIGNALS);
+        if (semaphore->timeline)
+            knowledge_add_signal(device, semaphore->timeline, semaphore_list_value(signals, i),
+                                 call->operation);
+        else
+            give_signal(device, call->operation, semaphore);
+        semaphore->uses.last_signal = call->operation;
     }
 }
 
-void semaphores_wait(Device *device, Operation present, const SemaphoreList *waits)
+void semaphores_wait(Queue *queue, Operation present, const SemaphoreList *waits)
 {
-    add_waits(device, present, present, waits);
+    add_waits(&(QueueCall){queue, COMMAND_PRESENT, present, present, false}, waits);
 }
 
 static ALWAYS_INLINE Operation add_batches(Queue *queue, Command command, uint32_t count,
-                                           const void *batches)
+                                           const void *batches, bool *uses_external)
 {
-    Device *device = queue->device;
-    const Operation call = queue_next_submit(queue);
-    Operation operation = call;
+    const Operation first = queue_next_submit(queue);
+    QueueCall call = {queue, command, first, first, false};
     for (uint32_t i = 0; i < count; i++) {
         const Batch batch = batch_at(command, batches, i);
         if (i > 0 && !batch_is_empty(batch))
-            operation = queue_next_submit(queue);
-        add_waits(device, call, operation, &batch.waits);
-        add_signals(device, call, operation, &batch.signals);
+            call.operation = queue_next_submit(queue);
+        add_waits(&call, &batch.waits);
+        add_signals(&call, &batch.signals);
     }
-    return operation;
+    *uses_external = call.uses_external;
+    return call.operation;
 }
 
 static NEVER_INLINE Operation add_any_batches(Queue *queue, Command command, uint32_t count,
-                                              const void *batches)
+                                              const void *batches, bool *uses_external)
 {
-    return add_batches(queue, command, count, batches);
+    return add_batches(queue, command, count, batches, uses_external);
 }
 
-Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches)
+Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches,
+                            bool *uses_external)
 {
     dependencies_lock(queue);
     /* The commonest kind gets code of its own. */
     Operation operation = command == COMMAND_SUBMIT && count == 1
-                              ? add_batches(queue, COMMAND_SUBMIT, 1, batches)
-                              : add_any_batches(queue, command, count, batches);
+                              ? add_batches(queue, COMMAND_SUBMIT, 1, batches, uses_external)
+                              : add_any_batches(queue, command, count, batches, uses_external);
     os_mutex_unlock(&queue->device->mutex);
     return operation;
 }
 
-void semaphores_undo(Device *device, Operation call, const SemaphoreList *list)
+static void forget_use(Operation *use, Operation call)
+{
+    if (operations_share_sequence(*use, call) && *use >= call)
+        *use = OPERATION_NONE;
+}
+
+/* Another queue may have used a timeline since, so there may be no going back. */
+static void undo_timeline(Device *device, Semaphore *semaphore, Operation call)
+{
+    timeline_undo_signals(device, semaphore->timeline, call);
+    forget_use(&semaphore->uses.last_wait, call);
+    forget_use(&semaphore->uses.last_signal, call);
+    forget_use(&semaphore->uses_before.last_wait, call);
+    forget_use(&semaphore->uses_before.last_signal, call);
+}
+
+void semaphores_undo(Queue *queue, Operation call, Event failure, const SemaphoreList *list)
 {
     for (uint32_t i = 0; i < list->count; i++) {
-        Semaphore *semaphore = semaphore_find(device, semaphore_list_handle(list, i));
+        Semaphore *semaphore = semaphore_find(queue->device, semaphore_list_handle(list, i));
         if (semaphore && semaphore->timeline)
-            timeline_undo_signals(device, semaphore->timeline, call);
-        else if (semaphore && semaphore->changed_by == call)
-            semaphore->binary = semaphore->before;
+            undo_timeline(queue->device, semaphore, call);
+        if (!semaphore || semaphore->changed_by != call)
+            continue;
+        SyncObject *sync = &semaphore->sync;
+        semaphore->changed_by = OPERATION_NONE;
+        semaphore->uses = semaphore->uses_before;
+        STORE(sync->has_temporary, semaphore->had_temporary);
+        STORE(sync->payloads[0].signal, semaphore->signals_before[0]);
+        STORE(sync->payloads[1].signal, semaphore->signals_before[1]);
+        history_add_at(&sync->history, failure, queue->site_address);
     }
 }
 
-void semaphores_undo_submit(Queue *queue, uint64_t serial, Command command, uint32_t count,
+void semaphores_undo_submit(Queue *queue, uint64_t serial, Event failure, uint32_t count,
                             const void *batches)
 {
     const Operation call = operation_make(OPERATION_SUBMIT, queue->index, serial + 1);
     os_mutex_lock(&queue->device->mutex);
     dependencies_undo(&queue->submits, serial);
     for (uint32_t i = 0; i < count; i++) {
-        const Batch batch = batch_at(command, batches, i);
-        semaphores_undo(queue->device, call, &batch.waits);
-        semaphores_undo(queue->device, call, &batch.signals);
+        const Batch batch = batch_at(failure.command, batches, i);
+        semaphores_undo(queue, call, failure, &batch.waits);
+        semaphores_undo(queue, call, failure, &batch.signals);
         for (uint32_t j = 0; j < batch.signals.count; j++)
-            note_failure(queue->device, semaphore_list_handle(&batch.signals, j),
+            note_failure(semaphore_find(queue->device, semaphore_list_handle(&batch.signals, j)),
                          SOURCE_FAILED_SUBMIT);
     }
     os_mutex_unlock(&queue->device->mutex);

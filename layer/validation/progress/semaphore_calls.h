@@ -5,17 +5,22 @@
 #include "state/batch.h"
 #include "state/semaphore.h"
 
-/* A handle that has been exported or imported. */
-typedef struct SemaphoreHandle {
-    bool is_sync_fd;
-    bool is_temporary; /* an import */
-    int32_t fd;
-    uint64_t identity; /* for the launcher, or 0 */
-} SemaphoreHandle;
+/* As sync_exported() and sync_imported(). `identity` is for the launcher, or 0. */
+void semaphore_exported(Device *device, Semaphore *semaphore, Event export, int64_t value,
+                        uint64_t identity);
+/* For the launcher, of one that was created with a Windows name: peers need no export to share it.
+ */
+COLD void semaphore_named(Device *device, VkSemaphore handle, uint64_t identity);
+void semaphore_imported(Device *device, Semaphore *semaphore, Event import, Source *source,
+                        uint64_t identity);
 
-void semaphore_exported(Device *device, VkSemaphore handle, const SemaphoreHandle *exported);
-void semaphore_imported(Device *device, VkSemaphore handle, const SemaphoreHandle *imported);
-COLD void semaphore_not_acquired(Device *device, VkSemaphore handle);
+/* `proof` is what a wait for it will prove. */
+void semaphore_acquired(Device *device, VkSemaphore handle, Command command, const Proof *proof);
+COLD void semaphore_not_acquired(Device *device, VkSemaphore handle, Command command,
+                                 VkResult result);
+
+/* A copy of `uses`. */
+SemaphoreUses semaphore_uses(Device *device, const Semaphore *semaphore);
 
 /* Before and after the driver's call, since another thread's wait can return in between. */
 void semaphore_begin_host_signal(Device *device, VkSemaphore handle, uint64_t value);
@@ -34,13 +39,14 @@ void semaphore_release_timeline(Device *device, Timeline *timeline);
 uint64_t semaphore_was_read(Device *device, VkSemaphore handle, uint64_t value, bool *is_over);
 
 /* A queue call is recorded before the driver has it too. Returns the operation of the last batch,
- * which is also that of the call's fence. There is at least one batch. */
-Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches);
+ * which is also that of the call's fence. There is at least one batch. `uses_external` is set if
+ * one of the semaphores `is_external`. */
+Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches,
+                            bool *uses_external);
 /* The call that came after `serial` has failed, which leaves its semaphores as they were. */
-COLD void semaphores_undo_submit(Queue *queue, uint64_t serial, Command command, uint32_t count,
+COLD void semaphores_undo_submit(Queue *queue, uint64_t serial, Event failure, uint32_t count,
                                  const void *batches);
 
-/* For acquires and presents. The caller holds the device's mutex. */
-void semaphore_acquired(Device *device, VkSemaphore handle, const Proof *proof);
-void semaphores_wait(Device *device, Operation present, const SemaphoreList *waits);
-void semaphores_undo(Device *device, Operation call, const SemaphoreList *list);
+/* For presents. The caller holds the device's mutex. */
+void semaphores_wait(Queue *queue, Operation present, const SemaphoreList *waits);
+void semaphores_undo(Queue *queue, Operation call, Event failure, const SemaphoreList *list);

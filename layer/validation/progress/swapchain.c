@@ -129,20 +129,21 @@ Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info)
     dependency_add(device, present,
                    &(Proof){.operation = operation_make(OPERATION_SUBMIT, queue->index,
                                                         LOAD(queue->submits.submitted))});
-    semaphores_wait(device, present, &waits);
+    semaphores_wait(queue, present, &waits);
     for (uint32_t i = 0; i < swapchain_count(info); i++)
         add_present(device, present, info, i);
     os_mutex_unlock(&device->mutex);
     return present;
 }
 
-void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info)
+void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info,
+                             VkResult result)
 {
     Device *device = queue->device;
     const SemaphoreList waits = semaphore_list(info->waitSemaphoreCount, info->pWaitSemaphores);
     os_mutex_lock(&device->mutex);
     dependencies_undo(&queue->presents, operation_serial(present) - 1);
-    semaphores_undo(device, present, &waits);
+    semaphores_undo(queue, present, event_of_failure(COMMAND_PRESENT, result), &waits);
     for (uint32_t i = 0; i < swapchain_count(info); i++) {
         const Swapchain *swapchain = find(device, info->pSwapchains[i]);
         if (swapchain)
@@ -151,8 +152,8 @@ void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInf
     os_mutex_unlock(&device->mutex);
 }
 
-static Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint32_t image,
-                                    VkSemaphore semaphore, Fence *fence)
+static Operation swapchain_acquired(Device *device, Command command, VkSwapchainKHR handle,
+                                    uint32_t image, VkSemaphore semaphore, Fence *fence)
 {
     os_mutex_lock(&device->mutex);
     Swapchain *swapchain = find(device, handle);
@@ -162,9 +163,9 @@ static Operation swapchain_acquired(Device *device, VkSwapchainKHR handle, uint3
     const Proof proof = {.operation = present, .fence = fence, .value = ++device->acquire_count};
     if (fence)
         STORE(fence->acquire, proof.value << ACQUIRE_NUMBER_SHIFT);
-    if (semaphore)
-        semaphore_acquired(device, semaphore, &proof);
     os_mutex_unlock(&device->mutex);
+    if (semaphore)
+        semaphore_acquired(device, semaphore, command, &proof);
     return operation_make(OPERATION_ACQUIRE, operation_queue(present), operation_serial(present)) |
            (semaphore ? OPERATION_AFTER_SEMAPHORE : 0);
 }
@@ -174,7 +175,7 @@ void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, u
 {
     if (fence)
         fence_drop_operation(device, fence);
-    Operation operation = swapchain_acquired(device, swapchain, image, semaphore, fence);
+    Operation operation = swapchain_acquired(device, command, swapchain, image, semaphore, fence);
     if (!fence) {
         /* The fence may be one that the layer could not record. */
         if (LOAD(device->has_untracked_fences))
@@ -184,11 +185,11 @@ void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, u
     fence_acquired(fence, command, operation);
 }
 
-void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
-                           VkSemaphore semaphore, Fence *fence)
+void acquire_was_overtaken(Device *device, Command command, VkSwapchainKHR swapchain,
+                           uint32_t image, VkSemaphore semaphore, Fence *fence)
 {
     fence_became_unknown(device, fence);
-    operation_learn(device, swapchain_acquired(device, swapchain, image, semaphore, NULL),
+    operation_learn(device, swapchain_acquired(device, command, swapchain, image, semaphore, NULL),
                     KNOWLEDGE_OUT_OF_SIGHT);
 }
 

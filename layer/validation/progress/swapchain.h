@@ -16,14 +16,15 @@ void swapchain_created(Device *device, VkSwapchainKHR handle, const VkSwapchainC
 /* Before the driver has it. Returns the present's operation. */
 Operation swapchains_present(Queue *queue, const VkPresentInfoKHR *info);
 /* It failed in a way that queues nothing. */
-COLD void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info);
+COLD void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInfoKHR *info,
+                                  VkResult result);
 
 /* `fence` may be NULL, and so may `semaphore`. */
 void image_acquired(Device *device, Command command, VkSwapchainKHR swapchain, uint32_t image,
                     VkSemaphore semaphore, Fence *fence);
 /* In its place, if another thread has waited for the fence or reset it before the call returned. */
-COLD void acquire_was_overtaken(Device *device, VkSwapchainKHR swapchain, uint32_t image,
-                                VkSemaphore semaphore, Fence *fence);
+COLD void acquire_was_overtaken(Device *device, Command command, VkSwapchainKHR swapchain,
+                                uint32_t image, VkSemaphore semaphore, Fence *fence);
 
 void images_released(Device *device, const VkReleaseSwapchainImagesInfoEXT *info);
 

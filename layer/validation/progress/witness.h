@@ -20,6 +20,13 @@ typedef struct WitnessedBatches {
 bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
                  const void *batches, WitnessedBatches *out);
 
+/* That call has succeeded. `operation` has its flags. */
+static inline void witness_was_submitted(Witness *witness, Operation operation)
+{
+    STORE(witness->submitted, operation_serial(operation));
+    STORE(witness->calls[operation_serial(operation) % SEMAPHORE_MARKS], operation);
+}
+
 /* Waits up to `timeout` for the work of the call with that `serial`: VK_SUCCESS, VK_TIMEOUT or the
  * driver's error. Thread-safe. */
 VkResult witness_wait(const Witness *witness, const ChainDevice *device, uint64_t serial,

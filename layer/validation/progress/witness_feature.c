@@ -98,7 +98,8 @@ static bool has_use_for_witness(Instance *instance, VkPhysicalDevice physical_de
         return true;
     return (enables(info, "VK_KHR_external_semaphore_fd") ||
             enables(info, "VK_KHR_external_semaphore_win32")) &&
-           instance_capabilities(instance, physical_device).is_software;
+           (instance->settings->check_semaphores ||
+            instance_capabilities(instance, physical_device).is_software);
 }
 
 TimelineSupport witness_support(Instance *instance, VkPhysicalDevice physical_device,

@@ -31,6 +31,10 @@ const char *command_name(Command command)
         [COMMAND_GET_COUNTER] = "vkGetSemaphoreCounterValue",
         [COMMAND_WAIT_PRESENT] = "vkWaitForPresentKHR",
         [COMMAND_WAIT_PRESENT2] = "vkWaitForPresent2KHR",
+        [COMMAND_CREATE_SEMAPHORE] = "vkCreateSemaphore",
+        [COMMAND_DESTROY_SEMAPHORE] = "vkDestroySemaphore",
+        [COMMAND_IMPORT_SEMAPHORE_FD] = "vkImportSemaphoreFdKHR",
+        [COMMAND_IMPORT_SEMAPHORE_WIN32] = "vkImportSemaphoreWin32HandleKHR",
         [COMMAND_GET_SEMAPHORE_FD] = "vkGetSemaphoreFdKHR",
         [COMMAND_GET_SEMAPHORE_WIN32] = "vkGetSemaphoreWin32HandleKHR",
     };

@@ -1,6 +1,8 @@
 /* The Vulkan commands that histories and reports name. */
 #pragma once
 
+#include <stdbool.h>
+
 typedef enum Command {
     COMMAND_CREATE_INSTANCE,
     COMMAND_DESTROY_DEVICE,
@@ -22,17 +24,27 @@ typedef enum Command {
     COMMAND_ACQUIRE,
     COMMAND_ACQUIRE2,
     COMMAND_PRESENT,
-    COMMAND_GET_FD,
-    COMMAND_IMPORT_FD,
-    COMMAND_GET_WIN32,
-    COMMAND_IMPORT_WIN32,
     COMMAND_WAIT_SEMAPHORES,
     COMMAND_GET_COUNTER,
     COMMAND_WAIT_PRESENT,
     COMMAND_WAIT_PRESENT2,
+    COMMAND_GET_FD,
+    COMMAND_IMPORT_FD,
+    COMMAND_GET_WIN32,
+    COMMAND_IMPORT_WIN32,
+    /* The rules of those that follow are about a semaphore. */
+    COMMAND_CREATE_SEMAPHORE,
+    COMMAND_DESTROY_SEMAPHORE,
     COMMAND_GET_SEMAPHORE_FD,
+    COMMAND_IMPORT_SEMAPHORE_FD,
     COMMAND_GET_SEMAPHORE_WIN32,
+    COMMAND_IMPORT_SEMAPHORE_WIN32,
     COMMAND_COUNT,
 } Command;
 
 const char *command_name(Command command);
+
+static inline bool command_is_for_semaphore(Command command)
+{
+    return command >= COMMAND_CREATE_SEMAPHORE;
+}

@@ -14,6 +14,15 @@ static bool enables_present_fences(const VkDeviceCreateInfo *info)
     return features && features->swapchainMaintenance1;
 }
 
+static bool enables_timelines(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceVulkan12Features *all =
+        chain_find_structure(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
+    const VkPhysicalDeviceTimelineSemaphoreFeatures *own = chain_find_structure(
+        info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES);
+    return (all && all->timelineSemaphore) || (own && own->timelineSemaphore);
+}
+
 static bool is_group(const VkDeviceCreateInfo *info)
 {
     const VkDeviceGroupDeviceCreateInfo *group =
@@ -38,6 +47,8 @@ Device *device_create(const Instance *instance, const VkDeviceCreateInfo *info)
     device->own_calls = &device->chain;
     device->has_queues = info->queueCreateInfoCount > 0;
     device->has_present_fences = enables_present_fences(info);
+    device->signals_timelines_unseen = chain_has_extension(
+        info->enabledExtensionCount, info->ppEnabledExtensionNames, "VK_NV_low_latency2");
     device->queue_count = (uint32_t)queue_count;
     for (uint32_t i = 0; i < device->queue_count; i++) {
         device->queues[i].device = device;
@@ -110,6 +121,8 @@ VkResult device_start(Device *device, VkPhysicalDevice physical_device,
         return result;
     device->physical_device = is_group(info) ? VK_NULL_HANDLE : physical_device;
     device->capabilities = instance_capabilities(device_instance(device), physical_device);
+    if (enables_timelines(info))
+        capabilities_add_timelines(&device->capabilities, physical_device);
     load_commands(device);
     return VK_SUCCESS;
 }
@@ -167,7 +180,8 @@ Queue *device_meet_queue(VkQueue handle)
 }
 
 typedef struct OwnerSearch {
-    uint64_t fence;
+    ObjectKind kind;
+    uint64_t handle;
     VkDevice owner;
 } OwnerSearch;
 
@@ -175,15 +189,19 @@ static bool owns(void *candidate, void *context)
 {
     Device *device = candidate;
     OwnerSearch *search = context;
-    if (fence_table_peek(&device->fences, search->fence))
+    const bool is_found = search->kind == KIND_FENCE
+                              ? fence_table_peek(&device->fences, search->handle) != NULL
+                              : semaphore_lock_and_find(
+                                    device, HANDLE_FROM_BITS(VkSemaphore, search->handle)) != NULL;
+    if (is_found)
         search->owner = device->chain.handle;
-    return search->owner != VK_NULL_HANDLE;
+    return is_found;
 }
 
-VkDevice device_owning(VkFence fence)
+VkDevice device_owning(ObjectKind kind, uint64_t handle)
 {
-    OwnerSearch search = {.fence = HANDLE_BITS(fence)};
-    if (fence)
+    OwnerSearch search = {.kind = kind, .handle = handle};
+    if (handle)
         chain_search_devices(owns, &search);
     return search.owner;
 }

@@ -7,6 +7,11 @@
 #include "state/instance.h"
 #include "state/queue.h"
 
+typedef struct UnusedSemaphores {
+    struct Semaphore *oldest, *newest;
+    size_t count;
+} UnusedSemaphores;
+
 typedef struct Device {
     ChainDevice chain;
     VkPhysicalDevice physical_device; /* VK_NULL_HANDLE for a group of several */
@@ -18,7 +23,8 @@ typedef struct Device {
     uint64_t first_wait_slice; /* in nanoseconds: how long a wait goes before it is looked at */
     LauncherView launcher;
     bool has_queues;
-    bool has_present_fences; /* the swapchainMaintenance1 feature is enabled */
+    bool has_present_fences;       /* the swapchainMaintenance1 feature is enabled */
+    bool signals_timelines_unseen; /* an extension has a command for that */
     /* The number of live fences at which to look for leaked ones next, and how many were last
      * reported. */
     _Atomic size_t next_leak_check, reported_leaks;
@@ -27,14 +33,15 @@ typedef struct Device {
     PFN_vkReleaseSwapchainImagesEXT next_release_images; /* by its KHR name */
     _Atomic bool lost;
     _Atomic bool shares_semaphores; /* one is exportable, or was imported into by reference */
-    /* A fence could not be recorded, so an unknown handle may be a live one. */
-    _Atomic bool has_untracked_fences;
+    /* One could not be recorded, so an unknown handle may be a live one. */
+    _Atomic bool has_untracked_fences, has_untracked_semaphores;
     FenceTable fences;
 
-    /* Guards these five, all that they hold, and the queues' dependencies. No driver call is made
-     * under it, and it comes before the process-wide locks. */
+    /* Guards these six, all that they hold, and the queues' dependencies. No driver call is made
+     * under it, and of the process-wide locks only OS_LOCK_NAMES and later ones are taken. */
     OsMutex mutex;
     HandleMap semaphores, swapchains;
+    UnusedSemaphores unused_semaphores;
     uint64_t acquire_count, graph_count;
     struct Holdings *holdings; /* see progress/holdings.h; NULL until there is one */
 
@@ -65,6 +72,12 @@ static inline Device *device_from(VkDevice handle)
 static inline Instance *device_instance(const Device *device)
 {
     return (Instance *)device->chain.instance;
+}
+
+/* Whether the rules on objects of that kind are turned on. */
+static inline bool device_checks(const Device *device, ObjectKind kind)
+{
+    return kind == KIND_FENCE || device_instance(device)->settings->check_semaphores;
 }
 
 /* The driver has given out a queue that is internally synchronized. */
@@ -134,5 +147,5 @@ static inline VkResult device_note_result(Device *device, VkResult result)
     return result;
 }
 
-/* The other device of this process that `fence` belongs to, or VK_NULL_HANDLE. */
-VkDevice device_owning(VkFence fence);
+/* The other device of this process that the object belongs to, or VK_NULL_HANDLE. */
+VkDevice device_owning(ObjectKind kind, uint64_t handle);

@@ -115,7 +115,7 @@ static COLD void add_slab(FenceTable *table)
     if (table->with_sites)
         slab->sites = calloc((size_t)FENCES_PER_SLAB * HISTORY_SIZE, sizeof *slab->sites);
     for (size_t i = 0; slab->sites && i < FENCES_PER_SLAB; i++)
-        slab->fences[i].history.sites = slab->sites + i * HISTORY_SIZE;
+        slab->fences[i].sync.history.sites = slab->sites + i * HISTORY_SIZE;
     slab->next = table->slabs;
     table->slabs = slab;
     table->fresh = FENCES_PER_SLAB;

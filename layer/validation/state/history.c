@@ -14,13 +14,22 @@ void history_add_sharing(History *history, Event event)
     STORE(history->shared_at, LOAD(history->count));
 }
 
+void history_add_failure(History *history, Command command, int32_t result)
+{
+    const Event last = history_last(history);
+    if (last.command == command && last.flags & EVENT_FAILED)
+        history_amend(history, event_of_failure(command, result));
+    else
+        history_add(history, event_of_failure(command, result));
+}
+
 static PastEvent read_event(const History *history, size_t position, uint32_t omitted)
 {
     uint64_t bits = LOAD(history->events[position]);
     return (PastEvent){
         .event = {.command = (Command)(bits & 0xff),
                   .types = (bits >> 8) & 0xff,
-                  .flags = (bits >> 16) & 0xff,
+                  .flags = (bits >> 16) & 0xffff,
                   .detail = (uint32_t)(bits >> 32)},
         .site = history->sites ? LOAD(history->sites[position]) : NULL,
         .omitted = omitted,

@@ -24,7 +24,10 @@ static void load_display_commands(Instance *instance)
 void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
 {
     instance->api_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
-    instance->has_capabilities_extension =
+    instance->has_semaphore_capabilities =
+        chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
+                            VK_KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_EXTENSION_NAME);
+    instance->has_fence_capabilities =
         chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
                             VK_KHR_EXTERNAL_FENCE_CAPABILITIES_EXTENSION_NAME);
 
@@ -35,6 +38,8 @@ void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
     CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceProperties2KHR);
     CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceExternalFenceProperties);
     CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceExternalFencePropertiesKHR);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceExternalSemaphoreProperties);
+    CHAIN_LOAD_INSTANCE(chain, GetPhysicalDeviceExternalSemaphorePropertiesKHR);
     CHAIN_LOAD_INSTANCE(chain, CreateDebugUtilsMessengerEXT);
     CHAIN_LOAD_INSTANCE(chain, DestroyDebugUtilsMessengerEXT);
     CHAIN_LOAD_INSTANCE(chain, CreateDebugReportCallbackEXT);
@@ -43,7 +48,7 @@ void instance_start(Instance *instance, const VkInstanceCreateInfo *info)
     load_display_commands(instance);
 
     /* The loader has these whether or not their extension is enabled. */
-    if (!instance->has_capabilities_extension ||
+    if (!(instance->has_fence_capabilities || instance->has_semaphore_capabilities) ||
         !chain_has_extension(info->enabledExtensionCount, info->ppEnabledExtensionNames,
                              VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME))
         chain->next.GetPhysicalDeviceProperties2KHR = NULL;
@@ -74,24 +79,63 @@ static void query_identity(PFN_vkGetPhysicalDeviceProperties2 query, VkPhysicalD
                       memcmp(ids.driverUUID, zeros, VK_UUID_SIZE) != 0;
 }
 
-static void query_types(PFN_vkGetPhysicalDeviceExternalFenceProperties query,
-                        VkPhysicalDevice handle, Capabilities *capabilities)
+static TypeSupport type_support(ObjectKind kind, uint32_t from_imported, uint32_t compatible,
+                                uint32_t features)
 {
-    for (unsigned i = 0; i < TYPE_COUNT; i++) {
+    return (TypeSupport){(uint8_t)(types_translated(kind, from_imported) & kind_types(kind)),
+                         (uint8_t)(types_translated(kind, compatible) & kind_types(kind)),
+                         (uint8_t)features};
+}
+
+static void query_fence_types(PFN_vkGetPhysicalDeviceExternalFenceProperties query,
+                              VkPhysicalDevice handle, Capabilities *capabilities)
+{
+    for (uint32_t type = 1; type & kind_types(KIND_FENCE); type <<= 1) {
         const VkPhysicalDeviceExternalFenceInfo info = {
             .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_FENCE_INFO,
-            .handleType = (VkExternalFenceHandleTypeFlagBits)(1U << i)};
-        capabilities->types[i].sType = VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES;
-        query(handle, &info, &capabilities->types[i]);
+            .handleType = (VkExternalFenceHandleTypeFlagBits)type};
+        VkExternalFenceProperties answer = {.sType = VK_STRUCTURE_TYPE_EXTERNAL_FENCE_PROPERTIES};
+        query(handle, &info, &answer);
+        capabilities->types[KIND_FENCE][type_index(type)] =
+            type_support(KIND_FENCE, answer.exportFromImportedHandleTypes,
+                         answer.compatibleHandleTypes, answer.externalFenceFeatures);
     }
-    capabilities->known = true;
+    capabilities->known[KIND_FENCE] = true;
+}
+
+static void query_semaphore_types(ObjectKind kind, VkPhysicalDevice handle,
+                                  Capabilities *capabilities)
+{
+    static const VkSemaphoreTypeCreateInfo timeline = {
+        .sType = VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
+        .semaphoreType = VK_SEMAPHORE_TYPE_TIMELINE};
+    if (!capabilities->ask_of_semaphores)
+        return;
+    for (uint32_t type = 1; type & kind_types(kind); type <<= 1) {
+        const VkPhysicalDeviceExternalSemaphoreInfo info = {
+            .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_SEMAPHORE_INFO,
+            .pNext = kind == KIND_TIMELINE ? &timeline : NULL,
+            .handleType = (VkExternalSemaphoreHandleTypeFlagBits)types_translated(kind, type)};
+        VkExternalSemaphoreProperties answer = {
+            .sType = VK_STRUCTURE_TYPE_EXTERNAL_SEMAPHORE_PROPERTIES};
+        capabilities->ask_of_semaphores(handle, &info, &answer);
+        capabilities->types[kind][type_index(type)] =
+            type_support(kind, answer.exportFromImportedHandleTypes, answer.compatibleHandleTypes,
+                         answer.externalSemaphoreFeatures);
+    }
+    capabilities->known[kind] = true;
+}
+
+void capabilities_add_timelines(Capabilities *capabilities, VkPhysicalDevice handle)
+{
+    query_semaphore_types(KIND_TIMELINE, handle, capabilities);
 }
 
 /* Uses only the commands that the application's own version and extensions allow. */
 static Capabilities query_capabilities(const Instance *instance, VkPhysicalDevice handle)
 {
     const InstanceDispatch *next = &instance->chain.next;
-    Capabilities capabilities = {0};
+    Capabilities capabilities = {.is_software = false};
     VkPhysicalDeviceProperties properties = {0};
     next->GetPhysicalDeviceProperties(handle, &properties);
     memcpy(capabilities.identity.name, properties.deviceName,
@@ -101,17 +145,20 @@ static Capabilities query_capabilities(const Instance *instance, VkPhysicalDevic
 
     bool core =
         instance->api_version >= VK_API_VERSION_1_1 && properties.apiVersion >= VK_API_VERSION_1_1;
-    if (!core && !instance->has_capabilities_extension)
-        return capabilities;
     PFN_vkGetPhysicalDeviceProperties2 identity =
         core ? next->GetPhysicalDeviceProperties2 : next->GetPhysicalDeviceProperties2KHR;
-    PFN_vkGetPhysicalDeviceExternalFenceProperties types =
-        core ? next->GetPhysicalDeviceExternalFenceProperties
-             : next->GetPhysicalDeviceExternalFencePropertiesKHR;
     if (identity)
         query_identity(identity, handle, &capabilities.identity);
-    if (types)
-        query_types(types, handle, &capabilities);
+    PFN_vkGetPhysicalDeviceExternalFenceProperties fences =
+        core ? next->GetPhysicalDeviceExternalFenceProperties
+             : next->GetPhysicalDeviceExternalFencePropertiesKHR;
+    if (fences && (core || instance->has_fence_capabilities))
+        query_fence_types(fences, handle, &capabilities);
+    if (instance->settings->check_semaphores && (core || instance->has_semaphore_capabilities))
+        capabilities.ask_of_semaphores =
+            core ? next->GetPhysicalDeviceExternalSemaphoreProperties
+                 : next->GetPhysicalDeviceExternalSemaphorePropertiesKHR;
+    query_semaphore_types(KIND_BINARY, handle, &capabilities);
     return capabilities;
 }
 

@@ -9,6 +9,7 @@ state_sources = files(
   'instance.c',
   'ring.c',
   'semaphore.c',
+  'sync_object.c',
   'timeline.c',
   'transitions.c',
 )

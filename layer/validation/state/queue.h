@@ -19,19 +19,20 @@ typedef struct Sequence {
     /* For progress/knowledge.c, under the device's mutex. */
     Ring dependencies;
     uint32_t dependencies_out_of_sight; /* how many of the oldest have been followed as that */
-    uint32_t dependencies_met;          /* and how many are known to be met by submitted work */
+    uint32_t dependencies_met[2];       /* and how many are met, by each Certainty */
 } Sequence;
-
-/* For progress/witness.c. */
-typedef struct Witness {
-    PFN_vkWaitSemaphores wait;  /* by the name that the device has enabled */
-    _Atomic uint64_t semaphore; /* made when first needed */
-    _Atomic uint64_t submitted; /* the serial of the last call that had it */
-} Witness;
 
 enum {
     SEMAPHORE_MARKS = 64
 };
+
+/* For progress/witness.c. */
+typedef struct Witness {
+    PFN_vkWaitSemaphores wait;                /* by the name that the device has enabled */
+    _Atomic uint64_t semaphore;               /* made when first needed */
+    _Atomic uint64_t submitted;               /* the serial of the last call that had it */
+    _Atomic Operation calls[SEMAPHORE_MARKS]; /* the latest that had it, by serial modulo that */
+} Witness;
 
 typedef struct Queue {
     struct Device *device;
@@ -54,7 +55,9 @@ typedef struct Queue {
     /* By a submit's serial modulo their number: the latest whose own semaphores are out of sight.
      */
     _Atomic uint64_t semaphore_marks[SEMAPHORE_MARKS];
-    char site[256]; /* of its latest call with semaphores, or ""; under the device's mutex */
+    /* Of its latest call with semaphores, or "" and NULL; under the device's mutex. */
+    char site[256];
+    const void *site_address;
     char padding_after[64];
 } Queue;
 

@@ -1,27 +1,37 @@
-/* What the layer knows of one semaphore. It checks none of their rules. Thread-safe, except where
- * it says. */
+/* What the layer knows of one semaphore. Records are reused but not freed until the device is, so a
+ * Semaphore pointer is safe to read through whatever other threads do. Thread-safe, except where it
+ * says. */
 #pragma once
 
 #include "state/timeline.h"
 
-/* A binary semaphore has a permanent and perhaps a temporary payload, as a fence does. */
-typedef struct BinaryPayloads {
+/* What queue calls have done with a semaphore. */
+typedef struct SemaphoreUses {
+    /* The latest of each that its present payloads are tied to. A binary one has only the later. */
+    Operation last_wait, last_signal;
+
+    /* Only for a binary one. */
     Proof signals[2]; /* what a wait would prove: permanent, temporary */
-    bool shared[2];
-    bool has_temporary;
-    uint8_t source; /* a SignalSource: why the active payload has no signal of this device's */
+    uint8_t source;   /* a SignalSource: why the active payload has no signal of this device's */
     int32_t sync_fd;
-} BinaryPayloads;
+} SemaphoreUses;
 
 typedef struct Semaphore {
     HandleEntry entry;
-    Timeline *timeline; /* NULL for a binary one */
-    BinaryPayloads binary;
-    DebugName name; /* a timeline has its own, which outlasts this record */
+    SyncObject sync;
+    DebugName name;
 
-    /* The last queue call that changed `binary`, and what to go back to if it fails. */
+    /* The rest is guarded by the device's mutex. */
+    Timeline *timeline; /* NULL for a binary one. It has a name too, which outlasts this record. */
+    SemaphoreUses uses;
+    bool is_external; /* it can be exported by reference, or has been imported into */
+    struct Semaphore *next_unused;
+
+    /* The last queue call that used it, and what to go back to if that fails. */
     Operation changed_by;
-    BinaryPayloads before;
+    SemaphoreUses uses_before;
+    bool had_temporary;
+    uint8_t signals_before[2];
 } Semaphore;
 
 /* For these two, the caller holds the device's mutex. NULL if there is no such record. */
@@ -36,16 +46,16 @@ static inline Timeline *semaphore_find_timeline(const Device *device, VkSemaphor
     return semaphore ? semaphore->timeline : NULL;
 }
 
-static inline DebugName *semaphore_own_name(Semaphore *semaphore)
-{
-    return semaphore->timeline ? &semaphore->timeline->name : &semaphore->name;
-}
+/* These take the mutex themselves. */
+Semaphore *semaphore_lock_and_find(Device *device, VkSemaphore handle);
+/* The record that `handle` had when it was last destroyed, if that has not been reused. */
+Semaphore *semaphore_find_destroyed(Device *device, VkSemaphore handle);
 
-void semaphore_created(Device *device, VkSemaphore handle, const VkSemaphoreCreateInfo *info);
+/* `value` is a timeline's first. */
+void semaphore_created(Device *device, VkSemaphore handle, const Creation *creation,
+                       uint64_t value);
 /* Before the driver's destroy, after which it may hand the same handle to another thread. */
 void semaphore_destroyed(Device *device, VkSemaphore handle);
+void semaphore_set_name(Device *device, VkSemaphore handle, const char *name);
 /* For the end of the device. */
 void semaphores_free(Device *device);
-
-/* NULL if there is no such record. */
-DebugName *semaphore_name(Device *device, VkSemaphore handle);

@@ -155,6 +155,7 @@ void timeline_add_signal(Device *device, Timeline *timeline, uint64_t value, Ope
     const TimelineSignal signal = {value, operation};
     /* A value that has been reached breaks a semaphore rule, and then drivers differ. */
     if (ring_is_full(&timeline->signals) || value <= timeline->reached) {
+        timeline->unrecorded = larger(timeline->unrecorded, value);
         lose_sight_of(device, operation, NULL);
         return;
     }

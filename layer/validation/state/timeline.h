@@ -12,6 +12,7 @@ typedef struct Timeline {
     /* Waits that are out of sight, for values that nobody has submitted, lie in this range. */
     uint64_t lowest_awaited, highest_awaited;
     uint64_t host_signaling; /* what a vkSignalSemaphore under way will give, or 0 */
+    uint64_t unrecorded;     /* the highest signal that found no room */
     bool shared;             /* others can signal it unseen */
 
     /* Only for reports. */

@@ -3,18 +3,7 @@
 
 #include "state/device.h"
 
-typedef struct FenceCreation {
-    Command command;
-    Signal signal;
-    uint32_t export_types;
-    const uint16_t *name; /* of its NT handles, or NULL */
-    bool name_was_taken;  /* before the driver made this fence, so by another */
-    bool has_allocator;
-} FenceCreation;
-
-/* Before the driver makes a fence with a name, which the layer's duplicates must not keep taken. */
-COLD void fence_claim_name(FenceCreation *creation);
-void fence_created(Device *device, VkFence handle, const FenceCreation *creation);
+void fence_created(Device *device, VkFence handle, const Creation *creation);
 
 /* Before the driver's destroy, after which it may hand the same handle to another thread. */
 void fence_destroyed(Device *device, Fence *fence);
@@ -56,7 +45,8 @@ static ALWAYS_INLINE SignalUndo fence_begin_signal(Device *device, Fence *fence,
     STORE(fence->operation, operation);
     if (LOAD(held->shared))
         STORE(operation_sequence(device, operation)->out_of_sight, operation_serial(operation));
-    history_add(&fence->history, (Event){.command = command, .detail = operation_queue(operation)});
+    history_add(&fence->sync.history,
+                (Event){.command = command, .detail = operation_queue(operation)});
     return undo;
 }
 
@@ -76,23 +66,21 @@ static ALWAYS_INLINE void fence_seen_signaled(Device *device, Fence *fence, Comm
     fence_learn(device, fence, KNOWLEDGE_SEEN);
     HeldPayload *held = fence_active_payload(fence);
     if (LIKELY(LOAD(held->signal) != SIGNAL_SEEN) ||
-        history_last(&fence->history).flags & EVENT_TIMED_OUT) {
+        history_last(&fence->sync.history).flags & EVENT_TIMED_OUT) {
         STORE(held->signal, SIGNAL_SEEN);
-        history_add(&fence->history, (Event){.command = command});
+        history_add(&fence->sync.history, (Event){.command = command});
     }
 }
-
-void fence_drop_temporary(Fence *fence);
 
 /* A reset, where nothing is left to learn of the fence's operation. */
 static ALWAYS_INLINE void fence_unsignal(Fence *fence, Signal signal)
 {
     STORE(fence->operation, OPERATION_NONE);
-    const uint32_t flags = LOAD(fence->has_temporary) ? EVENT_DROPPED_TEMPORARY : 0;
+    const uint32_t flags = LOAD(fence->sync.has_temporary) ? EVENT_DROPPED_TEMPORARY : 0;
     if (UNLIKELY(flags))
-        fence_drop_temporary(fence);
-    STORE(fence->payloads[0].signal, signal);
-    history_add(&fence->history, (Event){.command = COMMAND_RESET, .flags = flags});
+        sync_drop_temporary(&fence->sync);
+    STORE(fence->sync.payloads[0].signal, signal);
+    history_add(&fence->sync.history, (Event){.command = COMMAND_RESET, .flags = flags});
 }
 
 /* After a `misused` reset, the old signal may still arrive. */
@@ -103,11 +91,7 @@ static inline void fence_was_reset(Device *device, Fence *fence, bool misused)
 }
 
 void fence_acquired(Fence *fence, Command command, Operation operation);
-/* An acquire gave no image. */
-COLD void fence_not_acquired(Fence *fence, Command command, VkResult result);
 
-/* `type` is one handle type. */
-void fence_exported(Device *device, Fence *fence, Command command, uint32_t type, int64_t value);
-
-/* `import` says how. Takes over the reference in `source`. */
+/* As sync_exported() and sync_imported(). */
+void fence_exported(Device *device, Fence *fence, Event export, int64_t value);
 void fence_imported(Device *device, Fence *fence, Event import, Source *source);

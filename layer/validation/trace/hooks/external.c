@@ -1,23 +1,38 @@
 /* The traced hooks for export and import. The exporter leaves a note under the handle's key, and
  * the importer, in whatever process, finds it and draws the arrow. */
 #include "origin/source.h"
+#include "state/semaphore.h"
+#include "trace/file/text.h"
 #include "trace/hooks/hooks.h"
+
+#include <inttypes.h>
+#include <stdio.h>
 
 #ifndef _WIN32
 #include "os/fd_identity.h"
 #endif
 
-/* A handle that shares a payload by reference goes by the fence that it was exported from. */
-static TraceKey reference_key(const Device *device, uint32_t type, int64_t value,
+/* A fence and a semaphore can have the same handle. */
+static TraceKey semaphore_key(uint64_t handle, uint64_t process)
+{
+    return trace_key(handle, ~process, true);
+}
+
+/* A handle that shares a payload by reference goes by the object that it was exported from. */
+static TraceKey reference_key(const Device *device, ObjectKind kind, uint32_t type, int64_t value,
                               const uint16_t *name)
 {
-    if (!device || !type_is_one_of(type, TYPES_BY_REFERENCE))
+    if (!device || !device_checks(device, kind) || !type_is_one_of(type, TYPES_BY_REFERENCE))
         return 0;
-    const ExternalHandle external = payload_inspect_handle(type, value, name);
+    const ExternalHandle external = payload_inspect_handle(kind, type, value, name);
     Source source = {0};
     source_find(&external, device_instance(device)->settings->share_across_processes, &source);
     payload_release(source.payload);
-    return source.known ? trace_key(source.origin.fence, source.origin.process_id, true) : 0;
+    const Origin *origin = &source.origin;
+    if (!source.known)
+        return 0;
+    return origin_kind(origin) == KIND_FENCE ? trace_key(origin->object, origin->process_id, true)
+                                             : semaphore_key(origin->object, origin->process_id);
 }
 
 static TracedCall begin(const JsonText *name, VkDevice device, const VkFence *fence)
@@ -25,6 +40,35 @@ static TracedCall begin(const JsonText *name, VkDevice device, const VkFence *fe
     TracedCall call = traced_begin(name, device_from(device), 1, fence);
     trace_unlock();
     return call;
+}
+
+/* A semaphore has no track, so the call gives its debug name or its handle. */
+static TracedCall begin_for_semaphore(const JsonText *name, VkDevice handle, VkSemaphore semaphore)
+{
+    Device *device = device_from(handle);
+    Semaphore *record = device ? semaphore_lock_and_find(device, semaphore) : NULL;
+    char label[DEBUG_NAME_SIZE] = "";
+    if (record)
+        debug_name_get(&record->name, label);
+    if (!label[0])
+        (void)snprintf(label, sizeof label, "0x%" PRIx64, HANDLE_BITS(semaphore));
+    Text storage;
+    const JsonText text = trace_text(&storage, label, sizeof label);
+    TracedCall call = traced_begin(NULL, device, 0, NULL);
+    trace_call_show(&call.trace, name, (TraceDetail){JSON_TEXT_INIT("semaphore"), &text, 1});
+    trace_unlock();
+    text_free(&storage);
+    return call;
+}
+
+static VkResult end_semaphore_export(TracedCall *call, VkResult result, VkSemaphore semaphore)
+{
+    const TracePoint now = traced_end(call, result);
+    if (result == VK_SUCCESS)
+        trace_exchange_put(semaphore_key(HANDLE_BITS(semaphore), now.process),
+                           (TraceEntry){.point = call->trace.start});
+    trace_unlock();
+    return result;
 }
 
 static VkResult end_reference_export(TracedCall *call, VkResult result)
@@ -64,11 +108,35 @@ VKAPI_ATTR VkResult VKAPI_CALL
 traced_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleInfoKHR *info)
 {
     TRACED_NAME(ImportFenceWin32HandleKHR);
-    const TraceKey key = info ? reference_key(device_from(device), (uint32_t)info->handleType,
-                                              (intptr_t)info->handle, (const uint16_t *)info->name)
-                              : 0;
+    const TraceKey key =
+        info ? reference_key(device_from(device), KIND_FENCE, (uint32_t)info->handleType,
+                             (intptr_t)info->handle, (const uint16_t *)info->name)
+             : 0;
     TracedCall call = begin(&call_name, device, info ? &info->fence : NULL);
     return end_import(&call, hook_ImportFenceWin32HandleKHR(device, info), key, false);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreWin32HandleKHR(
+    VkDevice device, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *out)
+{
+    TRACED_NAME(GetSemaphoreWin32HandleKHR);
+    VkSemaphore semaphore = info ? info->semaphore : VK_NULL_HANDLE;
+    TracedCall call = begin_for_semaphore(&call_name, device, semaphore);
+    return end_semaphore_export(&call, hook_GetSemaphoreWin32HandleKHR(device, info, out),
+                                semaphore);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL traced_ImportSemaphoreWin32HandleKHR(
+    VkDevice device, const VkImportSemaphoreWin32HandleInfoKHR *info)
+{
+    TRACED_NAME(ImportSemaphoreWin32HandleKHR);
+    const TraceKey key = info ? reference_key(device_from(device), KIND_BINARY,
+                                              types_translated(KIND_BINARY, info->handleType),
+                                              (intptr_t)info->handle, (const uint16_t *)info->name)
+                              : 0;
+    TracedCall call =
+        begin_for_semaphore(&call_name, device, info ? info->semaphore : VK_NULL_HANDLE);
+    return end_import(&call, hook_ImportSemaphoreWin32HandleKHR(device, info), key, false);
 }
 
 #else
@@ -117,8 +185,9 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_ImportFenceFdKHR(VkDevice device,
     TRACED_NAME(ImportFenceFdKHR);
     const uint32_t type = info ? (uint32_t)info->handleType : 0;
     const int fd = info ? info->fd : -1;
-    const TraceKey key =
-        type == TYPE_SYNC_FD ? sync_fd_key(fd) : reference_key(device_from(device), type, fd, NULL);
+    const TraceKey key = type == TYPE_SYNC_FD
+                             ? sync_fd_key(fd)
+                             : reference_key(device_from(device), KIND_FENCE, type, fd, NULL);
     TracedCall call = begin(&call_name, device, info ? &info->fence : NULL);
     return end_import(&call, hook_ImportFenceFdKHR(device, info), key,
                       type == TYPE_SYNC_FD && fd != -1);
@@ -131,21 +200,25 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreFdKHR(VkDevice device,
                                                         int *out)
 {
     TRACED_NAME(GetSemaphoreFdKHR);
-    TracedCall call = begin(&call_name, device, NULL);
+    VkSemaphore semaphore = info ? info->semaphore : VK_NULL_HANDLE;
+    TracedCall call = begin_for_semaphore(&call_name, device, semaphore);
     VkResult result = hook_GetSemaphoreFdKHR(device, info, out);
-    const bool is_sync_fd =
-        info && info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    return end_sync_fd_export(&call, result, is_sync_fd ? out : NULL, (TracePoint){.time = 0});
+    if (info && info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT)
+        return end_sync_fd_export(&call, result, out, (TracePoint){.time = 0});
+    return end_semaphore_export(&call, result, semaphore);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL traced_ImportSemaphoreFdKHR(VkDevice device,
                                                            const VkImportSemaphoreFdInfoKHR *info)
 {
     TRACED_NAME(ImportSemaphoreFdKHR);
-    const bool is_sync_fd =
-        info && info->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
-    const TraceKey key = is_sync_fd ? sync_fd_key(info->fd) : 0;
-    TracedCall call = begin(&call_name, device, NULL);
+    const uint32_t type = info ? types_translated(KIND_BINARY, info->handleType) : 0;
+    const int fd = info ? info->fd : -1;
+    const TraceKey key = type == TYPE_SYNC_FD
+                             ? sync_fd_key(fd)
+                             : reference_key(device_from(device), KIND_BINARY, type, fd, NULL);
+    TracedCall call =
+        begin_for_semaphore(&call_name, device, info ? info->semaphore : VK_NULL_HANDLE);
     return end_import(&call, hook_ImportSemaphoreFdKHR(device, info), key, false);
 }
 

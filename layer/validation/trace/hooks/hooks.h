@@ -79,6 +79,10 @@ VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceWin32HandleKHR(
     VkDevice device, const VkFenceGetWin32HandleInfoKHR *info, HANDLE *out);
 VKAPI_ATTR VkResult VKAPI_CALL
 traced_ImportFenceWin32HandleKHR(VkDevice device, const VkImportFenceWin32HandleInfoKHR *info);
+VKAPI_ATTR VkResult VKAPI_CALL traced_GetSemaphoreWin32HandleKHR(
+    VkDevice device, const VkSemaphoreGetWin32HandleInfoKHR *info, HANDLE *out);
+VKAPI_ATTR VkResult VKAPI_CALL traced_ImportSemaphoreWin32HandleKHR(
+    VkDevice device, const VkImportSemaphoreWin32HandleInfoKHR *info);
 #else
 VKAPI_ATTR VkResult VKAPI_CALL traced_GetFenceFdKHR(VkDevice device,
                                                     const VkFenceGetFdInfoKHR *info, int *out);

@@ -217,6 +217,8 @@ static const Hook traced_hooks[] = {
 #ifdef _WIN32
     ENTRY(GetFenceWin32HandleKHR),
     ENTRY(ImportFenceWin32HandleKHR),
+    ENTRY(GetSemaphoreWin32HandleKHR),
+    ENTRY(ImportSemaphoreWin32HandleKHR),
 #else
     ENTRY(GetFenceFdKHR),
     ENTRY(ImportFenceFdKHR),

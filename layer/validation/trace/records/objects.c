@@ -7,7 +7,7 @@ static const TracePoint nowhere;
 
 static size_t active_index(const TracedFence *fence)
 {
-    return LOAD(fence->fence->has_temporary);
+    return LOAD(fence->fence->sync.has_temporary);
 }
 
 static FenceState signal_state(const TracedFence *fence)
