@@ -1,8 +1,10 @@
 /* Generated programs on real drivers, once under the current Khronos layer and once under ours. The
- * two must give the same fence errors for each call, but for the false alarms in false_alarms.h.
+ * two must give the same errors for each call, but for the false alarms in false_alarms.h.
  *
  * FENCEWATCH_DIFFERENTIAL_PROGRAMS is how many programs each test runs. */
 #include "runner.h"
+
+#include "harness/semaphore_handles.hpp"
 
 using namespace differential;
 using harness::Options;
@@ -31,7 +33,8 @@ Options options_for(const Driver &driver, const char *layer, bool sync_fds)
     Options options;
     options.with_layers({layer}).with_driver(driver.manifest).with_swapchain().without_messenger();
     if (sync_fds)
-        options.layers.push_back(harness::emulation);
+        options.with_device_extension(harness::semaphore_extension)
+            .layers.push_back(harness::emulation);
     if (driver.has_present_fences) {
         options.device_next = &present_fences;
         options.with_instance_extension(VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME)

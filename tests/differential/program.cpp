@@ -61,13 +61,24 @@ Program frame_loop(uint64_t seed)
 Program random_calls(uint64_t seed, bool with_sync_fds)
 {
     constexpr unsigned length = 60;
-    constexpr std::pair<Command, unsigned> weights[] = {
-        {Command::Submit, 6},        {Command::Submit2, 3},     {Command::Acquire, 4},
-        {Command::Present, 4},       {Command::Reset, 8},       {Command::Replace, 2},
-        {Command::Wait, 3},          {Command::PollStatus, 1},  {Command::WaitAny, 1},
-        {Command::WaitTimeline, 2},  {Command::PollCounter, 1}, {Command::QueueIdle, 1},
-        {Command::DeviceIdle, 1},    {Command::Pause, 1},       {Command::ExportAndPoll, 3},
-        {Command::ImportSignaled, 3}};
+    constexpr std::pair<Command, unsigned> weights[] = {{Command::Submit, 6},
+                                                        {Command::Submit2, 3},
+                                                        {Command::Acquire, 4},
+                                                        {Command::Present, 4},
+                                                        {Command::Reset, 8},
+                                                        {Command::Replace, 2},
+                                                        {Command::Wait, 3},
+                                                        {Command::PollStatus, 1},
+                                                        {Command::WaitAny, 1},
+                                                        {Command::WaitTimeline, 2},
+                                                        {Command::PollCounter, 1},
+                                                        {Command::QueueIdle, 1},
+                                                        {Command::DeviceIdle, 1},
+                                                        {Command::Pause, 1},
+                                                        {Command::ExportAndPoll, 3},
+                                                        {Command::ImportSignaled, 3},
+                                                        {Command::ExportSemaphoreAndPoll, 4},
+                                                        {Command::ImportIntoSemaphore, 4}};
     Dice dice(seed);
     std::vector<Command> mix = {Command::Submit, Command::Reset};
     for (const auto &[command, weight] : weights) {
@@ -78,8 +89,9 @@ Program random_calls(uint64_t seed, bool with_sync_fds)
     Program program(length);
     for (Call &call : program) {
         call.command = mix[dice.below(mix.size())];
-        const bool may_have_none = call.command <= Command::Present;
-        call.fence = may_have_none && dice.one_in(3) ? no_fence : dice.below(fence_count);
+        const bool has_none =
+            names_semaphore(call.command) || (call.command <= Command::Present && dice.one_in(3));
+        call.fence = has_none ? no_fence : dice.below(fence_count);
         call.waits = dice.one_in(2);
         call.signals = dice.one_in(2) || call.fence == no_fence;
         call.advances = dice.one_in(2);
@@ -105,7 +117,9 @@ std::string describe(const Call &call)
                                         "device idle",
                                         "pause",
                                         "export a sync fd and poll it",
-                                        "import -1"};
+                                        "import -1",
+                                        "export a semaphore and poll the fd",
+                                        "import -1 into a semaphore"};
     const Command command = call.command;
     const bool submits = command <= Command::Submit2;
     std::string text = names[static_cast<size_t>(command)];
@@ -117,7 +131,7 @@ std::string describe(const Call &call)
         text += ", signals";
     if (call.advances && submits)
         text += ", advances the timeline";
-    if (command == Command::WaitTimeline)
+    if (command == Command::WaitTimeline || names_semaphore(command))
         text += ", less " + std::to_string(call.age);
     return text;
 }

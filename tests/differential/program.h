@@ -1,5 +1,5 @@
 /* Generated programs for a real driver with one queue. They are made without regard to the rules
- * for fences, and with no model of them: the layers say which calls are wrong. */
+ * for fences and semaphores, and with no model of them: the layers say which calls are wrong. */
 #pragma once
 
 #include <cstdint>
@@ -28,7 +28,14 @@ enum class Command {
     Pause,
     ExportAndPoll, /* a sync fd */
     ImportSignaled,
+    ExportSemaphoreAndPoll,
+    ImportIntoSemaphore, /* a signaled sync fd */
 };
+
+constexpr bool names_semaphore(Command command)
+{
+    return command >= Command::ExportSemaphoreAndPoll;
+}
 
 struct Call {
     Command command;
@@ -36,7 +43,7 @@ struct Call {
     bool waits = false;    /* for the oldest binary semaphore that has a signal, if there is one */
     bool signals = false;  /* a new binary semaphore */
     bool advances = false; /* signals the timeline's next value */
-    unsigned age = 0;      /* WaitTimeline: for the latest value less this */
+    unsigned age = 0;      /* the latest timeline value or binary semaphore, less this */
 };
 using Program = std::vector<Call>;
 

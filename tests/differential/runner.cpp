@@ -2,6 +2,8 @@
 
 #include "false_alarms.h"
 
+#include "harness/semaphore_handles.hpp"
+
 #include <poll.h>
 #include <thread>
 
@@ -15,8 +17,9 @@ using harness::require;
 using harness::structure;
 
 constexpr size_t most_images_held = 2;
-constexpr const char *in_use_rules[] = {"00064", "01120", "01123", "01463",
-                                        "04895", "07759", "10066"};
+constexpr const char *no_signal = "the semaphore has no signal to export";
+constexpr const char *in_use_rules[] = {"00064", "01120", "01123", "01142",
+                                        "01463", "04895", "07759", "10066"};
 
 bool contains(const std::string &text, const char *part)
 {
@@ -28,9 +31,13 @@ VKAPI_ATTR VkBool32 VKAPI_CALL on_error(VkDebugUtilsMessageSeverityFlagBitsEXT,
                                         const VkDebugUtilsMessengerCallbackDataEXT *data,
                                         void *stack)
 {
-    const std::string id = data->pMessageIdName ? data->pMessageIdName : "";
-    if (!contains(id, "fence") && !contains(id, "Fence"))
+    std::string id = data->pMessageIdName ? data->pMessageIdName : "";
+    if (!contains(id, "fence") && !contains(id, "Fence") && !contains(id, "SemaphoreFd") &&
+        !contains(id, "SemaphoreGetFd"))
         return VK_FALSE;
+    /* The Khronos layer gives the last of these for all three. */
+    if (contains(id, "01134") || contains(id, "01135") || contains(id, "03254"))
+        id = no_signal;
     static_cast<Stack *>(stack)->errors.insert(id);
     return VK_TRUE;
 }
@@ -44,6 +51,14 @@ void until_success(const std::function<VkResult()> &call)
             throw std::runtime_error("a wait ended with " + std::to_string(result));
         std::this_thread::yield();
     }
+}
+
+void poll_until_signaled(const harness::Handle &fd)
+{
+    pollfd request = {fd.get(), POLLIN, 0};
+    until_success([&] {
+        return request.fd == -1 || poll(&request, 1, 100) == 1 ? VK_SUCCESS : VK_NOT_READY;
+    });
 }
 
 bool is_submit(Command command)
@@ -85,7 +100,8 @@ Runner::Runner(Stack &on) : stack(on), gpu(on.gpu), swapchain(on.gpu)
     never_signaled = create_fence().handle;
     const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
                                             VK_SEMAPHORE_TYPE_TIMELINE, 0};
-    timeline = create_semaphore(&type);
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type, 0};
+    require(gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &timeline), "vkCreateSemaphore");
 }
 
 Runner::~Runner()
@@ -97,8 +113,9 @@ Runner::~Runner()
         gpu.vk.DestroyFence(gpu.device, fence.handle, nullptr);
     }
     gpu.vk.DestroyFence(gpu.device, never_signaled, nullptr);
-    for (VkSemaphore semaphore : semaphores)
-        gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
+    gpu.vk.DestroySemaphore(gpu.device, timeline, nullptr);
+    for (const Semaphore &semaphore : semaphores)
+        gpu.vk.DestroySemaphore(gpu.device, semaphore.handle, nullptr);
 }
 
 Runner::Fence Runner::create_fence()
@@ -112,12 +129,27 @@ Runner::Fence Runner::create_fence()
     return fence;
 }
 
-VkSemaphore Runner::create_semaphore(const void *next)
+VkSemaphore Runner::create_semaphore()
 {
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, next, 0};
-    require(gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphores.emplace_back()),
+    const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                                 nullptr, harness::by_copy};
+    const bool is_exportable = stack.has_sync_fds && operations.size() % 4 != 3;
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO,
+                                        is_exportable ? &exports : nullptr, 0};
+    require(gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphores.emplace_back().handle),
             "vkCreateSemaphore");
-    return semaphores.back();
+    return semaphores.back().handle;
+}
+
+/* Of those whose signal was made. `none` if there are too few. */
+size_t Runner::semaphore_of(const Call &call) const
+{
+    unsigned age = 0;
+    for (size_t index = semaphores.size(); index-- > 0;) {
+        if (semaphores[index].last_use != none && age++ == call.age)
+            return index;
+    }
+    return none;
 }
 
 VkFence Runner::handle_of(const Call &call) const
@@ -144,6 +176,13 @@ bool Runner::can_make(const Call &call) const
         return timeline_value > call.age;
     case Command::ExportAndPoll:
         return fence.last_use != Command::Acquire && (fence.will_signal || !fence.was_imported);
+    case Command::ExportSemaphoreAndPoll:
+    case Command::ImportIntoSemaphore: {
+        /* The Khronos layer follows no imported payload, an acquire's included. */
+        const size_t index = semaphore_of(call);
+        return index != none && is_submit(operations[semaphores[index].last_use].command) &&
+               !(semaphores[index].was_imported && call.command != Command::ImportIntoSemaphore);
+    }
     default:
         return true;
     }
@@ -153,10 +192,10 @@ void Runner::submit(const Call &call)
 {
     const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     const uint32_t wait_count = call.waits && !signaled.empty();
-    VkSemaphore waited = wait_count ? signaled.front() : VK_NULL_HANDLE;
+    VkSemaphore waited = wait_count ? semaphores[signaled.front()].handle : VK_NULL_HANDLE;
     std::vector<VkSemaphore> signals;
     if (call.signals)
-        signals.push_back(create_semaphore(nullptr));
+        signals.push_back(create_semaphore());
     if (call.advances)
         signals.push_back(timeline);
     const auto count = static_cast<uint32_t>(signals.size());
@@ -189,7 +228,7 @@ void Runner::submit(const Call &call)
 
 void Runner::acquire(const Call &call)
 {
-    VkSemaphore semaphore = call.signals ? create_semaphore(nullptr) : VK_NULL_HANDLE;
+    VkSemaphore semaphore = call.signals ? create_semaphore() : VK_NULL_HANDLE;
     const VkResult result =
         gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, semaphore,
                                    handle_of(call), &swapchain.image_index);
@@ -205,7 +244,7 @@ void Runner::present(const Call &call)
     auto info = structure<VkPresentInfoKHR>(VK_STRUCTURE_TYPE_PRESENT_INFO_KHR);
     info.pNext = fence ? &with_fence : nullptr;
     info.waitSemaphoreCount = call.waits && !signaled.empty();
-    info.pWaitSemaphores = info.waitSemaphoreCount ? &signaled.front() : nullptr;
+    info.pWaitSemaphores = info.waitSemaphoreCount ? &semaphores[signaled.front()].handle : nullptr;
     info.swapchainCount = 1;
     info.pSwapchains = &swapchain.handle;
     info.pImageIndices = &images.front();
@@ -247,11 +286,20 @@ void Runner::transfer(const Call &call)
         gpu.import_fd(handle_of(call), harness::sync_fd, -1, harness::temporary);
         return;
     }
-    const harness::Handle fd = gpu.export_fd(handle_of(call), harness::sync_fd);
-    pollfd request = {fd.get(), POLLIN, 0};
-    until_success([&] {
-        return request.fd == -1 || poll(&request, 1, 100) == 1 ? VK_SUCCESS : VK_NOT_READY;
-    });
+    poll_until_signaled(gpu.export_fd(handle_of(call), harness::sync_fd));
+}
+
+void Runner::transfer_semaphore(const Call &call)
+{
+    VkSemaphore semaphore = semaphores[semaphore_of(call)].handle;
+    if (call.command == Command::ImportIntoSemaphore) {
+        put_handle(gpu, semaphore, harness::Handle(), harness::temporary, harness::by_copy);
+        return;
+    }
+    const harness::GetInfo info = harness::get_info(semaphore, harness::by_copy);
+    int fd = -1;
+    get_handle(gpu, &info, &fd);
+    poll_until_signaled(harness::Handle(fd));
 }
 
 std::set<std::string> Runner::make(const Call &call)
@@ -270,14 +318,20 @@ std::set<std::string> Runner::make(const Call &call)
         gpu.vk.DestroyFence(gpu.device, fence, nullptr);
     else if (call.command == Command::Pause)
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    else if (names_semaphore(call.command))
+        transfer_semaphore(call);
     else if (call.command > Command::Pause)
         transfer(call);
     else
         wait(call);
+    /* Ours stops at an export's first error. */
+    if (stack.errors.size() > 1)
+        stack.errors.erase(no_signal);
     if (stack.errors.empty()) {
         record_queued_work(call);
         record_wait(call);
         record_fence(call);
+        record_semaphore(call);
     }
     return stack.errors;
 }
@@ -290,13 +344,15 @@ void Runner::record_queued_work(const Call &call)
     const size_t index = operations.size();
     std::vector<size_t> &after = operations.emplace_back(Operation{command, {}}).after;
     if (call.waits && command != Command::Acquire && !signaled.empty()) {
-        after.push_back(signaled_by.front());
+        Semaphore &waited = semaphores[signaled.front()];
+        if (!waited.was_imported)
+            after.push_back(waited.last_use);
+        waited.last_use = index;
         signaled.pop_front();
-        signaled_by.pop_front();
     }
     if (call.signals && command != Command::Present) {
-        signaled.push_back(semaphores.back());
-        signaled_by.push_back(index);
+        signaled.push_back(semaphores.size() - 1);
+        semaphores.back().last_use = index;
     }
     if (command == Command::Acquire) {
         images.push_back(last_image());
@@ -340,6 +396,8 @@ void Runner::record_wait(const Call &call)
         return learn(own, false_alarm::wait_for_any, visited);
     case Command::ExportAndPoll:
         return learn(own, false_alarm::polled_sync_fd, visited);
+    case Command::ExportSemaphoreAndPoll:
+        return learn(semaphores[semaphore_of(call)].last_use, false_alarm::polled_sync_fd, visited);
     case Command::WaitTimeline:
     case Command::PollCounter:
         if (value == 0)
@@ -373,6 +431,18 @@ void Runner::record_fence(const Call &call)
     }
 }
 
+void Runner::record_semaphore(const Call &call)
+{
+    if (!names_semaphore(call.command))
+        return;
+    const size_t index = semaphore_of(call);
+    signaled.erase(std::remove(signaled.begin(), signaled.end(), index), signaled.end());
+    if (call.command == Command::ImportIntoSemaphore) {
+        semaphores[index].was_imported = true;
+        signaled.push_back(index);
+    }
+}
+
 void Runner::let_khronos_catch_up()
 {
     VkFence last = create_fence().handle;
@@ -391,6 +461,8 @@ bool Runner::khronos_may_overlook(const Call &call) const
 
 const char *Runner::false_alarm(const Call &call, const std::string &id) const
 {
+    if (call.command == Command::ImportIntoSemaphore && says_in_use(id))
+        return operations[semaphores[semaphore_of(call)].last_use].known_because;
     if (call.fence == no_fence)
         return nullptr;
     const Fence &fence = fences[call.fence];

@@ -1,5 +1,6 @@
 /* Runs programs on a real driver under one validating layer, which skips each call that it gives a
- * fence error for. Other errors, such as that images are presented undrawn, are passed over. */
+ * fence error for, or an error of a semaphore's export or import. Other errors, such as that images
+ * are presented undrawn, are passed over. */
 #pragma once
 
 #include "program.h"
@@ -11,7 +12,7 @@
 namespace differential
 {
 
-/* Whether it is one of the rules that a fence must not be in use. */
+/* Whether it is one of the rules that a fence or semaphore must not be in use. */
 bool says_in_use(const std::string &id);
 
 /* A device that lasts for many programs. */
@@ -64,6 +65,13 @@ private:
         size_t operation = none;
     };
 
+    /* A binary one. */
+    struct Semaphore {
+        VkSemaphore handle = VK_NULL_HANDLE;
+        size_t last_use = none;
+        bool was_imported = false;
+    };
+
     /* A submit, present or acquire. These serve only to recognise false alarms. */
     struct Operation {
         Command command;
@@ -73,10 +81,12 @@ private:
     static constexpr size_t none = SIZE_MAX;
 
     Fence create_fence();
-    VkSemaphore create_semaphore(const void *next);
+    VkSemaphore create_semaphore();
+    size_t semaphore_of(const Call &) const;
     VkFence handle_of(const Call &) const;
     void record_queued_work(const Call &);
     void record_fence(const Call &);
+    void record_semaphore(const Call &);
     void record_wait(const Call &);
     void learn(size_t index, const char *reason, std::set<size_t> &visited);
 
@@ -85,15 +95,15 @@ private:
     void present(const Call &);
     void wait(const Call &);
     void transfer(const Call &);
+    void transfer_semaphore(const Call &);
 
     Stack &stack;
     harness::Gpu &gpu;
     harness::Swapchain swapchain;
     Fence fences[fence_count];
     VkFence never_signaled = VK_NULL_HANDLE;
-    std::vector<VkSemaphore> semaphores;
-    std::deque<VkSemaphore> signaled;
-    std::deque<size_t> signaled_by;
+    std::vector<Semaphore> semaphores;
+    std::deque<size_t> signaled; /* of `semaphores` */
     VkSemaphore timeline = VK_NULL_HANDLE;
     uint64_t timeline_value = 0;
     std::deque<uint32_t> images;

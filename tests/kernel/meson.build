@@ -13,6 +13,7 @@ kernel_sources = files(
   'fd_rules_test.cpp',
   'frames_test.cpp',
   'process_test.cpp',
+  'semaphores_test.cpp',
   'support.cpp',
   'trace_test.cpp',
   'walk_test.cpp',
