@@ -146,6 +146,11 @@ void sync_fd_handover(benchmark::State &state)
     check(vkDeviceWaitIdle(on.device));
 }
 
+void semaphore_handover(benchmark::State &state)
+{
+    run_semaphore_handovers(state, session());
+}
+
 } // namespace
 
 TIMED("calls", cycle);
@@ -159,5 +164,6 @@ TIMED("calls", status_signaled);
 TIMED("calls", status_unsignaled);
 TIMED("calls", create_destroy);
 TIMED("calls", sync_fd_handover);
+TIMED("calls", semaphore_handover);
 TIMED("crowd", cycle_one_of_many);
 TIMED("crowd", cycle_each_of_many);

@@ -1,7 +1,8 @@
 /* The claims about cost that need no clock. */
 #include "imports.h"
 
-#include "harness/gpu.hpp"
+#include "harness/batches.hpp"
+#include "harness/semaphore_handles.hpp"
 
 #include <atomic>
 #include <dlfcn.h>
@@ -138,17 +139,45 @@ Names intercepted_device_commands(const Gpu &gpu)
     return names;
 }
 
-} // namespace
-
-/* The layer can do any of these only through the C library. */
-TEST(Cost, FramesNeedNoAllocationSystemCallClockOrFormatting)
+/* The layer can allocate, format, read a clock or call the system only through the C library. */
+Names imports_beyond_the_harmless(const Gpu &gpu, const std::function<void()> &work)
 {
-    Gpu gpu(on_null_driver());
-    Names called = imports_called(layer_of(gpu), cycles_on(gpu));
+    Names called = imports_called(layer_of(gpu), work);
     for (const char *harmless : {"pthread_mutex_lock", "pthread_mutex_unlock", "memcpy", "memmove",
                                  "memset", "pthread_self", "pthread_getcpuclockid"})
         called.erase(harmless);
-    EXPECT_EQ(called, Names());
+    return called;
+}
+
+} // namespace
+
+TEST(Cost, FramesNeedNoAllocationSystemCallClockOrFormatting)
+{
+    Gpu gpu(on_null_driver());
+    EXPECT_EQ(imports_beyond_the_harmless(gpu, cycles_on(gpu)), Names());
+}
+
+TEST(Cost, AHandOffBySyncFdOnlyLooksAtTheFd)
+{
+    Gpu gpu(on_null_driver().with_device_extension(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME));
+    VkFence producer = gpu.fence(sync_fd), consumer = gpu.fence();
+    const GetInfo from = get_info(gpu.semaphore(by_copy), by_copy);
+    ImportInfo into = import_info(gpu.semaphore(), -1, temporary, by_copy);
+    const auto get = DEVICE_FUNCTION(gpu, vkGetSemaphoreFdKHR);
+    const auto put = DEVICE_FUNCTION(gpu, vkImportSemaphoreFdKHR);
+    const auto hand_off = [&] {
+        enqueue(gpu, {signals({from.semaphore})}, producer);
+        EXPECT_EQ(get(gpu.device, &from, &into.fd), VK_SUCCESS);
+        EXPECT_EQ(put(gpu.device, &into), VK_SUCCESS);
+        gpu.import_fd(consumer, sync_fd, gpu.export_fd(producer, sync_fd), temporary);
+        gpu.reset(consumer);
+        enqueue(gpu, {waits({into.semaphore})}, consumer);
+        gpu.wait(consumer);
+        gpu.reset(consumer);
+    };
+    hand_off();
+    /* The first dates an import. The second is an fstat. */
+    EXPECT_EQ(imports_beyond_the_harmless(gpu, hand_off), (Names{"clock_gettime", "syscall"}));
 }
 
 TEST(Cost, AllocationsAndSystemCallsWouldBeNoticed)

@@ -53,6 +53,13 @@ void fence_properties(VkPhysicalDevice, const VkPhysicalDeviceExternalFenceInfo 
     out->exportFromImportedHandleTypes = all.export_from_imported;
 }
 
+void semaphore_properties(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo *info,
+                          VkExternalSemaphoreProperties *out)
+{
+    out->externalSemaphoreFeatures = scripted::Capability().features;
+    out->compatibleHandleTypes = out->exportFromImportedHandleTypes = info->handleType;
+}
+
 VkResult create_device(VkPhysicalDevice, const VkDeviceCreateInfo *, const VkAllocationCallbacks *,
                        VkDevice *device)
 {
@@ -147,18 +154,38 @@ VkResult reset_fences(VkDevice, uint32_t count, const VkFence *fences)
     return VK_SUCCESS;
 }
 
+VkResult make_fd(int *fd)
+{
+    *fd = eventfd(1, EFD_CLOEXEC);
+    return *fd < 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
+}
+
+VkResult take_fd(int fd)
+{
+    return close(fd) == 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
 VkResult get_fd(VkDevice, const VkFenceGetFdInfoKHR *info, int *fd)
 {
     if (info->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT)
         set(info->fence, false);
-    *fd = eventfd(1, EFD_CLOEXEC);
-    return *fd < 0 ? VK_ERROR_TOO_MANY_OBJECTS : VK_SUCCESS;
+    return make_fd(fd);
 }
 
 VkResult import_fd(VkDevice, const VkImportFenceFdInfoKHR *info)
 {
     set(info->fence, true);
-    return close(info->fd) == 0 ? VK_SUCCESS : VK_ERROR_INVALID_EXTERNAL_HANDLE;
+    return take_fd(info->fd);
+}
+
+VkResult get_semaphore_fd(VkDevice, const VkSemaphoreGetFdInfoKHR *, int *fd)
+{
+    return make_fd(fd);
+}
+
+VkResult import_semaphore_fd(VkDevice, const VkImportSemaphoreFdInfoKHR *info)
+{
+    return take_fd(info->fd);
 }
 
 template <class Function, Function function> struct Counted;
@@ -186,6 +213,7 @@ const icd::Commands &icd::driver_commands()
 {
     static const Commands commands = {
         COMMAND(vkGetPhysicalDeviceExternalFenceProperties, fence_properties),
+        COMMAND(vkGetPhysicalDeviceExternalSemaphoreProperties, semaphore_properties),
         COMMAND(vkCreateDevice, create_device),
         COMMAND(vkDestroyDevice, destroy_device),
         COMMAND(vkGetDeviceQueue, get_queue),
@@ -205,6 +233,8 @@ const icd::Commands &icd::driver_commands()
         COMMAND(vkGetSemaphoreCounterValue, counter_value),
         COMMAND(vkSignalSemaphore, signal_semaphore),
         COMMAND(vkWaitSemaphores, nothing),
+        COMMAND(vkGetSemaphoreFdKHR, get_semaphore_fd),
+        COMMAND(vkImportSemaphoreFdKHR, import_semaphore_fd),
     };
     return commands;
 }

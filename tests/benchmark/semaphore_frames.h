@@ -59,3 +59,43 @@ private:
         structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
     VkSubmitInfo batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
 };
+
+/* One submit signals `signaled`; then comes `pass_on`; then another submit waits for `awaited`. */
+template <class PassOn>
+void run_two_submits(benchmark::State &state, Session &on, VkSemaphore signaled,
+                     VkSemaphore awaited, PassOn pass_on)
+{
+    VkFence fence = on.fence();
+    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    auto first = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO), second = first;
+    first.signalSemaphoreCount = second.waitSemaphoreCount = 1;
+    first.pSignalSemaphores = &signaled;
+    second.pWaitSemaphores = &awaited;
+    second.pWaitDstStageMask = &stage;
+    for ([[maybe_unused]] auto iteration : state) {
+        check(on.vkQueueSubmit(on.queues[0], 1, &first, VK_NULL_HANDLE));
+        pass_on();
+        check(on.vkQueueSubmit(on.queues[0], 1, &second, fence));
+        on.wait_and_reset(&fence);
+    }
+}
+
+inline void run_semaphore_handovers(benchmark::State &state, Session &on)
+{
+    constexpr auto type = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
+    VkDevice device = on.device;
+    DEVICE_CALL(vkGetSemaphoreFdKHR);
+    DEVICE_CALL(vkImportSemaphoreFdKHR);
+    const VkSemaphoreGetFdInfoKHR from = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
+                                          on.semaphore(VK_SEMAPHORE_TYPE_BINARY, type), type};
+    VkImportSemaphoreFdInfoKHR into = {VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR,
+                                       nullptr,
+                                       on.semaphore(),
+                                       VK_SEMAPHORE_IMPORT_TEMPORARY_BIT,
+                                       type,
+                                       -1};
+    run_two_submits(state, on, from.semaphore, into.semaphore, [&] {
+        check(vkGetSemaphoreFdKHR(device, &from, &into.fd));
+        check(vkImportSemaphoreFdKHR(device, &into));
+    });
+}

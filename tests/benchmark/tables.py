@@ -32,6 +32,8 @@ BY_TIMELINE = Row("the same, waiting for the timeline instead", "semaphore_frame
 STATUS = Row("vkGetFenceStatus, signaled", "status_signaled")
 CREATE = Row("create and destroy", "create_destroy")
 SYNC_FD = Row("submit, export a sync fd, import, wait, reset", "sync_fd_handover")
+SEMAPHORE_FD = Row("the same with a semaphore, for which a second submit waits",
+                   "semaphore_handover")
 
 TIME_ROWS = (
     CYCLE,
@@ -46,6 +48,7 @@ TIME_ROWS = (
     Row("vkGetFenceStatus, unsignaled", "status_unsignaled"),
     CREATE,
     SYNC_FD,
+    SEMAPHORE_FD,
     Row("a frame of 16 commands on lavapipe", "frame"),
     Row("creating an instance and a device", "start_up"),
 )
