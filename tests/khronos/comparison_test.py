@@ -33,7 +33,7 @@ ROWS = {
         "reset_finished_before_shared": "VUID-vkResetFences-pFences-01123"},
     "uses a destroyed fence whose handle a new one has taken": {
         "use_handle_that_was_reused": "VUID-vkResetFences-pFences-parameter"},
-    "misuses a semaphore, a command buffer or the rest of Vulkan": {
+    "signals a semaphore twice, or misuses the rest of Vulkan": {
         "signal_semaphore_twice": "VUID-vkQueueSubmit-pSignalSemaphores-00067",
         "reset_running_commands": "VUID-vkResetCommandPool-commandPool-00040"},
 }
