@@ -93,14 +93,16 @@ void Model::submit(const Step &step)
     /* The same call's semaphore counts, though the fence signals just after it. */
     if (!batches.empty())
         batches.back()->follows(signal, Proof::Certain, false);
-    if (batches.size() == 2 && !step.batches[1].waits && !step.batches[1].signals)
+    const bool ends_empty =
+        batches.size() == 2 && !step.batches[1].waits && !step.batches[1].signals;
+    if (ends_empty)
         batches.front()->follows(signal, Proof::Arguable, false);
 
     give_to_fence(step, signal);
     Fence &fence = fences[step.fence];
     const bool shareable = fence.payload().shared || fence.payload().export_types & ~sync_fd;
     if (shareable && is_submit(step.action) && world.witness)
-        fence.witnessed_by = batches.empty() ? signal : batches.back();
+        fence.witnessed_by = batches.empty() ? signal : batches[batches.size() - 1 - ends_empty];
 }
 
 static void show(const Step &step, Swapchain &swapchain, unsigned index, Operation *present)
