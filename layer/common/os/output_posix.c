@@ -92,9 +92,13 @@ static void take_back(int fd, size_t size)
 
 bool os_fail(OsError *error)
 {
-    char buffer[sizeof error->text];
-    (void)snprintf(error->text, sizeof error->text, "%s", strerror_r(errno, buffer, sizeof buffer));
-    return false;
+    char buffer[sizeof error->text] = "";
+#ifdef __GLIBC__ /* whose form returns the text, and may leave the buffer alone */
+    return os_fail_with(error, strerror_r(errno, buffer, sizeof buffer));
+#else
+    (void)strerror_r(errno, buffer, sizeof buffer);
+    return os_fail_with(error, buffer);
+#endif
 }
 
 bool os_append(const char *path, const char *record, size_t size, OsError *error)

@@ -10,7 +10,7 @@
 
 static inline bool os_fd_status(int fd, struct stat *status)
 {
-#if defined(__x86_64__) || defined(__aarch64__)
+#if defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__))
     return syscall(SYS_fstat, fd, status) == 0;
 #else
     return fstat(fd, status) == 0;
