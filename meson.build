@@ -10,10 +10,30 @@ python = find_program('python3', 'python')
 windows = host_machine.system() == 'windows'
 os_suffix = windows ? '_win32.c' : '_posix.c'
 
+fs = import('fs')
+bits = 8 * cc.sizeof('void *')
+manifest_install_dir = get_option('datadir') / 'vulkan/explicit_layer.d'
+
+# 32-bit layers that join a 64-bit installation bring only files of their own, with names that end
+# in `width_suffix`.
+installed_manifest = get_option('prefix') / manifest_install_dir / 'VkLayer_fencewatch_validation.json'
+beside_64bit = get_option('beside_64bit').require(
+  bits == 32, error_message: 'this compiler does not make 32-bit programs').enabled()
+if bits == 32 and get_option('beside_64bit').auto() and fs.is_file(installed_manifest)
+  beside_64bit = fs.read(installed_manifest).contains('"library_arch": "64"')
+endif
+width_suffix = beside_64bit ? '_32' : ''
+
 subdir('scripts')
 subdir('vuids')
 subdir('layer')
 subdir('json')
+
+if beside_64bit
+  message('Building only the 32-bit layers, for the 64-bit installation in', get_option('prefix'))
+  subdir_done()
+endif
+
 subdir('include')
 subdir('launcher')
 

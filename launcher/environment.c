@@ -21,7 +21,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MANIFEST_FOLDER "vulkan/explicit_layer.d"
 #define OWN_FOLDER "fencewatch"
 /* The validation layer's library under a name that is found only at the start of the search, so
  * that loader 1.3.239 too puts it above the Khronos layer. */
@@ -55,22 +54,13 @@ static void surround(const char *name, char separator, const char *before, const
     free(theirs);
 }
 
-/* The loader finds a manifest's folder by the system's separator alone. */
-static char *manifest_path(const char *data, const char *folder, const char *layer)
-{
-    char *path = string_format("%s/%s/VkLayer_fencewatch_%s.json", data, folder, layer);
-    for (char *slash = path; (slash = strchr(slash, '/')) != NULL; slash++)
-        *slash = FOLDER_SEPARATOR;
-    return path;
-}
-
 /* Adds the manifest to `list` if it names the library that the installed one names, which is not so
  * after that has been edited. */
 static bool add_manifest(Text *list, const char *data, const char *folder, const char *name,
-                         const char *layer)
+                         const char *layer, Width width)
 {
-    char *installed = manifest_path(data, MANIFEST_FOLDER, layer);
-    char *path = manifest_path(data, folder, name);
+    char *installed = manifest_path(data, MANIFEST_FOLDER, layer, width);
+    char *path = manifest_path(data, folder, name, width);
     char *wanted = manifest_library(installed, true);
     char *named = manifest_library(path, false);
     const bool agrees = named && strcmp(named, wanted) == 0;
@@ -83,10 +73,21 @@ static bool add_manifest(Text *list, const char *data, const char *folder, const
     return agrees;
 }
 
+/* The same for every width. The loader passes over those that do not fit its program. */
+static bool add_manifests(Text *list, const char *data, const char *folder, const char *name,
+                          const char *layer)
+{
+    const Widths widths = manifest_widths(data);
+    bool all_agree = true;
+    for (size_t i = 0; i < widths.count; i++)
+        all_agree &= add_manifest(list, data, folder, name, layer, widths.list[i]);
+    return all_agree;
+}
+
 static bool add_both_layers(Text *list, const char *data, const char *folder)
 {
-    const bool has_validation = add_manifest(list, data, folder, "validation", "validation");
-    return add_manifest(list, data, folder, "emulation", "emulation") && has_validation;
+    const bool has_validation = add_manifests(list, data, folder, "validation", "validation");
+    return add_manifests(list, data, folder, "emulation", "emulation") && has_validation;
 }
 
 /* A path with the lists' separator in it is reached through a link. */
@@ -112,7 +113,7 @@ static bool add_search_paths(void)
     Text last;
     text_init(&first);
     text_init(&last);
-    const bool has_first = add_manifest(&first, data, OWN_FOLDER, "first", "validation");
+    const bool has_first = add_manifests(&first, data, OWN_FOLDER, "first", "validation");
     add_both_layers(&first, data, MANIFEST_FOLDER);
     const bool has_copies = add_both_layers(&last, data, OWN_FOLDER "/" MANIFEST_FOLDER);
     surround("VK_ADD_LAYER_PATH", LIST_SEPARATOR, first.data, "", "");

@@ -32,6 +32,27 @@ char *manifest_data_folder(void)
     return folder;
 }
 
+/* The loader finds a manifest's folder by the system's separator alone. */
+char *manifest_path(const char *data, const char *folder, const char *name, Width width)
+{
+    char *path =
+        string_format("%s/%s/VkLayer_fencewatch_%s%s.json", data, folder, name, width.suffix);
+    for (char *slash = path; (slash = strchr(slash, '/')) != NULL; slash++)
+        *slash = FOLDER_SEPARATOR;
+    return path;
+}
+
+Widths manifest_widths(const char *data)
+{
+    Widths widths = {.list = {{8 * sizeof(void *), ""}, {32, "_32"}}, .count = 1};
+    char *path = manifest_path(data, MANIFEST_FOLDER, "validation", widths.list[1]);
+    char *found = file_resolve(path);
+    widths.count += found && widths.list[0].bits == 64;
+    free(found);
+    free(path);
+    return widths;
+}
+
 static char *read_whole(const char *path)
 {
     FILE *file = file_open(path);

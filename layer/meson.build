@@ -4,18 +4,19 @@ layer_args += cc.get_supported_arguments(
   cc.get_argument_syntax() == 'msvc'
     ? ['/experimental:c11atomics']
     : ['-Wshadow', '-Wvla', '-Wmissing-prototypes', '-Wstrict-prototypes', '-Wformat=2'])
+# GCC notes in each file that it aligned atomic members otherwise before version 11.
+layer_args += host_machine.cpu_family() == 'x86' ? cc.get_supported_arguments('-Wno-psabi') : []
 
 # The Vulkan-ValidationLayers utils, or their successors on newer systems.
-fs = import('fs')
 if fs.is_file(staged_include / 'vulkan/utility/vk_dispatch_table.h')
   layer_args += '-DHAVE_UTILITY_LIBRARIES'
 elif not fs.is_file(staged_include / 'vulkan/vk_layer_dispatch_table.h')
-  error('Install vulkan-utility-libraries-dev or vulkan-validationlayers-dev (scripts/setup does)')
+  error(f'The Vulkan utility headers that match those in @vulkan_include@ were not found: install',
+        'vulkan-utility-libraries-dev or vulkan-validationlayers-dev (scripts/setup does), or add',
+        'their folder to -Dvulkan_include')
 endif
-if fs.is_file(staged_include / 'vulkan/xxhash.h')
-  layer_args += '-DHAVE_VULKAN_XXHASH'
-elif not fs.is_file(staged_include / 'xxhash.h')
-  error('Install libxxhash-dev (scripts/setup does)')
+if not fs.is_file(staged_include / 'xxhash.h')
+  error('xxhash.h was not found: install libxxhash-dev, or add its folder to -Dvulkan_include')
 endif
 
 # What any source that builds on common/ compiles with.

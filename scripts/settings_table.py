@@ -112,8 +112,8 @@ def write_manifest(table: dict[str, list[Json]], arguments: argparse.Namespace) 
     layer = manifest["layer"]
     # The loader takes a path as relative to the manifest only if it has the system's separator.
     folder = Path(os.path.relpath(arguments.library_folder, arguments.manifest_folder)).parts
-    library = f"VkLayer_fencewatch_{name}.dll" if windows else f"libVkLayer_fencewatch_{name}.so"
-    layer["library_path"] = ("\\" if windows else "/").join([*(folder or ["."]), library])
+    layer["library_path"] = ("\\" if windows else "/").join([*(folder or ["."]), arguments.library])
+    layer["library_arch"] = arguments.bits
     layer["platforms"] = [arguments.platform]
     if "device_extensions" in layer:
         layer["device_extensions"] = layer["device_extensions"][arguments.platform]
@@ -167,6 +167,8 @@ def main() -> None:
     manifest = commands.add_parser("manifest", help="fill in a template from json/")
     manifest.add_argument("layer")
     manifest.add_argument("platform", choices=["LINUX", "WINDOWS"])
+    manifest.add_argument("bits", choices=["32", "64"])
+    manifest.add_argument("library", help="its file name")
     for name in ("template", "output", "manifest_folder", "library_folder"):
         manifest.add_argument(name, type=Path)
     manifest.set_defaults(write=write_manifest)

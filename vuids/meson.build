@@ -8,7 +8,8 @@ catalog_arguments = {
 }
 
 rules_json = custom_target('rules_json', output: 'rules.json', kwargs: catalog_arguments,
-                           install: true, install_dir: get_option('datadir') / 'fencewatch')
+                           install: not beside_64bit,
+                           install_dir: get_option('datadir') / 'fencewatch')
 
 check_sources = [
   custom_target('catalog', output: 'catalog.c', kwargs: catalog_arguments),

@@ -3,7 +3,7 @@ library_install_dir = get_option('prefix') / get_option(windows ? 'bindir' : 'li
 foreach layer, command : manifest_commands
   configure_file(
     input: manifest_inputs[layer],
-    output: 'VkLayer_fencewatch_' + layer + '.json',
+    output: manifest_name.format(layer),
     command: [command, get_option('prefix') / manifest_install_dir, library_install_dir],
     install_dir: manifest_install_dir,
   )

@@ -29,7 +29,7 @@ if not windows
 endif
 
 emulation_layer = shared_library(
-  'VkLayer_fencewatch_emulation',
+  'VkLayer_fencewatch_emulation' + width_suffix,
   emulation_sources,
   objects: common_objects,
   include_directories: '..',

@@ -3,6 +3,7 @@ integration_environment = {
   'BUILD_FOLDER': meson.project_build_root(),
   'LAVAPIPE_MANIFEST': lavapipe_manifest,
   'PYTHONDONTWRITEBYTECODE': '1',
+  'REGISTRY': vulkan_registry,
 }
 layers = [validation_layer, emulation_layer]
 
@@ -13,9 +14,9 @@ if find_program('objdump', native: true, required: not windows).found()
 endif
 
 if not windows
-  foreach name : ['ci', 'count', 'install', 'setup', 'tools']
+  foreach name : ['ci', 'count', 'headers', 'install', 'setup', 'tools']
     test(name, python, args: files(name + '_test.py'), env: integration_environment,
          depends: [layers, handoff], timeout: 600,
-         suite: name in ['ci', 'count', 'install', 'setup'] ? 'scripts' : [])
+         suite: name == 'tools' ? [] : 'scripts')
   endforeach
 endif

@@ -5,7 +5,7 @@ copies_install_dir = own_install_dir / 'vulkan/explicit_layer.d'
 foreach layer, command : manifest_commands
   configure_file(
     input: manifest_inputs[layer],
-    output: 'VkLayer_fencewatch_' + layer + '.json',
+    output: manifest_name.format(layer),
     command: [command, get_option('prefix') / copies_install_dir, library_install_dir],
     install_dir: copies_install_dir,
   )
@@ -18,7 +18,7 @@ endif
 
 configure_file(
   input: [settings_generator, settings_table, files('../../first.json.in')],
-  output: 'VkLayer_fencewatch_first.json',
+  output: manifest_name.format('first'),
   command: [manifest_commands['validation'], get_option('prefix') / own_install_dir,
             library_install_dir],
   install_dir: own_install_dir,

@@ -2,8 +2,4 @@
 #pragma once
 
 #define XXH_INLINE_ALL
-#ifdef HAVE_VULKAN_XXHASH
-#include <vulkan/xxhash.h>
-#else
 #include <xxhash.h>
-#endif

@@ -50,6 +50,8 @@ typedef struct LogTables {
     _Atomic(uint32_t) has_overflowed;
 } LogTables;
 
+_Static_assert(sizeof(LogThread) == 256 && sizeof(LogDevice) == 14336,
+               "the layout is the same in 32-bit and 64-bit processes");
 _Static_assert(LOG_TABLES_START + sizeof(LogTables) <= LOG_QUEUE_SIZE, "they are mapped with it");
 
 static inline LogTables *log_tables(LogQueue *queue)
