@@ -15,14 +15,16 @@ static const char usage[] =
     "usage: fencewatch [--emulate] [--expect RULE]... [--json FILE] [--junit FILE]\n"
     "                  [--trace FILE] [--timeout SECONDS] [--wait SECONDS]\n"
     "                  -- PROGRAM [ARGUMENT]...\n"
-    "       fencewatch explain [RULE]...\n";
+    "       fencewatch explain [RULE]...\n"
+    "       fencewatch register|unregister [--user]    (on Windows)\n";
 
 static const char help[] =
     "\n"
     "Runs a program, and all that it starts, under the Fencewatch validation layer,\n"
     "then sums up the reports. \"explain\" prints a rule, its usual cause and the fix,\n"
     "or lists the rules. Name a rule by its id, its last five digits (01454) or its\n"
-    "message number (0x6f35a2b3).\n"
+    "message number (0x6f35a2b3). \"register\" lists the layers in the registry, where\n"
+    "elevated programs look for them; with --user, only for you.\n"
     "\n"
     "options:\n"
     "  -h, --help         show this help\n"

@@ -1,10 +1,12 @@
-/* The launcher's two commands: explain, and run. docs/launcher.md is its manual. */
+/* The launcher's commands: explain, register, unregister, and run. docs/launcher.md is its manual.
+ */
 #include "arguments.h"
 #include "base/print.h"
 #include "base/status.h"
 #include "environment.h"
 #include "junit.h"
 #include "os/clock.h"
+#include "registration.h"
 #include "rules.h"
 #include "run_log.h"
 #include "supervise.h"
@@ -14,6 +16,7 @@
 #include "verdict.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 static Findings *watch(const Arguments *arguments, ResultFile *json, Ending *ending)
@@ -43,10 +46,12 @@ static int run(const Arguments *arguments)
     if (arguments->trace)
         start_trace(arguments->trace);
 
+    const RegistrationAdvice advice = registration_advice();
     uint64_t start = os_nanoseconds();
     Ending ending;
     Findings *findings = watch(arguments, &json, &ending);
-    Verdict verdict = verdict_judge(findings, &ending, arguments);
+    Verdict verdict = verdict_judge(findings, &ending, arguments, &advice);
+    free(advice.text);
     if (ending.started)
         verdict_print_summary(&verdict, findings);
     else
@@ -81,6 +86,8 @@ int main(int argc, char **argv)
     char **words = program_launcher_arguments(argv);
     if (words[0] && strcmp(words[0], "explain") == 0)
         return explain(words + 1);
+    if (registration_run_command(words))
+        return 0;
     Arguments arguments = arguments_parse(words);
     int status = run(&arguments);
     arguments_free(&arguments);

@@ -43,6 +43,7 @@ launcher_sources = files(
   'junit.c',
   'main.c',
   'manifest.c',
+  'registration' + os_suffix,
   'rules.c',
   'run_log.c',
   'supervise.c',
@@ -54,7 +55,7 @@ launcher_sources = files(
 )
 if windows
   launcher_sources += files('../layer/common/os/task_win32.c', '../layer/common/os/wide_win32.c',
-                            'system/command_line_win32.c')
+                            'system/command_line_win32.c', 'system/layer_list_win32.c')
 else
   launcher_sources += files('system/descendants_posix.c')
 endif

@@ -4,7 +4,7 @@
 #include "base/print.h"
 #include "base/status.h"
 #include "hang.h"
-#include "system/program.h"
+#include "text/span.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -16,9 +16,10 @@ enum {
 };
 
 static const char never_loaded[] =
-    "The program may have created no Vulkan instance, cleared its environment, or be of another "
-    "architecture than the layer; or the loader's settings (Vulkan Configurator) exclude the "
-    "layer. VK_LOADER_DEBUG=layer shows what the loader did.";
+    "The program may have created no Vulkan instance, found no driver, cleared its environment, or "
+    "be of another architecture than the layer (32-bit programs need the 32-bit layers); or the "
+    "loader's settings (Vulkan Configurator) exclude the layer. VK_LOADER_DEBUG=layer shows what "
+    "the loader did.";
 
 static const char nobody_waiting[] =
     "No thread was in a Vulkan call that can block. The launcher does not see other waits, such as poll() on a sync fd.";
@@ -108,19 +109,36 @@ static bool layer_was_loaded(const Findings *findings)
     return findings->process_count > 0 || gaps->unheard.count > 0 || gaps->undelivered.count > 0;
 }
 
-static Check check_loaded(const Findings *findings)
+/* A line that is indented is a command, and stays whole. */
+static char *wrapped(const char *lines)
 {
-    Check check = {.name = "layer loaded"};
+    Text text;
+    text_init(&text);
+    for (Span rest = span_of(lines); rest.size > 0; span_take_prefix(&rest, "\n")) {
+        const Span found = span_take_until(&rest, '\n');
+        char *line = string_format("%.*s", (int)found.size, found.start);
+        text_add(&text, "%s", text.length > 0 ? "\n" : "");
+        if (line[0] == ' ')
+            text_add(&text, "%s", line);
+        else
+            text_add_wrapped(&text, line, "", DETAIL_WIDTH);
+        free(line);
+    }
+    return string_take(&text);
+}
+
+static Check check_loaded(const Findings *findings, const RegistrationAdvice *advice)
+{
+    Check check = {.name = "layer loaded", .colour = COLOUR_WARNING};
     /* A log that was deleted or emptied cannot show that nobody wrote to it. */
-    if (layer_was_loaded(findings) || findings->gaps.is_removed)
-        return check;
-    const char *advice = program_loader_advice();
-    Text detail;
-    text_init(&detail);
-    text_add_wrapped(&detail, advice ? advice : never_loaded, "", DETAIL_WIDTH);
-    check.status = STATUS_NEVER_LOADED;
-    check.headline = string_format("the validation layer never loaded, so nothing was checked");
-    check.detail = string_take(&detail);
+    if (!layer_was_loaded(findings) && !findings->gaps.is_removed) {
+        check.status = STATUS_NEVER_LOADED;
+        check.headline = string_format("the validation layer never loaded, so nothing was checked");
+        check.detail = wrapped(advice->text ? advice->text : never_loaded);
+    } else if (advice->always_applies) {
+        check.headline = string_format("some processes may not have had this launcher's layer");
+        check.detail = wrapped(advice->text);
+    }
     return check;
 }
 
@@ -189,7 +207,8 @@ static Check check_trace(const Findings *findings)
     };
 }
 
-Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments)
+Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments,
+                      const RegistrationAdvice *advice)
 {
     size_t most = findings->rule_count + arguments->expected_count + FIXED_CHECKS;
     Verdict verdict = {.checks = allocated(calloc(most, sizeof(Check)))};
@@ -203,7 +222,7 @@ Verdict verdict_judge(const Findings *findings, const Ending *ending, const Argu
     if (loaded)
         add_missing(&verdict, findings, arguments);
     add(&verdict, check_program(findings, ending, hang));
-    add(&verdict, check_loaded(findings));
+    add(&verdict, check_loaded(findings, advice));
     if (!loaded) /* which explains whatever is missing */
         add_missing(&verdict, findings, arguments);
     add(&verdict, check_complete(findings, ending));

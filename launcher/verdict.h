@@ -4,6 +4,7 @@
 #include "arguments.h"
 #include "base/console.h"
 #include "findings.h"
+#include "registration.h"
 
 typedef struct Check {
     const char *name;
@@ -20,7 +21,8 @@ typedef struct Verdict {
 } Verdict;
 
 /* The checks' names belong to `findings` and `arguments`. */
-Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments);
+Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments,
+                      const RegistrationAdvice *advice);
 void verdict_free(Verdict *verdict);
 
 void verdict_print_summary(const Verdict *verdict, const Findings *findings);

@@ -51,6 +51,3 @@ void program_end_all(void);
 /* If Ctrl-C killed the program, this ends the launcher in the same way, where shells need that to
  * stop a script or a loop. */
 void program_share_fate(const Ending *ending);
-
-/* A reason, particular to this system, why the layer cannot have loaded; or NULL. */
-const char *program_loader_advice(void);

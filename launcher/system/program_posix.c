@@ -239,8 +239,3 @@ void program_share_fate(const Ending *ending)
     sigprocmask(SIG_UNBLOCK, &interrupt, NULL);
     (void)raise(SIGINT);
 }
-
-const char *program_loader_advice(void)
-{
-    return NULL;
-}

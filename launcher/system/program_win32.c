@@ -4,7 +4,6 @@
 #include "base/print.h"
 #include "base/status.h"
 #include "os/clock.h"
-#include "os/integrity_win32.h"
 #include "os/output.h"
 #include "os/task.h"
 #include "system/command_line_win32.h"
@@ -197,13 +196,4 @@ void program_end_all(void)
 void program_share_fate(const Ending *ending)
 {
     (void)ending;
-}
-
-const char *program_loader_advice(void)
-{
-    if (os_integrity_level() < SECURITY_MANDATORY_HIGH_RID) /* the loader's own test */
-        return NULL;
-    return "This process is elevated (run as administrator), so the Vulkan loader ignores "
-           "VK_ADD_LAYER_PATH and VK_LAYER_PATH. Run it unelevated, or register the manifests "
-           "under HKLM\\SOFTWARE\\Khronos\\Vulkan\\ExplicitLayers.";
 }

@@ -5,7 +5,7 @@ if windows
                                 override_options: test_options)
   suites += {'launcher': {
     'sources': files('installed_win32.cpp', 'launcher_win32_test.cpp',
-                     'scripts_win32_test.cpp'),
+                     'registration_win32_test.cpp', 'scripts_win32_test.cpp'),
     'cpp_args': ['-DDATA_FROM_BIN="@0@"'.format(data_from_bin),
                  '-DLAUNCHER_CMD="@0@"'.format(
                    fs.as_posix(meson.project_source_root() / 'launcher/fencewatch.cmd'))],
