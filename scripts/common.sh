@@ -72,6 +72,18 @@ is_debian13() {
     grep -qsx ID=debian /etc/os-release && grep -qvE '^([0-9]|1[012])\.' /etc/debian_version
 }
 
+# The address of the Debian mirror that apt uses here.
+debian_mirror() {
+    local mirror
+    # shellcheck disable=SC2016 # apt fills these in
+    local ask=(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' 'Component: main')
+    [[ $("${ask[@]}") ]] || apt-get -qq update >&2
+    mirror=$("${ask[@]}" | sed -n 1p)
+    [[ $mirror ]] && echo "$mirror" && return
+    echo "$0: apt knows no Debian mirror on this machine" >&2
+    return 1
+}
+
 # The Debian 13 root of the scripts that need one.
 debian13=$(realpath --canonicalize-missing "${FENCEWATCH_DEBIAN13:-$builds/debian13}")
 

@@ -56,6 +56,7 @@ subdir('compatibility')
 subdir('differential')
 subdir('programs')
 subdir('trace')
+subdir('ports')
 
 loaded_by_tests = [validation_layer, emulation_layer, scripted_driver]
 

@@ -59,7 +59,7 @@ class Scripts(IsolatedTest):
     def empty_all_steps(self):
         for step in (SOURCE / ".ci/steps").iterdir():
             self.write(f".ci/steps/{step.name}", "")
-        for name in ["test", "demo", "fuzz", "test-kernel"]:
+        for name in ["test", "demo", "fuzz", "test-kernel", "test-ports"]:
             self.write(f"scripts/{name}", "")
 
     def test_a_whole_run_that_fails_keeps_its_builds(self):
