@@ -78,7 +78,7 @@ void Gpu::destroy_device()
     for (VkSemaphore left : semaphores_)
         vk.DestroySemaphore(device, left, nullptr);
     const std::shared_lock<std::shared_mutex> lock(loader_lists);
-    vk.DestroyDevice(std::exchange(device, VK_NULL_HANDLE), nullptr);
+    vk.DestroyDevice(std::exchange(device, nullptr), nullptr);
 }
 
 } // namespace harness

@@ -83,6 +83,13 @@ TEST(Logs, AreSharedByThreadsAndProcessesWithEveryRecordWhole)
     expect_whole_logs(folder / "log", writers * writers * reports_each);
 }
 
+VKAPI_ATTR VkBool32 VKAPI_CALL abort_on_report(VkDebugUtilsMessageSeverityFlagBitsEXT,
+                                               VkDebugUtilsMessageTypeFlagsEXT,
+                                               const VkDebugUtilsMessengerCallbackDataEXT *, void *)
+{
+    std::abort();
+}
+
 CHILD_PROCESS(aborter)
 {
 #ifndef _WIN32
@@ -90,7 +97,7 @@ CHILD_PROCESS(aborter)
 #endif
     VkDebugUtilsMessengerCreateInfoEXT messenger = fencewatch::messenger_info();
     messenger.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
-    messenger.pfnUserCallback = [](auto, auto, auto, auto) -> VkBool32 { std::abort(); };
+    messenger.pfnUserCallback = abort_on_report;
     Gpu gpu(logging_to(parent.receive_text()));
     VkDebugUtilsMessengerEXT handle = VK_NULL_HANDLE;
     gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &messenger, nullptr, &handle);

@@ -173,6 +173,14 @@ TEST(Labels, AreTheOpenRegionsOldestFirstThenAnInsertedOne)
     EXPECT_EQ(labels_in_a_report(gpu), Labels{});
 }
 
+static VKAPI_ATTR VkBool32 VKAPI_CALL
+copy_first_label(VkDebugUtilsMessageSeverityFlagBitsEXT, VkDebugUtilsMessageTypeFlagsEXT,
+                 const VkDebugUtilsMessengerCallbackDataEXT *data, void *out)
+{
+    *static_cast<VkDebugUtilsLabelEXT *>(out) = data->pQueueLabels[0];
+    return VK_FALSE;
+}
+
 TEST(Labels, AreWholeStructures)
 {
     ScriptedGpu gpu;
@@ -181,12 +189,7 @@ TEST(Labels, AreWholeStructures)
     gpu.vk.QueueBeginDebugUtilsLabelEXT(gpu.queues[0], &given);
     VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
     info.pUserData = &heard;
-    info.pfnUserCallback =
-        [](VkDebugUtilsMessageSeverityFlagBitsEXT, VkDebugUtilsMessageTypeFlagsEXT,
-           const VkDebugUtilsMessengerCallbackDataEXT *data, void *out) -> VkBool32 {
-        *static_cast<VkDebugUtilsLabelEXT *>(out) = data->pQueueLabels[0];
-        return VK_FALSE;
-    };
+    info.pfnUserCallback = copy_first_label;
     VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
     gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger);
     labels_in_a_report(gpu);

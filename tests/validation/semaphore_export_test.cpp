@@ -143,7 +143,7 @@ TEST(SemaphoreExport, TheImplicitRules)
         fd_or_win32("VUID-vkGetSemaphoreFdKHR-", "VUID-vkGetSemaphoreWin32HandleKHR-");
     GetInfo info = get_info(gpu.semaphore(by_reference));
     RawHandle out = no_handle;
-    EXPECT_VUID(command + "device-parameter", gpu.get(&info, &out, VK_NULL_HANDLE));
+    EXPECT_VUID(command + "device-parameter", gpu.get(&info, &out, VkDevice{}));
     EXPECT_VUID(command + fd_or_win32("pFd-parameter", "pHandle-parameter"),
                 gpu.get(&info, nullptr));
     EXPECT_VUID(command + fd_or_win32("pGetFdInfo-parameter", "pGetWin32HandleInfo-parameter"),

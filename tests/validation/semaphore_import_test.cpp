@@ -225,7 +225,7 @@ TEST(SemaphoreImport, TheImplicitRules)
         fd_or_win32("VUID-vkImportSemaphoreFdKHR-", "VUID-vkImportSemaphoreWin32HandleKHR-");
     const Handle handle = gpu.new_handle();
     ImportInfo info = import_info(gpu.semaphore(), handle.get());
-    EXPECT_VUID(command + "device-parameter", gpu.put(&info, VK_NULL_HANDLE));
+    EXPECT_VUID(command + "device-parameter", gpu.put(&info, VkDevice{}));
     EXPECT_VUID(command + fd_or_win32("pImportSemaphoreFdInfo-parameter",
                                       "pImportSemaphoreWin32HandleInfo-parameter"),
                 gpu.put(nullptr));
