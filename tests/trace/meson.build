@@ -11,6 +11,9 @@ trace_tests = files(
 if not windows and get_option('b_sanitize') == 'none' and not get_option('b_coverage')
   trace_tests += files('steps_test.cpp')
 endif
+if windows and host_machine.cpu_family() in ['x86', 'x86_64']
+  trace_tests += files('steps_win32_test.cpp')
+endif
 trace_parts = static_library(
   'trace_parts', 'numbers.c', windows ? [] : '../../layer/common/os/fd_identity_posix.c',
   dependencies: layer_base)

@@ -45,7 +45,8 @@ static ALWAYS_INLINE uint64_t json_load(const char *at)
     return JSON_IN_MEMORY_ORDER(word);
 }
 
-/* One instruction in a 64-bit build. Being volatile, the stores also keep their order. */
+/* One instruction in a 64-bit build, and on 32-bit x86 with GCC or Clang. Being volatile, the
+ * stores also keep their order. */
 static ALWAYS_INLINE void json_store(char *at, uint64_t word)
 {
 #ifdef __GNUC__
@@ -53,7 +54,15 @@ static ALWAYS_INLINE void json_store(char *at, uint64_t word)
 #else
     typedef uint64_t Unaligned;
 #endif
+#if defined(__GNUC__) && defined(__i386__)
+    /* The x87 holds any 64-bit integer exactly, whatever precision the program has set. */
+    __asm__ volatile("fildll %1\n\tfistpll %0"
+                     : "=m"(*(volatile Unaligned *)at)
+                     : "m"(word)
+                     : "st", "st(1)", "st(2)", "st(3)", "st(4)", "st(5)", "st(6)", "st(7)");
+#else
     *(volatile Unaligned *)at = JSON_IN_MEMORY_ORDER(word);
+#endif
 }
 
 /* The first `size` characters of `word`, which are at most eight, and then those of `rest`. */
