@@ -6,6 +6,10 @@ layer_args += cc.get_supported_arguments(
     : ['-Wshadow', '-Wvla', '-Wmissing-prototypes', '-Wstrict-prototypes', '-Wformat=2'])
 # GCC notes in each file that it aligned atomic members otherwise before version 11.
 layer_args += host_machine.cpu_family() == 'x86' ? cc.get_supported_arguments('-Wno-psabi') : []
+# 32-bit Windows finds a call site by following frame pointers, and stops at a frame without one.
+if windows and host_machine.cpu_family() == 'x86'
+  layer_args += cc.get_argument_syntax() == 'msvc' ? '/Oy-' : '-fno-omit-frame-pointer'
+endif
 
 # The Vulkan-ValidationLayers utils, or their successors on newer systems.
 if fs.is_file(staged_include / 'vulkan/utility/vk_dispatch_table.h')
