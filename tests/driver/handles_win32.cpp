@@ -10,7 +10,7 @@ namespace
 
 constexpr HandleType nt = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_BIT;
 constexpr HandleType kmt = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_WIN32_KMT_BIT;
-constexpr uintptr_t kmt_base = 0x40000002, kmt_step = 64;
+constexpr uintptr_t kmt_base = 0xc0000002, kmt_step = 64;
 
 struct Tag {
     uint32_t id;

@@ -59,6 +59,18 @@ TEST(NamesAndValues, AreUnknownOnceTheirFenceIsDestroyed)
     });
 }
 
+TEST(KmtValue, IsKnownWhetherOrNotItsSignIsExtended)
+{
+    fresh_driver();
+    const auto exporter = foreign_gpu(validation_only());
+    const ULONG value =
+        HandleToULong(exporter->export_win32(exporter->fence(opaque_kmt), opaque_kmt));
+    ASSERT_LT(static_cast<LONG>(value), 0);
+    Gpu gpu(validation_only());
+    for (HANDLE handle : {ULongToHandle(value), LongToHandle(static_cast<LONG>(value))})
+        EXPECT_VUID(other_device_rule, gpu.import_win32(gpu.fence(), opaque_kmt, handle));
+}
+
 /* The scripted driver takes a name at the first export. */
 TEST(NameAtCreation, IsNotRecordedBeforeTheDriverHasTakenIt)
 {

@@ -32,9 +32,10 @@ RecordMatch record_match(const Record *record, const ExternalHandle *external)
     const OsObject *object = &external->object;
     if (win32_name_keys_match(record->name, external->name))
         return RECORD_MATCHES;
-    /* A KMT value can also be the number of an unrelated NT handle. */
+    /* A KMT value can also be the number of an unrelated NT handle. It has 32 bits, which some
+     * processes extend by their sign and others do not. */
     if (record->origin.type == TYPE_KMT)
-        return record->value == object->handle &&
+        return (uint32_t)record->value == (uint32_t)object->handle &&
                        (external->type == TYPE_KMT || object->kind == OS_OBJECT_CLOSED)
                    ? RECORD_MATCHES
                    : RECORD_DIFFERS;
