@@ -36,6 +36,11 @@ class Binaries(unittest.TestCase):
             self.assertTrue(needed, library)
             self.assertEqual([name for name in needed if not re.fullmatch(SYSTEM, name)], [])
 
+    if LIBRARIES[0].endswith(".so"):
+        def test_no_layer_takes_the_lock_that_glibc_leaves_taken_in_a_forked_child(self):
+            for library in LIBRARIES:
+                self.assertFalse(find(r" dl_iterate_phdr$", "--dynamic-syms", library), library)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -3,7 +3,6 @@
 #include "os/compiler.h"
 
 #include <dlfcn.h>
-#include <errno.h>
 #include <link.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -14,6 +13,19 @@
 int os_return_addresses(void **addresses, int capacity)
 {
     return backtrace(addresses, capacity);
+}
+
+/* Not by dl_iterate_phdr(), whose lock glibc leaves taken in the child of a fork(). */
+static bool find_module(const void *address, OsModule *module, bool *is_program)
+{
+    Dl_info info;
+    struct link_map *map = NULL;
+    if (!dladdr1(address, &info, (void **)&map, RTLD_DL_LINKMAP) || !map)
+        return false;
+    module->base = map->l_addr;
+    (void)snprintf(module->path, sizeof module->path, "%s", info.dli_fname);
+    *is_program = !map->l_name[0];
+    return true;
 }
 #else
 #include <unwind.h>
@@ -58,7 +70,6 @@ int os_return_addresses(void **addresses, int capacity)
         (void)found(add_frame, &stack);
     return stack.count;
 }
-#endif
 
 typedef struct ModuleSearch {
     uintptr_t address;
@@ -86,20 +97,27 @@ static int visit_module(struct dl_phdr_info *info, size_t size, void *argument)
         return false;
     }
     search->module->base = info->dlpi_addr;
-    (void)snprintf(search->module->path, sizeof search->module->path, "%s",
-                   search->is_past_program ? info->dlpi_name : program_invocation_name);
+    (void)snprintf(search->module->path, sizeof search->module->path, "%s", info->dlpi_name);
     return true;
 }
 
-bool os_find_module(const void *address, OsModule *module)
+static bool find_module(const void *address, OsModule *module, bool *is_program)
 {
     ModuleSearch search = {(uintptr_t)address, module, false};
-    if (!dl_iterate_phdr(visit_module, &search))
+    const bool is_found = dl_iterate_phdr(visit_module, &search);
+    *is_program = !search.is_past_program;
+    return is_found;
+}
+#endif
+
+bool os_find_module(const void *address, OsModule *module)
+{
+    bool is_program;
+    if (!find_module(address, module, &is_program))
         return false;
     /* The name that a program was started by need not be a path. */
-    const ssize_t length = search.is_past_program
-                               ? -1
-                               : readlink("/proc/self/exe", module->path, sizeof module->path - 1);
+    const ssize_t length =
+        is_program ? readlink("/proc/self/exe", module->path, sizeof module->path - 1) : -1;
     if (length > 0)
         module->path[length] = '\0';
     return true;
