@@ -43,6 +43,7 @@ Graph launcher_view_begin_graph(LauncherView *view)
 {
     LogDevice *device = view->device;
     device->version |= 1;
+    atomic_thread_fence(memory_order_release); /* or on ARM, what follows could be seen first */
     return (Graph){.entries = device->entries,
                    .text = device->text,
                    .entry_count = COUNT_OF(device->entries),
@@ -74,6 +75,7 @@ LauncherMark launcher_view_enter(const LauncherView *view, const char *call, con
         uint32_t expected = THREAD_FREE;
         if (!atomic_compare_exchange_strong(&mark->ticket, &expected, THREAD_FILLING))
             continue;
+        atomic_thread_fence(memory_order_release);
         mark->call.what = what;
         mark->call.process = view->process;
         mark->call.thread = thread;
