@@ -10,6 +10,7 @@
 #include "system/files.h"
 #include "system/layer_list_win32.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -71,15 +72,25 @@ static bool is_fencewatch(const ListedLayer *listed)
     return false;
 }
 
-/* The loader could take it in place of this installation's. */
-static bool is_rival(const Installation *own, const ListedLayer *listed)
+/* The loader could take it in place of this installation's. One for another width is no rival. */
+static bool is_rival(const Installation *own, LayerList list, const ListedLayer *listed)
 {
-    return listed->is_enabled && is_fencewatch(listed) && !is_own(own, listed);
+    /* Under HKCU, Windows has one list for both widths. */
+    const unsigned bits = strstr(file_name(listed->manifest), "_32") ? 32 : list.bits;
+    const bool has_width =
+        own->manifests[0].bits == bits || own->manifests[own->count - 1].bits == bits;
+    return has_width && listed->is_enabled && is_fencewatch(listed) && !is_own(own, listed);
 }
 
-static bool is_removable(const Installation *own, const ListedLayer *listed)
+static bool is_own_or_gone(const Installation *own, LayerList list, const ListedLayer *listed)
 {
-    return is_fencewatch(listed) && is_own(own, listed);
+    (void)list;
+    if (!is_fencewatch(listed))
+        return false;
+    char *found = file_resolve(listed->manifest);
+    const bool is_gone = !found && errno == ENOENT;
+    free(found);
+    return is_gone || is_own(own, listed);
 }
 
 /* The loader's own test. */
@@ -102,7 +113,7 @@ static _Noreturn void fail_to_change(LayerList list, const OsError *error)
 
 /* Says what it removes, and returns how many. */
 static size_t remove_all(const Installation *own, bool is_users,
-                         bool (*is_chosen)(const Installation *, const ListedLayer *))
+                         bool (*is_chosen)(const Installation *, LayerList, const ListedLayer *))
 {
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(all_bits); i++) {
@@ -110,7 +121,7 @@ static size_t remove_all(const Installation *own, bool is_users,
         ListedLayer *all = layer_list_read(list);
         for (const ListedLayer *listed = all; listed; listed = listed->next) {
             OsError error;
-            if (!is_chosen(own, listed))
+            if (!is_chosen(own, list, listed))
                 continue;
             if (!layer_list_remove(list, listed->manifest, &error))
                 fail_to_change(list, &error);
@@ -153,9 +164,9 @@ static void register_layers(const Installation *own, bool is_users)
 
 static void unregister_layers(const Installation *own, bool only_users)
 {
-    size_t count = remove_all(own, true, is_removable);
+    size_t count = remove_all(own, true, is_own_or_gone);
     if (!only_users)
-        count += remove_all(own, false, is_removable);
+        count += remove_all(own, false, is_own_or_gone);
     if (count == 0)
         say("this installation was not registered%s", only_users ? " under HKCU" : "");
 }
@@ -194,9 +205,10 @@ typedef struct Found {
 
 static void look_in(const Installation *own, unsigned bits, Found *found)
 {
-    ListedLayer *all = layer_list_read((LayerList){false, bits});
+    const LayerList list = {false, bits};
+    ListedLayer *all = layer_list_read(list);
     for (const ListedLayer *listed = all; listed; listed = listed->next) {
-        if (!found->rival && is_rival(own, listed))
+        if (!found->rival && is_rival(own, list, listed))
             found->rival = string_format("%s", listed->manifest);
         for (size_t i = 0; i < own->count && listed->is_enabled && is_fencewatch(listed); i++)
             found->has[i] |= own->manifests[i].bits == bits &&

@@ -138,11 +138,27 @@ TEST_F(Registration, OfAnotherInstallationIsNoticedAndReplaced)
     machine.assign({{rival, 0}});
     EXPECT_CONTAINS(plain(112, "subject"), "another installation:\n        C:\\old\\");
     EXPECT_CONTAINS(plain(0, "subject load"), "may not have had this launcher's layer");
-    plain(0, "unregister");
-    EXPECT_EQ(machine.values(), Values({{rival, 0}}));
 
     EXPECT_CONTAINS(plain(0, "register"), "removed from HKLM: C:\\old\\");
     EXPECT_EQ(machine.values(), own());
+}
+
+TEST_F(Registration, OfAnotherInstallationIsUndoneOnlyOnceThatIsGone)
+{
+    plain(0, "register");
+    exits(0, "unregister");
+    EXPECT_EQ(machine.values(), own());
+    fs::rename("plain/share", "moved");
+    exits(0, "unregister");
+    EXPECT_EQ(machine.values(), Values());
+}
+
+TEST_F(Registration, OfAnInstallationForTheOtherWidthIsNoRival)
+{
+    other_width.assign({{rival, 0}});
+    plain(0, "register");
+    EXPECT_EQ(other_width.values(), Values({{rival, 0}}));
+    EXPECT_LACKS(plain(0, "subject load"), "registry");
 }
 
 TEST_F(Registration, ThatIsDisabledDoesNotCount)
