@@ -16,13 +16,16 @@ manifest_install_dir = get_option('datadir') / 'vulkan/explicit_layer.d'
 
 # 32-bit layers that join a 64-bit installation bring only files of their own, with names that end
 # in `width_suffix`.
-installed_manifest = get_option('prefix') / manifest_install_dir / 'VkLayer_fencewatch_validation.json'
-beside_64bit = get_option('beside_64bit').require(
-  bits == 32, error_message: 'this compiler does not make 32-bit programs').enabled()
-if bits == 32 and get_option('beside_64bit').auto() and fs.is_file(installed_manifest)
-  beside_64bit = fs.read(installed_manifest).contains('"library_arch": "64"')
-endif
+beside_64bit = get_option('beside_64bit')
 width_suffix = beside_64bit ? '_32' : ''
+installed_manifest = get_option('prefix') / manifest_install_dir / 'VkLayer_fencewatch_validation.json'
+if beside_64bit and bits != 32
+  error('-Dbeside_64bit is for 32-bit builds, and this compiler does not make 32-bit programs')
+elif (bits == 32 and not beside_64bit and fs.is_file(installed_manifest)
+      and not fs.read(installed_manifest).contains('"library_arch": "32"'))
+  warning('Installing this 32-bit build would replace the installation in', get_option('prefix') + '.',
+          'To add the 32-bit layers to a 64-bit installation, use -Dbeside_64bit=true.')
+endif
 
 subdir('scripts')
 subdir('vuids')

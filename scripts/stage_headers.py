@@ -8,7 +8,6 @@ copy so that both find the headers in one way. Prints the folder that they came 
 import argparse
 import os
 import re
-import shutil
 import sys
 from pathlib import Path
 
@@ -16,34 +15,33 @@ SYSTEM_FOLDERS = [Path("/usr/local/include"), Path("/usr/include")]
 CORE = "vulkan/vulkan_core.h"
 
 
-def stage(name: str, folders: list[Path], target: Path) -> None:
-    """Merge `name` from every folder that has it; earlier folders win."""
-    for source in (folder / name for folder in reversed(folders)):
-        if source.is_dir():
-            # Without the modes, which are read-only in some distributions.
-            for file in source.rglob("*.h"):
-                copy = target / name / file.relative_to(source)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                copy_keeping_time(file, copy)
-        elif source.is_file():
-            copy_keeping_time(source, target / name)
+def find(pattern: str, folders: list[Path]) -> dict[Path, Path]:
+    """The files by their relative paths; earlier folders win."""
+    return {file.relative_to(folder): file
+            for folder in reversed(folders) for file in folder.glob(pattern)}
 
 
-def copy_keeping_time(source: Path, copy: Path) -> None:
-    """So that configuring again rebuilds nothing."""
-    shutil.copyfile(source, copy)
-    os.utime(copy, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
+def stage(files: dict[Path, Path], target: Path) -> None:
+    """Writes only what differs, so that just what includes it is built again."""
+    for copy in list(target.rglob("*.h")):
+        if copy.relative_to(target) not in files:
+            copy.unlink()
+    for name, source in files.items():
+        copy, content = target / name, source.read_bytes()
+        if not copy.is_file() or copy.read_bytes() != content:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
 
 
-def sdk_folders() -> list[Path]:
-    """The SDK's folder is "Include" on Windows. One that VULKAN_SDK names must have the headers."""
-    sdk = os.environ.get("VULKAN_SDK")
-    if not sdk:
-        return []
-    found = [f for f in (Path(sdk, "include"), Path(sdk, "Include")) if (f / CORE).is_file()]
-    if not found:
-        sys.exit(f"VULKAN_SDK is {sdk}, which has no include/{CORE}. Correct it or unset it, or "
-                 "name the headers' folder with -Dvulkan_include")
+def sdk_folders(memory: Path) -> list[Path]:
+    """The build may be configured again from a shell that lacks the variable."""
+    sdk = os.environ.get("VULKAN_SDK", memory.read_text("utf-8") if memory.is_file() else "")
+    # It is "Include" on Windows.
+    found = [f for f in (Path(sdk, "include"), Path(sdk, "Include")) if sdk and version(f)]
+    if sdk and not found:
+        sys.exit(f"VULKAN_SDK is {sdk}, which has no include/{CORE}. Correct it or set it to "
+                 "nothing, or name the headers' folder with -Dvulkan_include")
+    memory.write_text(sdk, "utf-8")
     return found[:1]
 
 
@@ -65,7 +63,8 @@ def main() -> None:
     for folder in named:
         if not folder.is_absolute() or not folder.is_dir():
             sys.exit(f"-Dvulkan_include takes absolute paths of folders, and {folder} is not one")
-    sdk = [] if any(map(version, named)) else sdk_folders()
+    arguments.target.mkdir(parents=True, exist_ok=True)
+    sdk = [] if any(map(version, named)) else sdk_folders(arguments.target / "sdk.txt")
     packaged = [folder for folder in arguments.packaged if folder not in SYSTEM_FOLDERS]
     folders = named + sdk + packaged + SYSTEM_FOLDERS
     home = next((folder for folder in folders if version(folder)), None)
@@ -75,13 +74,10 @@ def main() -> None:
 
     # Two versions of Vulkan's headers must never be mixed.
     fitting = [folder for folder in folders if version(folder) in (None, version(home))]
-    shutil.rmtree(arguments.target, ignore_errors=True)
-    arguments.target.mkdir(parents=True)
-    for name in ("vulkan", "vk_video"):
-        stage(name, fitting, arguments.target)
-    stage("spirv", folders, arguments.target)
-    # The Vulkan-ValidationLayers utils have a copy of their own.
-    stage("xxhash.h", folders + [folder / "vulkan" for folder in folders], arguments.target)
+    # The Vulkan-ValidationLayers utils have an xxhash.h of their own.
+    stage({**find("vulkan/**/*.h", fitting), **find("vk_video/*.h", fitting),
+           **find("xxhash.h", folders + [folder / "vulkan" for folder in folders]),
+           **find("spirv/**/*.h", folders)}, arguments.target)
     print(home)
 
 

@@ -52,6 +52,20 @@ class Headers(IsolatedTest):
         root = self.make_copy("CHECKOUT", registry="registry")
         self.assert_takes(root, f"-Dvulkan_include={root}/include", VULKAN_SDK="/nowhere")
 
+    def test_the_sdk_is_remembered_and_another_one_is_built_against(self):
+        core = self.folder / "build/scripts" / CORE
+        sdk = self.make_copy("SDK")
+        self.assert_takes(sdk, "--auto-features=enabled", VULKAN_SDK=str(sdk))
+        os.utime(core, (1, 1))
+        self.assert_takes(sdk, "--reconfigure")
+        self.assertEqual(core.stat().st_mtime, 1)
+
+        other = self.make_copy("OTHER")
+        os.utime(other / CORE, (1, 1))
+        self.assert_takes(other, "--reconfigure", VULKAN_SDK=str(other))
+        self.assertGreater(core.stat().st_mtime, 1)
+        self.assertNotIn(str(other), self.configure("--reconfigure", VULKAN_SDK=""))
+
     def test_the_systems_utilities_are_not_mixed_with_another_version(self):
         sdk = self.make_copy("SDK")
         for path in sdk.rglob("*dispatch_table.h"):
@@ -67,7 +81,7 @@ class Headers(IsolatedTest):
         with self.assertRaisesRegex(AssertionError, "vk.xml is not in .* -Dvulkan_registry"):
             self.configure(VULKAN_SDK=str(self.make_copy("SDK", registry=None)))
         with self.assertRaisesRegex(AssertionError, "does not make 32-bit programs"):
-            self.configure("-Dbeside_64bit=enabled")
+            self.configure("-Dbeside_64bit=true")
 
 
 if __name__ == "__main__":

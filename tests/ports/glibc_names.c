@@ -73,7 +73,8 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *argument
     return holds_address;
 }
 
-int _dl_find_object(void *address, FoundObject *found)
+int find_object(void *address, FoundObject *found) __asm__("_dl_find_object");
+int find_object(void *address, FoundObject *found)
 {
     *found = (FoundObject){.address = address};
     return dl_iterate_phdr(visit_module, found) ? 0 : -1;
