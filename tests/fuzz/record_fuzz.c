@@ -28,7 +28,12 @@ static void check_sound(const Record *record, const ExternalHandle *external)
     RecordMatch match = record_match(record, external);
     bool same_name = record->name.hashes[0] != 0 &&
                      memcmp(&record->name, &external->name, sizeof(Win32NameKey)) == 0;
-    bool same_value = origin->type == TYPE_KMT && record->value == external->object.handle;
+    const int64_t low =
+        record->value < external->object.handle ? record->value : external->object.handle;
+    const int64_t high =
+        record->value < external->object.handle ? external->object.handle : record->value;
+    const bool only_sign_differs = low < 0 && low >= INT32_MIN && high == low + (INT64_C(1) << 32);
+    bool same_value = origin->type == TYPE_KMT && (low == high || only_sign_differs);
     REQUIRE(match != RECORD_MATCHES || same_name || same_value);
     REQUIRE(match != RECORD_NEEDS_KERNEL || external->object.kind != OS_OBJECT_CLOSED);
 }

@@ -27,15 +27,20 @@ bool record_is_sound(const Record *record)
            memchr(origin->device.name, '\0', sizeof origin->device.name);
 }
 
+/* It has 32 bits, which some processes extend by their sign and others do not. */
+static int64_t kmt_value(int64_t handle)
+{
+    return handle == (int32_t)handle ? (uint32_t)handle : handle;
+}
+
 RecordMatch record_match(const Record *record, const ExternalHandle *external)
 {
     const OsObject *object = &external->object;
     if (win32_name_keys_match(record->name, external->name))
         return RECORD_MATCHES;
-    /* A KMT value can also be the number of an unrelated NT handle. It has 32 bits, which some
-     * processes extend by their sign and others do not. */
+    /* A KMT value can also be the number of an unrelated NT handle. */
     if (record->origin.type == TYPE_KMT)
-        return (uint32_t)record->value == (uint32_t)object->handle &&
+        return kmt_value(record->value) == kmt_value(object->handle) &&
                        (external->type == TYPE_KMT || object->kind == OS_OBJECT_CLOSED)
                    ? RECORD_MATCHES
                    : RECORD_DIFFERS;
