@@ -24,6 +24,11 @@ extend_linux_build() {
     scripts/setup "$1" && configure_tests linux && quietly meson setup --reconfigure "$builds/linux"
 }
 
+# print_usage SCRIPT: the comment at its top.
+print_usage() {
+    sed -n '2,/^[^#]/s/^# \?//p' "$1"
+}
+
 # Runs a command, and shows its output only if it fails.
 quietly() {
     local output
