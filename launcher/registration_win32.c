@@ -34,11 +34,12 @@ static Installation installation_find(void)
     Installation own = {0};
     char *data = manifest_data_folder();
     const Widths widths = manifest_widths(data);
-    for (; own.count < widths.count * COUNT_OF(layers); own.count++) {
-        const Width width = widths.list[own.count / COUNT_OF(layers)];
-        own.manifests[own.count].bits = width.bits;
-        own.manifests[own.count].path =
-            manifest_path(data, MANIFEST_FOLDER, layers[own.count % COUNT_OF(layers)], width);
+    for (size_t i = 0; i < widths.count; i++) {
+        for (size_t j = 0; j < COUNT_OF(layers); j++, own.count++) {
+            own.manifests[own.count].bits = widths.list[i].bits;
+            own.manifests[own.count].path =
+                manifest_path(data, MANIFEST_FOLDER, layers[j], widths.list[i]);
+        }
     }
     free(data);
     return own;
