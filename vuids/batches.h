@@ -33,12 +33,6 @@ static inline bool batch_has_long_chain(const VkBaseInStructure *batch)
     return batch->pNext && batch->pNext->pNext;
 }
 
-static inline bool batch_needs_checking(const VkBaseInStructure *batch)
-{
-    return batch_has_long_chain(batch) ||
-           (batch->pNext && batch->pNext->sType == VK_STRUCTURE_TYPE_D3D12_FENCE_SUBMIT_INFO_KHR);
-}
-
 /* `batch` is the call's with that index. */
 #ifdef _WIN32
 void check_d3d12_values(Call *call, const VkSubmitInfo *batch, uint32_t index);

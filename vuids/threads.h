@@ -34,12 +34,6 @@ static ALWAYS_INLINE _Atomic uint64_t *fence_mark(Fence *fence, uint64_t caller)
                                                                : &fence->concurrent_caller;
 }
 
-/* For a fence that was found to have no marks. */
-static ALWAYS_INLINE void fence_enter_alone(Fence *fence, uint64_t caller)
-{
-    STORE(*fence_mark(fence, caller), caller);
-}
-
 /* In these two `fence` may be NULL. */
 static ALWAYS_INLINE void fence_enter(const Call *call, Fence *fence, uint32_t index,
                                       uint64_t caller)

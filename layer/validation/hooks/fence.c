@@ -1,7 +1,6 @@
 /* Making, resetting and destroying fences. */
 #include "hooks/hooks.h"
 #include "hooks/skip.h"
-#include "hooks/usual.h"
 #include "vuids/create.h"
 #include "vuids/event.h"
 #include "vuids/lifetime.h"
@@ -88,7 +87,7 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyFence(VkDevice device, VkFence fence,
     call.device->chain.next.DestroyFence(device, fence, allocator);
 }
 
-static NEVER_INLINE VkResult check_and_reset(VkDevice device, uint32_t count, const VkFence *fences)
+VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count, const VkFence *fences)
 {
     Call call;
     if (!check_device(&call, COMMAND_RESET, device) || !check_fence_array(&call, count, fences))
@@ -112,29 +111,4 @@ static NEVER_INLINE VkResult check_and_reset(VkDevice device, uint32_t count, co
                             call.reported && !progress_was_seen(call.device, fence));
     }
     return device_note_result(call.device, result);
-}
-
-static inline bool is_seen_submit(Device *device, Operation operation)
-{
-    return operation_kind(operation) == OPERATION_SUBMIT &&
-           operation_serial(operation) <=
-               LOAD(device->queues[operation_queue(operation)].submits.seen);
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice handle, uint32_t count,
-                                                const VkFence *fences)
-{
-    Device *device = device_from(handle);
-    Fence *fence = usual_fence(device, count, fences);
-    if (UNLIKELY(!fence || !is_seen_submit(device, LOAD(fence->operation))))
-        return check_and_reset(handle, count, fences);
-
-    const uint64_t caller = fence_caller(COMMAND_RESET);
-    fence_enter_alone(fence, caller);
-    VkResult result = device->chain.next.ResetFences(device->chain.handle, 1, fences);
-    fence_leave(fence, caller);
-    if (UNLIKELY(result != VK_SUCCESS))
-        return device_note_result(device, result);
-    fence_unsignal(fence, SIGNAL_NONE);
-    return VK_SUCCESS;
 }

@@ -2,7 +2,6 @@
 #include "hooks/blocking.h"
 #include "hooks/hooks.h"
 #include "hooks/skip.h"
-#include "hooks/usual.h"
 #include "progress/graph.h"
 #include "progress/semaphore_calls.h"
 #include "progress/witness.h"
@@ -197,8 +196,7 @@ static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller
     return device_note_result(call.queue->device, result);
 }
 
-static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, const void *batches,
-                                              VkFence handle, Command command)
+static VkResult submit(Command command, VkQueue queue, uint32_t count, const void *batches, VkFence handle)
 {
     Call call;
     if (!check_queue(&call, command, queue))
@@ -218,30 +216,6 @@ static NEVER_INLINE VkResult check_and_submit(VkQueue queue, uint32_t count, con
     const uint64_t caller = call.fence ? fence_caller(command) : 0;
     fence_enter(&call, call.fence, 0, caller);
     return record_and_submit(submission, caller);
-}
-
-/* Whether the fence is as a reset leaves it. */
-static inline bool is_ready(Fence *fence)
-{
-    return LOAD(fence->operation) == OPERATION_NONE &&
-           LOAD(fence_active_payload(fence)->signal) == SIGNAL_NONE;
-}
-
-static ALWAYS_INLINE VkResult submit(Command command, VkQueue handle, uint32_t count,
-                                     const void *batches, VkFence fence_handle)
-{
-    Queue *queue = queue_if_met(handle);
-    Fence *fence = LIKELY(queue && count == 1 && batches)
-                       ? usual_fence(queue->device, 1, &fence_handle)
-                       : NULL;
-    if (UNLIKELY(!fence || !is_ready(fence) || batch_needs_checking(batches)))
-        return check_and_submit(handle, count, batches, fence_handle, command);
-    const uint64_t caller = fence_caller(command);
-    fence_enter_alone(fence, caller);
-    return record_and_submit((Submission){command, handle, queue, 1, batches,
-                                          batch_semaphores(command, batches), fence_handle, fence,
-                                          false},
-                             caller);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit(VkQueue queue, uint32_t count,
@@ -265,7 +239,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_QueueSubmit2KHR(VkQueue queue, uint32_t coun
 VKAPI_ATTR VkResult VKAPI_CALL hook_QueueBindSparse(VkQueue queue, uint32_t count,
                                                     const VkBindSparseInfo *batches, VkFence fence)
 {
-    return check_and_submit(queue, count, batches, fence, COMMAND_BIND_SPARSE);
+    return submit(COMMAND_BIND_SPARSE, queue, count, batches, fence);
 }
 
 /* A wait for idle cannot be sliced, so it is examined first. */

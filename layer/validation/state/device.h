@@ -87,16 +87,10 @@ void device_note_unordered_queue(Device *device, VkQueue handle);
 extern Registry device_queues;
 COLD Queue *device_meet_queue(VkQueue handle);
 
-/* NULL until queue_from() has been given the handle. */
-static inline Queue *queue_if_met(VkQueue handle)
-{
-    return registry_find(&device_queues, handle);
-}
-
 /* NULL for anything but a queue of a live device. */
 static inline Queue *queue_from(VkQueue handle)
 {
-    Queue *queue = queue_if_met(handle);
+    Queue *queue = registry_find(&device_queues, handle);
     return queue ? queue : device_meet_queue(handle);
 }
 

@@ -72,22 +72,16 @@ static ALWAYS_INLINE void fence_seen_signaled(Device *device, Fence *fence, Comm
     }
 }
 
-/* A reset, where nothing is left to learn of the fence's operation. */
-static ALWAYS_INLINE void fence_unsignal(Fence *fence, Signal signal)
-{
-    STORE(fence->operation, OPERATION_NONE);
-    const uint32_t flags = LOAD(fence->sync.has_temporary) ? EVENT_DROPPED_TEMPORARY : 0;
-    if (UNLIKELY(flags))
-        sync_drop_temporary(&fence->sync);
-    STORE(fence->sync.payloads[0].signal, signal);
-    history_add(&fence->sync.history, (Event){.command = COMMAND_RESET, .flags = flags});
-}
-
 /* After a `misused` reset, the old signal may still arrive. */
 static inline void fence_was_reset(Device *device, Fence *fence, bool misused)
 {
     fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
-    fence_unsignal(fence, misused ? SIGNAL_UNKNOWN : SIGNAL_NONE);
+    STORE(fence->operation, OPERATION_NONE);
+    const uint32_t flags = LOAD(fence->sync.has_temporary) ? EVENT_DROPPED_TEMPORARY : 0;
+    if (UNLIKELY(flags))
+        sync_drop_temporary(&fence->sync);
+    STORE(fence->sync.payloads[0].signal, misused ? SIGNAL_UNKNOWN : SIGNAL_NONE);
+    history_add(&fence->sync.history, (Event){.command = COMMAND_RESET, .flags = flags});
 }
 
 void fence_acquired(Fence *fence, Command command, Operation operation);
