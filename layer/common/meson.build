@@ -20,7 +20,7 @@ structure_sizes = custom_target(
 common_objects = static_library(
   'common',
   chain_sources, settings_sources, structure_sizes,
-  'chain/structures.c',
+  'chain/scratch.c',
   'os/call_site' + os_suffix,
   'os/output' + os_suffix,
   'os/process' + os_suffix,

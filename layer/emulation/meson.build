@@ -1,7 +1,7 @@
 emulation_sources = files(
   '../common/os/worker' + os_suffix,
+  'base/pnext.c',
   'base/readable' + os_suffix,
-  'base/scratch.c',
   'base/warning.c',
   'handles/handles.c',
   'handles/types.c',

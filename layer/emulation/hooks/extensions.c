@@ -1,5 +1,6 @@
 #include "emulation/hooks/extensions.h"
 
+#include "emulation/base/pnext.h"
 #include "emulation/hooks/hooks.h"
 #include "names.h"
 
@@ -125,16 +126,15 @@ static void enable_timeline_feature(VkDeviceCreateInfo *info, Scratch *scratch)
     if (core) {
         VkPhysicalDeviceVulkan12Features changed = *core;
         changed.timelineSemaphore = VK_TRUE;
-        scratch_replace(scratch, &info->pNext, core,
-                        scratch_copy(scratch, &changed, sizeof changed));
+        pnext_replace(scratch, &info->pNext, core, scratch_copy(scratch, &changed, sizeof changed));
         return;
     }
     VkPhysicalDeviceTimelineSemaphoreFeatures added = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
         .pNext = old ? old->pNext : (void *)info->pNext,
         .timelineSemaphore = VK_TRUE};
-    scratch_replace(scratch, &info->pNext, old ? old : info->pNext,
-                    scratch_copy(scratch, &added, sizeof added));
+    pnext_replace(scratch, &info->pNext, old ? old : info->pNext,
+                  scratch_copy(scratch, &added, sizeof added));
 }
 
 static void choose_names(const Extensions *list, bool add_timeline, VkDeviceCreateInfo *info,

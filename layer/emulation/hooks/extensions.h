@@ -1,7 +1,7 @@
 /* The device extensions that the layer adds, and what it needs from the driver in return. */
 #pragma once
 
-#include "emulation/base/scratch.h"
+#include "chain/scratch.h"
 #include "emulation/signals/device.h"
 
 typedef struct SemaphoreSupport {

@@ -1,5 +1,5 @@
 /* Fences come and go. */
-#include "emulation/base/scratch.h"
+#include "emulation/base/pnext.h"
 #include "emulation/handles/handles.h"
 #include "emulation/hooks/external.h"
 #include "emulation/hooks/hooks.h"
@@ -8,8 +8,8 @@ static VkResult create_driver_fence(const Device *device, VkFenceCreateInfo info
                                     const VkAllocationCallbacks *allocator, VkFence *fence)
 {
     Scratch scratch = {0};
-    scratch_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
-    scratch_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
+    pnext_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
+    pnext_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR);
     VkResult result = scratch.result;
     if (result == VK_SUCCESS)
         result = device->chain.next.CreateFence(device->chain.handle, &info, allocator, fence);

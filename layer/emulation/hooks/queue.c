@@ -1,4 +1,5 @@
 /* The commands that submit batches of work. */
+#include "emulation/base/pnext.h"
 #include "emulation/hooks/hooks.h"
 #include "emulation/signals/submission.h"
 
@@ -53,8 +54,8 @@ static void replace_in_batch(Submission *submission, const void **chain, uint32_
     bool changed = replace_list(submission, wait_list, submission_wait);
     changed |= replace_list(submission, signal_list, submission_signal);
     if (changed)
-        scratch_replace(&submission->scratch, chain, old ? old : *chain,
-                        scratch_copy(&submission->scratch, &info, sizeof info));
+        pnext_replace(&submission->scratch, chain, old ? old : *chain,
+                      scratch_copy(&submission->scratch, &info, sizeof info));
 }
 
 /* NULL if no semaphore can need replacing, or on failure. */

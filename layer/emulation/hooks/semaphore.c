@@ -1,5 +1,5 @@
 /* Semaphores come and go, and the host reads and sets a timeline's value. */
-#include "emulation/base/scratch.h"
+#include "emulation/base/pnext.h"
 #include "emulation/hooks/capabilities.h"
 #include "emulation/hooks/external.h"
 #include "emulation/hooks/hooks.h"
@@ -10,9 +10,9 @@ static VkResult create_driver_semaphore(const Device *device, VkSemaphoreCreateI
 {
     Scratch scratch = {0};
     if (!driver_exports) {
-        scratch_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
-        scratch_remove(&scratch, &info.pNext,
-                       VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
+        pnext_remove(&scratch, &info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+        pnext_remove(&scratch, &info.pNext,
+                     VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR);
     }
     VkResult result = scratch.result;
     if (result == VK_SUCCESS)

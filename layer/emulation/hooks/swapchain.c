@@ -1,4 +1,5 @@
 /* Presents and acquires. */
+#include "emulation/base/pnext.h"
 #include "emulation/hooks/hooks.h"
 #include "emulation/signals/submission.h"
 
@@ -31,7 +32,7 @@ static void replace_present_fences(Submission *submission, VkPresentInfoKHR *inf
         fences[i] = submission_fence(submission, old->pFences[i]);
     copy->pFences = fences;
     if (submission->last)
-        scratch_replace(scratch, &info->pNext, old, copy);
+        pnext_replace(scratch, &info->pNext, old, copy);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL emulate_QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info)

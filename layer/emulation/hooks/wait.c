@@ -1,6 +1,6 @@
 /* Waits and polls on the host. */
 #include "emulation/signals/wait.h"
-#include "emulation/base/scratch.h"
+#include "chain/scratch.h"
 #include "emulation/hooks/hooks.h"
 #include "os/process.h"
 

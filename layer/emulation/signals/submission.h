@@ -9,7 +9,7 @@
  * Call everything without the layer's lock. After a failure, the other steps do nothing. */
 #pragma once
 
-#include "emulation/base/scratch.h"
+#include "chain/scratch.h"
 #include "emulation/signals/device.h"
 
 /* It starts zeroed but for the first three members. */

@@ -10,8 +10,6 @@
 #include "vuids/lifetime.h"
 #include "vuids/threads.h"
 
-#include <stdlib.h>
-
 /* VK_DEVICE_QUEUE_CREATE_INTERNALLY_SYNCHRONIZED_BIT_KHR, which older headers lack. */
 enum {
     QUEUE_INTERNALLY_SYNCHRONIZED = 0x4
@@ -122,8 +120,7 @@ static NEVER_INLINE VkResult signal_fence_and_witness(Submission call, Operation
     VkResult result = signal_fence(call, operation | witnessed.flags, chain);
     if (result == VK_SUCCESS)
         witness_was_submitted(&call.queue->witness, operation | witnessed.flags);
-    if (witnessed.allocated)
-        free(witnessed.allocated);
+    scratch_free(&witnessed.scratch);
     return result;
 }
 
@@ -196,7 +193,8 @@ static ALWAYS_INLINE VkResult record_and_submit(Submission call, uint64_t caller
     return device_note_result(call.queue->device, result);
 }
 
-static VkResult submit(Command command, VkQueue queue, uint32_t count, const void *batches, VkFence handle)
+static VkResult submit(Command command, VkQueue queue, uint32_t count, const void *batches,
+                       VkFence handle)
 {
     Call call;
     if (!check_queue(&call, command, queue))

@@ -23,8 +23,8 @@ VkResult progress_start_device(Device *device, VkPhysicalDevice physical_device,
     if (goes_below)
         below_end_creation(&creation);
     device->chain.hides_timeline_commands =
-        witnessed.extensions && witnessed.support != TIMELINES_NONE;
-    witness_device_info_free(&witnessed);
+        witnessed.adds_extension && witnessed.support != TIMELINES_NONE;
+    scratch_free(&witnessed.scratch);
     if (result != VK_SUCCESS)
         return result;
 

@@ -1,9 +1,7 @@
 #include "progress/witness.h"
 
-#include "chain/structures.h"
 #include "state/batch.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* How long the end of the device waits for a signal that follows work known to be done. */
@@ -65,27 +63,21 @@ typedef struct Placement {
     uint64_t awaited;
 } Placement;
 
-static void *reserve(WitnessedBatches *out, uint64_t size)
-{
-    if (size <= sizeof out->storage)
-        return out->storage;
-    out->allocated = size < SIZE_MAX ? malloc((size_t)size) : NULL;
-    return out->allocated;
-}
-
-/* Copies the call's batches to `to`, and returns the copy of `place->last`. Room for the batches
+/* Copies the call's batches, and returns the copy of `place->last`, or NULL. Room for the batches
  * that `out` adds follows it. */
-static void *copy_batches(void *to, const void *batches, size_t size, const Placement *place,
+static void *copy_batches(const void *batches, size_t size, const Placement *place,
                           WitnessedBatches *out)
 {
+    char *to = scratch_copy(&out->scratch, NULL, (uint64_t)out->count * size);
+    if (!to)
+        return NULL;
     const size_t head = place->last + 1;
     const size_t tail = place->count - head;
     memcpy(to, batches, head * size);
     if (tail > 0)
-        memcpy((char *)to + (out->count - tail) * size, (const char *)batches + head * size,
-               tail * size);
+        memcpy(to + (out->count - tail) * size, (const char *)batches + head * size, tail * size);
     out->batches = to;
-    return (char *)to + place->last * size;
+    return to + place->last * size;
 }
 
 static VkSemaphoreSubmitInfo witness_info(const Placement *place, uint64_t value,
@@ -104,15 +96,14 @@ static bool add_to_submit2(const Placement *place, const VkSubmitInfo2 *batches,
     const uint64_t count = last->signalSemaphoreInfoCount;
     if (count > 0 && !last->pSignalSemaphoreInfos)
         return false;
-    VkSemaphoreSubmitInfo *infos =
-        reserve(out, (count + 3) * sizeof *infos + (uint64_t)out->count * sizeof *batches);
-    if (!infos)
+    VkSemaphoreSubmitInfo *infos = scratch_copy(&out->scratch, NULL, (count + 3) * sizeof *infos);
+    VkSubmitInfo2 *copy = copy_batches(batches, sizeof *batches, place, out);
+    if (!infos || !copy)
         return false;
     for (uint32_t i = 0; i < count; i++)
         infos[i] = last->pSignalSemaphoreInfos[i];
     infos[count] =
         witness_info(place, final_value(place->serial), VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
-    VkSubmitInfo2 *copy = copy_batches(&infos[count + 3], batches, sizeof *batches, place, out);
 
     if (place->splits) {
         infos[count + 1] =
@@ -177,19 +168,15 @@ static bool add_to_submit(const Placement *place, const VkSubmitInfo *batches,
         return false;
     const void *next = place->is_apart ? NULL : last->pNext;
     const VkTimelineSemaphoreSubmitInfo *old = chain_find_structure(next, timeline_info);
-    const size_t chain_size = old ? structures_copy_size(next, old) : 0;
     const uint64_t count = (uint64_t)given.count + 1;
 
-    /* What holds 64-bit members comes first, and the rest needs only a pointer's alignment. */
-    uint64_t *values =
-        reserve(out, (count + 2) * sizeof *values + count * sizeof(VkSemaphore) + chain_size +
-                         2 * sizeof *old + (uint64_t)out->count * sizeof *batches);
-    if (!values)
+    Scratch *scratch = &out->scratch;
+    uint64_t *values = scratch_copy(scratch, NULL, (count + 2) * sizeof *values);
+    VkSemaphore *signals = scratch_copy(scratch, NULL, count * sizeof(VkSemaphore));
+    VkTimelineSemaphoreSubmitInfo *timelines = scratch_copy(scratch, NULL, 2 * sizeof *old);
+    VkSubmitInfo *copy = copy_batches(batches, sizeof *batches, place, out);
+    if (!values || !signals || !timelines || !copy)
         return false;
-    VkSemaphore *signals = (VkSemaphore *)&values[count + 2];
-    void *chain = &signals[count];
-    VkTimelineSemaphoreSubmitInfo *timelines = (void *)((char *)chain + chain_size);
-    VkSubmitInfo *copy = copy_batches(&timelines[2], batches, sizeof *batches, place, out);
 
     for (uint32_t i = 0; i < given.count; i++) {
         signals[i] = given.handles[i];
@@ -204,11 +191,11 @@ static bool add_to_submit(const Placement *place, const VkSubmitInfo *batches,
         *++copy = empty_batch;
     timelines[0] =
         old ? *old : (VkTimelineSemaphoreSubmitInfo){.sType = timeline_info, .pNext = next};
-    structures_copy(&copy->pNext, old ? old : next, timelines, chain);
+    scratch_replace(scratch, &copy->pNext, old ? old : next, timelines, NULL);
     if (place->splits)
         split(copy++, timelines++, &signals[given.count], &values[count]);
     set_signals(copy, timelines, given.count + 1, signals, values);
-    return true;
+    return scratch->result == VK_SUCCESS;
 }
 
 static bool is_unchangeable(Command command, const void *batches, uint32_t index)
@@ -251,9 +238,12 @@ bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
     const bool leads = choose_place(queue->device, command, batches, &place);
     out->flags = OPERATION_WITNESSED | (leads ? OPERATION_WITNESS_LEADS : 0);
     out->count = place.count + place.is_apart + place.splits;
-    out->allocated = NULL;
-    return command == COMMAND_SUBMIT ? add_to_submit(&place, batches, out)
-                                     : add_to_submit2(&place, batches, out);
+    out->scratch = (Scratch){.room = out->room, .room_words = COUNT_OF(out->room)};
+    const bool is_added = command == COMMAND_SUBMIT ? add_to_submit(&place, batches, out)
+                                                    : add_to_submit2(&place, batches, out);
+    if (!is_added)
+        scratch_free(&out->scratch);
+    return is_added;
 }
 
 static VkResult wait_for_value(const Witness *witness, const ChainDevice *device, uint64_t value,

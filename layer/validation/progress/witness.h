@@ -3,6 +3,7 @@
  * that the work is unfinished, even where the fence's payload is shared. */
 #pragma once
 
+#include "chain/scratch.h"
 #include "state/command.h"
 #include "state/device.h"
 
@@ -11,12 +12,12 @@ typedef struct WitnessedBatches {
     uint32_t count;
     const void *batches;
     Operation flags; /* OPERATION_WITNESSED, and perhaps OPERATION_WITNESS_LEADS */
-    void *allocated; /* for the caller to free() after the call */
-    uint64_t storage[256];
+    Scratch scratch; /* for the caller to free after the call */
+    uint64_t room[256];
 } WitnessedBatches;
 
 /* For the submitting thread. `command` is a submit of either kind. False if the call must go
- * without. */
+ * without, and then there is nothing to free. */
 bool witness_add(Queue *queue, uint64_t serial, Command command, uint32_t count,
                  const void *batches, WitnessedBatches *out);
 

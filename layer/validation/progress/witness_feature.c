@@ -1,7 +1,5 @@
 #include "progress/witness_feature.h"
 
-#include "chain/structures.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -50,24 +48,22 @@ static bool enable_extension(WitnessDeviceInfo *out)
     VkDeviceCreateInfo *info = &out->info;
     if (out->support == TIMELINES_CORE || enables(info, timeline_extension))
         return true;
-    out->extensions = calloc((size_t)info->enabledExtensionCount + 1, sizeof *out->extensions);
-    if (!out->extensions)
+    const char **names = scratch_copy(&out->scratch, NULL,
+                                      ((uint64_t)info->enabledExtensionCount + 1) * sizeof *names);
+    if (!names)
         return false;
-    memcpy(out->extensions, info->ppEnabledExtensionNames,
-           info->enabledExtensionCount * sizeof *out->extensions);
-    out->extensions[info->enabledExtensionCount++] = timeline_extension;
-    info->ppEnabledExtensionNames = out->extensions;
+    memcpy(names, info->ppEnabledExtensionNames, info->enabledExtensionCount * sizeof *names);
+    names[info->enabledExtensionCount++] = timeline_extension;
+    info->ppEnabledExtensionNames = names;
+    out->adds_extension = true;
     return true;
 }
 
 /* Puts `out->features` in the place of `given`. */
 static bool replace_features(WitnessDeviceInfo *out, const void *given)
 {
-    size_t size = structures_copy_size(out->info.pNext, given);
-    if (size == SIZE_MAX || (size > 0 && !(out->structures = malloc(size))))
-        return false;
-    structures_copy(&out->info.pNext, given, &out->features, out->structures);
-    return true;
+    scratch_replace(&out->scratch, &out->info.pNext, given, &out->features, NULL);
+    return out->scratch.result == VK_SUCCESS;
 }
 
 /* The two structures that have the feature must not both be in the chain. */
@@ -119,10 +115,4 @@ const VkDeviceCreateInfo *witness_amend_device(void *out, const VkDeviceCreateIn
         return &amended->info;
     amended->support = TIMELINES_NONE;
     return info;
-}
-
-void witness_device_info_free(WitnessDeviceInfo *info)
-{
-    free(info->structures);
-    free(info->extensions);
 }

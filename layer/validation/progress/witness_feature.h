@@ -1,6 +1,7 @@
 /* Gives a device the timeline semaphores that the witness needs, if the application has not. */
 #pragma once
 
+#include "chain/scratch.h"
 #include "state/instance.h"
 
 typedef enum TimelineSupport {
@@ -13,12 +14,12 @@ typedef enum TimelineSupport {
 typedef struct WitnessDeviceInfo {
     VkDeviceCreateInfo info;
     TimelineSupport support;
+    bool adds_extension;
     union {
         VkPhysicalDeviceTimelineSemaphoreFeatures timeline;
         VkPhysicalDeviceVulkan12Features all;
     } features;
-    void *structures;
-    const char **extensions;
+    Scratch scratch; /* for the caller to free once the device is made */
 } WitnessDeviceInfo;
 
 /* TIMELINES_NONE also where no submit can need the witness, or that is turned off. */
@@ -28,4 +29,3 @@ TimelineSupport witness_support(Instance *instance, VkPhysicalDevice physical_de
 /* `out` is zeroed but for `support`, which becomes TIMELINES_NONE if the feature cannot be added.
  * Returns what to create the device with. It is an AmendDevice. */
 const VkDeviceCreateInfo *witness_amend_device(void *out, const VkDeviceCreateInfo *info);
-void witness_device_info_free(WitnessDeviceInfo *info);
