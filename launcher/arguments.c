@@ -12,9 +12,9 @@
 #include <string.h>
 
 static const char usage[] =
-    "usage: fencewatch [--emulate] [--expect RULE]... [--json FILE] [--junit FILE]\n"
-    "                  [--trace FILE] [--timeout SECONDS] [--wait SECONDS]\n"
-    "                  -- PROGRAM [ARGUMENT]...\n"
+    "usage: fencewatch [--emulate] [--backtraces] [--expect RULE]... [--json FILE]\n"
+    "                  [--junit FILE] [--trace FILE] [--timeout SECONDS]\n"
+    "                  [--wait SECONDS] -- PROGRAM [ARGUMENT]...\n"
     "       fencewatch explain [RULE]...\n"
     "       fencewatch register|unregister [--user]    (on Windows)\n";
 
@@ -29,7 +29,8 @@ static const char help[] =
     "options:\n"
     "  -h, --help         show this help\n"
     "  --version          show the version\n"
-    "  --emulate          add external fence handles to a driver that has none\n"
+    "  --emulate          give any driver external fences and semaphores\n"
+    "  --backtraces       give the function, file and line of each call in a report\n"
     "  --expect RULE      a rule that must be reported; may be repeated\n"
     "  --json FILE        write every report as JSON Lines\n"
     "  --junit FILE       write the result as JUnit XML\n"
@@ -114,6 +115,8 @@ static void take_option(Arguments *arguments, char ***next)
     }
     if (strcmp(word, "--emulate") == 0)
         arguments->emulate = true;
+    else if (strcmp(word, "--backtraces") == 0)
+        arguments->backtraces = true;
     else if (take_value(next, "--expect", &rule))
         arguments->expected[arguments->expected_count++] = rule;
     else if (!take_value(next, "--json", &arguments->json) &&

@@ -6,7 +6,7 @@
 
 /* The strings belong to the command line. */
 typedef struct Arguments {
-    bool emulate;
+    bool emulate, backtraces;
     const char **expected; /* rule ids, sorted, each once */
     size_t expected_count;
     const char *json, *junit, *trace; /* or NULL */

@@ -171,3 +171,8 @@ void environment_add_trace(const char *path)
     variable_set("VK_FENCEWATCH_VALIDATION_TRACE_FILENAME", absolute);
     free(absolute);
 }
+
+void environment_add_backtraces(void)
+{
+    variable_set("VK_FENCEWATCH_VALIDATION_BACKTRACES", "true");
+}

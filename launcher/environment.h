@@ -8,3 +8,6 @@ void environment_add_layers(bool emulate);
 
 /* Has every process write its timeline to this file, wherever its working directory is. */
 void environment_add_trace(const char *path);
+
+/* Has every process note where its calls came from, whatever its settings say. */
+void environment_add_backtraces(void);

@@ -23,6 +23,8 @@ static Findings *watch(const Arguments *arguments, ResultFile *json, Ending *end
 {
     program_hold_interruptions();
     environment_add_layers(arguments->emulate);
+    if (arguments->backtraces)
+        environment_add_backtraces();
     RunLog *log = run_log_create();
     *ending = supervise(arguments, log);
     Findings *findings = run_log_finish(log, &ending->interruption, json);

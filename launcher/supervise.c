@@ -6,6 +6,7 @@
 #include "hang.h"
 #include "os/clock.h"
 #include "os/compiler.h"
+#include "source_text.h"
 #include "system/program.h"
 
 #include <stdlib.h>
@@ -51,6 +52,7 @@ static void explain_early(RunLog *log)
     if (hang.detail) {
         say("the program was interrupted, and has not ended%s%s", hang.headline ? ": " : "",
             hang.headline ? hang.headline : "");
+        hang.detail = with_source_lines(hang.detail);
         print_indented("      ", hang.detail);
     }
     hang_free(&hang);

@@ -4,6 +4,7 @@
 #include "base/print.h"
 #include "base/status.h"
 #include "hang.h"
+#include "source_text.h"
 #include "text/span.h"
 
 #include <inttypes.h>
@@ -28,7 +29,7 @@ static const char nobody_waiting[] =
 static void add(Verdict *verdict, Check check)
 {
     check.headline = check.headline ? check.headline : string_format("%s", "");
-    check.detail = check.detail ? check.detail : string_format("%s", "");
+    check.detail = check.detail ? with_source_lines(check.detail) : string_format("%s", "");
     if (check.status)
         check.colour = COLOUR_BAD;
     if (!verdict->status)

@@ -90,8 +90,9 @@ static void send_report(Call *call, const char *id, Text *problem, const Awaited
         .call = command_name(call->command),
         .problem = problem->data,
         .fix = newline ? newline + 1 : NULL,
-        .site = reporter_settings(reporter)->backtraces ? os_call_site() : NULL,
     };
+    if (reporter_settings(reporter)->backtraces)
+        report.frame_count = os_call_stack(report.frames, COUNT_OF(report.frames));
     Queue *queue = queue_concerned(call);
     add_objects(&report, call, queue);
     if (call_sync(call))

@@ -6,32 +6,49 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool is_vulkan_plumbing(const char *path)
+static const char *const vulkan_modules[] = {"libvulkan.so", "vulkan-1.", "libVkLayer", "VkLayer",
+                                             NULL};
+/* These start programs and threads. */
+static const char *const system_modules[] = {"libc.so",   "libpthread.so", "ld-musl", "KERNEL32.",
+                                             "kernel32.", "ntdll.",        NULL};
+
+static bool is_in_one_of(const void *site, const char *const *prefixes)
 {
-    static const char *const prefixes[] = {"libvulkan.so", "vulkan-1.", "libVkLayer", "VkLayer"};
-    const char *file = os_file_name(path);
-    for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
-        if (strncmp(file, prefixes[i], strlen(prefixes[i])) == 0)
+    OsModule module;
+    if (!os_find_module(site, &module))
+        return false;
+    const char *file = os_file_name(module.path);
+    for (; *prefixes; prefixes++) {
+        if (strncmp(file, *prefixes, strlen(*prefixes)) == 0)
             return true;
     }
     return false;
 }
 
-const void *os_call_site(void)
+size_t os_call_stack(const void **sites, size_t capacity)
 {
-    void *addresses[32];
-    int count = os_return_addresses(addresses, (int)COUNT_OF(addresses));
+    void *addresses[40];
+    const int depth = os_return_addresses(addresses, (int)COUNT_OF(addresses));
     bool inside = false; /* A sanitizer's frames may come before the layer's own. */
-    for (int i = 0; i < count; i++) {
+    size_t count = 0;
+    for (int i = 0; i < depth && count < capacity; i++) {
         /* A return address can belong to the line after the call. */
         const char *site = (const char *)addresses[i] - 1;
-        OsModule module;
-        if (os_find_module(site, &module) && is_vulkan_plumbing(module.path))
+        if (count > 0 && is_in_one_of(site, system_modules))
+            break;
+        if (is_in_one_of(site, vulkan_modules))
             inside = true;
         else if (inside)
-            return site;
+            sites[count++] = site;
     }
-    return NULL;
+    return count;
+}
+
+const void *os_call_site(void)
+{
+    const void *site = NULL;
+    (void)os_call_stack(&site, 1);
+    return site;
 }
 
 void os_describe_site(const void *site, char *text, size_t capacity)

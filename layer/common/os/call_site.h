@@ -5,8 +5,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* An address inside the innermost call instruction that belongs to neither the loader nor a layer,
- * or NULL. */
+/* Addresses inside the call instructions that led here, innermost first. They begin with the first
+ * that belongs to neither the loader nor a layer, and end before the C library's. Returns how many.
+ */
+size_t os_call_stack(const void **sites, size_t capacity);
+
+/* The first of those, or NULL. */
 const void *os_call_site(void);
 
 /* Writes "module+0xoffset", where the offset is what `addr2line -e module` takes. */

@@ -36,23 +36,34 @@ void os_sleep_millisecond(void)
     (void)nanosleep(&duration, NULL);
 }
 
-static bool is_traced(void)
+/* A number from a status file in /proc: 0 if it has no such line, and -1 if it cannot be read. */
+static long read_status(const char *path, const char *key)
 {
-    static const char key[] = "\nTracerPid:";
-    char status[1024] = {0};
-    int fd = open("/proc/self/status", O_RDONLY | O_CLOEXEC);
+    char status[4096] = {0};
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
-        return false;
-    const char *line = read(fd, status, sizeof status - 1) > 0 ? strstr(status, key) : NULL;
+        return -1;
+    const ssize_t size = read(fd, status, sizeof status - 1);
     close(fd);
-    return line && strtol(line + strlen(key), NULL, 10) != 0;
+    const char *line = strstr(status, key);
+    if (line)
+        return strtol(line + strlen(key), NULL, 10);
+    return size > 0 && (size_t)size < sizeof status - 1 ? 0 : -1;
+}
+
+/* A program gives up new privileges to install a filter of its own. A container has a filter too,
+ * but usually without that, and is there to run programs. */
+bool os_may_start_processes(void)
+{
+    static const char path[] = "/proc/thread-self/status";
+    return read_status(path, "\nSeccomp:") == 0 || read_status(path, "\nNoNewPrivs:") == 0;
 }
 
 void os_debug_break(void)
 {
     struct sigaction action;
     bool handled = sigaction(SIGTRAP, NULL, &action) == 0 && action.sa_handler != SIG_DFL;
-    if (handled || is_traced())
+    if (handled || read_status("/proc/self/status", "\nTracerPid:") > 0)
         (void)raise(SIGTRAP);
 }
 

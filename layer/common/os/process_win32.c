@@ -33,6 +33,11 @@ void os_sleep_millisecond(void)
     Sleep(1);
 }
 
+bool os_may_start_processes(void)
+{
+    return true;
+}
+
 void os_debug_break(void)
 {
     if (IsDebuggerPresent())

@@ -54,13 +54,14 @@ void launcher_log_loaded(LauncherQueue *queue)
     write_record(queue, (Content){.kind = KIND_LOADED});
 }
 
-bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message)
+bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message,
+                         const Sites *sites)
 {
     if (!queue)
         return true;
     Text json;
     text_init(&json);
-    report_write_json(report, message, &json);
+    report_write_json(report, message, sites, &json);
     const bool written = write_record(queue, (Content){KIND_REPORT, report->rule->id,
                                                        severity_name(report->rule->severity),
                                                        message, json.data, NULL});

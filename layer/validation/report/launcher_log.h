@@ -9,7 +9,8 @@
 void launcher_log_loaded(LauncherQueue *queue);
 
 /* False if the record is lost. */
-bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message);
+bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message,
+                         const Sites *sites);
 
 /* This thread is waiting for the report's first object, which lets the launcher explain a
  * run that is cut short. The report's rule is ignored, and its call, problem and advice are shown

@@ -1,7 +1,9 @@
 report_sources = files(
   '../../common/os/call_site.c',
   '../../common/os/mapped_file' + os_suffix,
+  '../../common/os/symbolizer' + os_suffix,
   '../../common/text/severity.c',
+  '../../common/text/source_lines.c',
   '../../common/text/text.c',
   windows ? [] : '../../common/os/task_posix.c',
   'launcher_log.c',

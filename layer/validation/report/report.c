@@ -45,8 +45,11 @@ static SiteText site_text(const void *site)
     return shown;
 }
 
-static void write_history(const Report *report, Text *message)
+static void write_stack_and_history(const Report *report, Text *message)
 {
+    for (size_t i = 0; i < report->frame_count; i++)
+        text_add(message, "\n%s %s", i == 0 ? "Called at" : "  from",
+                 printable(site_text(report->frames[i]).text).text);
     if (report->event_count > 0)
         text_add(message, "\nHistory, oldest first:");
     for (size_t i = 0; i < report->event_count; i++) {
@@ -65,9 +68,7 @@ void report_write_message(const Report *report, Text *message)
     text_add(message, "%s (0x%08" PRIx32 ")\n", rule->id, message_id_number(rule->id));
     text_add(message, "%s(): %s", report->call, report->problem);
     text_add(message, "\n%s", report->fix ? report->fix : rule->fix);
-    if (report->site)
-        text_add(message, "\nCalled at %s", printable(site_text(report->site).text).text);
-    write_history(report, message);
+    write_stack_and_history(report, message);
     if (rule->specification)
         text_add(message, "\nThe Vulkan spec states: %s", rule->specification);
     else if (rule->severity == REPORT_SEVERITY_ERROR)
@@ -85,9 +86,7 @@ void report_write_wait(const Report *report, Text *text)
         text_add(text, "\n%s", report->problem);
     if (report->fix)
         text_add(text, "\n%s", report->fix);
-    if (report->site)
-        text_add(text, "\nCalled at %s", printable(site_text(report->site).text).text);
-    write_history(report, text);
+    write_stack_and_history(report, text);
 }
 
 /* `start` is the punctuation that comes before the key. */
@@ -119,20 +118,55 @@ static void write_objects(const Report *report, size_t count, Text *line)
     text_add(line, "]");
 }
 
-static void write_events(const Report *report, size_t count, Text *line)
+/* `source` may be NULL. */
+static void write_site(Text *line, const char *start, const char *name, const SourceLine *source)
+{
+    write_field(line, start, "site", name);
+    write_field(line, ",", "function", source ? source->function.text : NULL);
+    write_field(line, ",", "file", source ? source->file.text : NULL);
+    if (source)
+        text_add(line, ",\"line\":%" PRIu32, source->number);
+    else
+        text_add(line, ",\"line\":null");
+}
+
+static void write_innermost(Text *line, const void *address, const Sites *sites)
+{
+    const SiteText name = site_text(address);
+    const Site *site = sites_find(sites, name.text);
+    write_site(line, ",", name.text, site && site->line_count > 0 ? site->lines : NULL);
+}
+
+static void write_events(const Report *report, size_t count, const Sites *sites, Text *line)
 {
     text_add(line, ",\"history\":[");
     for (size_t i = 0; i < count; i++) {
         const ReportStep *event = &report->history[i];
         write_field(line, i ? ",{" : "{", "call", event->call);
         write_field(line, ",", "detail", event->detail);
-        write_field(line, ",", "site", site_text(event->site).text);
+        write_innermost(line, event->site, sites);
         text_add(line, "}");
     }
     text_add(line, "]");
 }
 
-static void write_record(const Report *report, const char *message, bool whole, Text *line)
+static void write_stack(const Report *report, size_t count, const Sites *sites, Text *line)
+{
+    text_add(line, ",\"stack\":[");
+    for (size_t i = 0; i < count; i++) {
+        const SiteText name = site_text(report->frames[i]);
+        const Site *site = sites_find(sites, name.text);
+        const size_t known = site ? site->line_count : 0;
+        for (size_t j = 0; j < larger(known, 1); j++) {
+            write_site(line, i + j ? ",{" : "{", name.text, known ? &site->lines[j] : NULL);
+            text_add(line, "}");
+        }
+    }
+    text_add(line, "]");
+}
+
+static void write_record(const Report *report, const char *message, const Sites *sites, bool whole,
+                         Text *line)
 {
     const ReportRule *rule = report->rule;
     text_add(line, "{\"format_version\":%d", REPORT_FORMAT_VERSION);
@@ -142,17 +176,18 @@ static void write_record(const Report *report, const char *message, bool whole, 
     write_field(line, ",", "call", report->call);
     write_field(line, ",", "message", message);
     write_objects(report, whole ? report->object_count : 0, line);
-    write_events(report, whole ? report->event_count : 0, line);
-    write_field(line, ",", "site", site_text(whole ? report->site : NULL).text);
+    write_events(report, whole ? report->event_count : 0, sites, line);
+    write_innermost(line, whole && report->frame_count > 0 ? report->frames[0] : NULL, sites);
+    write_stack(report, whole ? report->frame_count : 0, sites, line);
     write_process(line);
     text_add(line, ",\"thread\":%" PRIu64 "}\n", os_thread_id());
 }
 
-void report_write_json(const Report *report, const char *message, Text *line)
+void report_write_json(const Report *report, const char *message, const Sites *sites, Text *line)
 {
-    write_record(report, message, true, line);
+    write_record(report, message, sites, true, line);
     if (line->cut) {
         text_free(line);
-        write_record(report, report->rule->summary, false, line);
+        write_record(report, report->rule->summary, sites, false, line);
     }
 }

@@ -3,12 +3,13 @@
 
 #include "chain/vulkan.h"
 #include "text/rule.h"
-#include "text/text.h"
+#include "text/source_lines.h"
 
 enum {
     REPORT_FORMAT_VERSION = 1, /* of the JSON records */
     REPORT_MAX_OBJECTS = 4,
     REPORT_MAX_EVENTS = 12,
+    REPORT_MAX_FRAMES = 5,
     REPORT_NAME_SIZE = 1024,
 };
 
@@ -30,8 +31,9 @@ typedef struct Report {
     const ReportRule *rule;
     const char *call;
     const char *problem;
-    const char *fix; /* what to do in this case, or NULL for the rule's usual fix */
-    const void *site;
+    const char *fix;    /* what to do in this case, or NULL for the rule's usual fix */
+    size_t frame_count; /* 0 without `backtraces` */
+    const void *frames[REPORT_MAX_FRAMES]; /* the call's site, and then its callers' */
     size_t object_count;
     ReportObject objects[REPORT_MAX_OBJECTS]; /* the most important first */
     size_t event_count;
@@ -47,7 +49,7 @@ typedef struct ObjectText {
 /* VkFence 0x55d0 "frame 2" */
 ObjectText report_object_text(const ReportObject *object);
 
-/* The message, without a last newline. */
+/* The message, without a last newline. Its sites have yet to be turned into source lines. */
 void report_write_message(const Report *report, Text *message);
 
 /* The first object, which a thread is waiting for, on a line of its own, and then what is known of
@@ -55,4 +57,4 @@ void report_write_message(const Report *report, Text *message);
 void report_write_wait(const Report *report, Text *text);
 
 /* One line, with its newline. If memory is short, it has the essentials only. */
-void report_write_json(const Report *report, const char *message, Text *line);
+void report_write_json(const Report *report, const char *message, const Sites *sites, Text *line);

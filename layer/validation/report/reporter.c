@@ -21,6 +21,7 @@ struct Reporter {
     Messengers messengers;
     Log text_log, json_log;
     LauncherQueue *launcher;
+    Sites sites;
     struct {
         const ReportRule *rule;
         uint64_t count;
@@ -99,6 +100,7 @@ void reporter_release(Reporter *reporter)
     log_close(&reporter->text_log);
     log_close(&reporter->json_log);
     launcher_queue_close(reporter->launcher);
+    sites_free(&reporter->sites);
     validation_settings_free(&reporter->settings);
     free(reporter);
 }
@@ -153,14 +155,29 @@ static bool is_flagged(const ValidationSettings *settings, const ReportRule *rul
     return (settings->report_flags & flags[rule->severity]) != 0;
 }
 
-static void write_json(Log *log, const Report *report, const Text *message)
+static void write_message(Reporter *reporter, const Report *report, Text *message)
 {
-    if (log->kind == LOG_NONE)
+    if (!reporter->settings.backtraces) {
+        report_write_message(report, message);
+        return;
+    }
+    Text with_sites;
+    text_init(&with_sites);
+    report_write_message(report, &with_sites);
+    if (os_may_start_processes())
+        sites_look_up(&reporter->sites, with_sites.data);
+    sites_translate(&reporter->sites, with_sites.data, message);
+    text_free(&with_sites);
+}
+
+static void write_json(Reporter *reporter, const Report *report, const Text *message)
+{
+    if (reporter->json_log.kind == LOG_NONE)
         return;
     Text line;
     text_init(&line);
-    report_write_json(report, message->data, &line);
-    log_write(log, &line);
+    report_write_json(report, message->data, &reporter->sites, &line);
+    log_write(&reporter->json_log, &line);
     text_free(&line);
 }
 
@@ -188,7 +205,7 @@ static bool publish(Reporter *reporter, const Report *report, const Text *messag
     uint32_t actions = flagged ? reporter->settings.debug_action : 0;
     bool to_debugger = (actions & DEBUG_ACTION_DEBUG_OUTPUT) != 0;
     if (flagged) {
-        write_json(&reporter->json_log, report, message);
+        write_json(reporter, report, message);
         write_text(&reporter->text_log, to_debugger, report, message);
     }
     Delivery delivery = messengers_deliver(&reporter->messengers, report, message->data);
@@ -217,8 +234,8 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited, Lau
 
     Text message;
     text_init(&message);
-    report_write_message(report, &message);
-    if (launcher_log_report(reporter->launcher, report, message.data))
+    write_message(reporter, report, &message);
+    if (launcher_log_report(reporter->launcher, report, message.data, &reporter->sites))
         launcher_queue_withdraw(reporter->launcher, claim);
     const ReportListener listen = LOAD(listener);
     if (listen)

@@ -1,0 +1,170 @@
+#include "text/source_lines.h"
+
+#include "os/symbolizer.h"
+#include "text/span.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* No text may keep its reader waiting for longer than these modules take. */
+enum {
+    MOST_MODULES = 16
+};
+
+/* The end of the last phrase that introduces a site between `line` and `end`, or NULL. */
+static const char *find_start(const char *line, const char *end)
+{
+    /* The launcher indents the lines, and a chain has its sites in brackets. */
+    static const char *const phrases[] = {"Called at ", "  from ", "  at ", "(at ", "; at "};
+    for (const char *start = end; start > line; start--) {
+        for (size_t i = 0; i < COUNT_OF(phrases); i++) {
+            const size_t size = strlen(phrases[i]);
+            if ((size_t)(start - line) >= size && memcmp(start - size, phrases[i], size) == 0)
+                return start;
+        }
+    }
+    return NULL;
+}
+
+/* The text's first site; empty, at the text's end, if it has none. */
+static Span next_site(const char *text)
+{
+    for (const char *plus = text; (plus = strstr(plus, "+0x")); plus++) {
+        const char *end = plus + 3 + strspn(plus + 3, "0123456789abcdef");
+        const char *line = plus;
+        while (line > text && line[-1] != '\n')
+            line--;
+        const char *start = strchr("\n)", *end) ? find_start(line, plus) : NULL;
+        if (start)
+            return (Span){start, (size_t)(end - start)};
+    }
+    return (Span){text + strlen(text), 0};
+}
+
+static Span module_of(Span site)
+{
+    while (site.start[--site.size] != '+') {
+    }
+    return site;
+}
+
+static bool is_same(Span one, Span other)
+{
+    return one.size == other.size && memcmp(one.start, other.start, one.size) == 0;
+}
+
+static const Site *find(const Site *newest, Span name)
+{
+    while (newest && !is_same(span_of(newest->name), name))
+        newest = newest->older;
+    return newest;
+}
+
+static bool took_too_long(const Site *site, Span module)
+{
+    while (site && !(site->took_too_long && is_same(module_of(span_of(site->name)), module)))
+        site = site->older;
+    return site != NULL;
+}
+
+/* New sites of one module. */
+typedef struct Batch {
+    Span module;
+    size_t count;
+    Site *sites[OS_SYMBOLIZE_MOST];
+    uint64_t offsets[OS_SYMBOLIZE_MOST];
+} Batch;
+
+/* Takes the first new site, and the others of its module. */
+static void gather(const Sites *sites, const char *text, Batch *batch)
+{
+    Site *newest = LOAD(sites->newest);
+    for (Span name = next_site(text); name.size > 0 && batch->count < OS_SYMBOLIZE_MOST;
+         name = next_site(name.start + name.size)) {
+        const Span module = module_of(name);
+        if ((batch->count > 0 && !is_same(module, batch->module)) || find(newest, name) ||
+            took_too_long(newest, module))
+            continue;
+        Site *site = calloc(1, sizeof *site + name.size + 1);
+        if (!site)
+            return;
+        memcpy(site->name, name.start, name.size);
+        site->older = newest;
+        newest = site;
+        batch->module = module;
+        batch->offsets[batch->count] = strtoull(site->name + module.size + 1, NULL, 16);
+        batch->sites[batch->count++] = site;
+    }
+}
+
+static void add_line(void *batch, size_t index, const char *function, const char *file,
+                     uint32_t number)
+{
+    Site *site = ((Batch *)batch)->sites[index];
+    site->line_count += site->line_count < MOST_INLINED;
+    site->lines[site->line_count - 1] = (SourceLine){printable(function), printable(file), number};
+}
+
+static void keep(Sites *sites, Site *site)
+{
+    site->older = LOAD(sites->newest);
+    while (!atomic_compare_exchange_weak(&sites->newest, &site->older, site)) {
+    }
+}
+
+void sites_look_up(Sites *sites, const char *text)
+{
+    for (int round = 0; round < MOST_MODULES; round++) {
+        Batch batch = {0};
+        gather(sites, text, &batch);
+        if (batch.count == 0)
+            return;
+        Text module;
+        text_init(&module);
+        text_add(&module, "%.*s", (int)batch.module.size, batch.module.start);
+        const bool is_in_time =
+            os_symbolize(module.data, batch.offsets, batch.count, add_line, &batch);
+        text_free(&module);
+        for (size_t i = 0; i < batch.count; i++) {
+            batch.sites[i]->took_too_long = !is_in_time;
+            keep(sites, batch.sites[i]);
+        }
+    }
+}
+
+static void add_words(const Site *site, Text *out)
+{
+    for (size_t i = 0; i < site->line_count; i++) {
+        const SourceLine *line = &site->lines[i];
+        text_add(out, "%s%s:%" PRIu32 "%s%s", i > 0 ? ", inlined at " : "", line->file.text,
+                 line->number, line->function.text[0] ? " in " : "", line->function.text);
+    }
+}
+
+void sites_translate(const Sites *sites, const char *text, Text *out)
+{
+    while (*text) {
+        const Span name = next_site(text);
+        const Site *site = find(LOAD(sites->newest), name);
+        const bool has_line = site && site->line_count > 0;
+        const char *end = name.start + name.size;
+        text_add(out, "%.*s", (int)((has_line ? name.start : end) - text), text);
+        if (has_line)
+            add_words(site, out);
+        text = end;
+    }
+}
+
+const Site *sites_find(const Sites *sites, const char *name)
+{
+    return find(LOAD(sites->newest), span_of(name));
+}
+
+void sites_free(Sites *sites)
+{
+    for (Site *site = LOAD(sites->newest), *older; site; site = older) {
+        older = site->older;
+        free(site);
+    }
+}

@@ -1,0 +1,43 @@
+/* Turns the call sites in a text into source lines. Finding lines is slow, so texts are written
+ * with "module+0xoffset", and come here only when they are to be shown: in the layer for a report,
+ * and in the launcher for its summary. A site follows "Called at", or "at" or "from" at the start
+ * of an indented line, or "(at" or "; at". It ends a line or a bracket. */
+#pragma once
+
+#include "text/text.h"
+
+#include <stdint.h>
+
+enum {
+    MOST_INLINED = 4
+};
+
+typedef struct SourceLine {
+    Printable function; /* may be "" */
+    Printable file;
+    uint32_t number;
+} SourceLine;
+
+typedef struct Site {
+    struct Site *older;
+    bool took_too_long;
+    size_t line_count;              /* 0 if its line is unknown */
+    SourceLine lines[MOST_INLINED]; /* the innermost function first, and the outermost last */
+    char name[];                    /* "module+0xoffset" */
+} Site;
+
+/* Every site that was looked up, so that none is twice. Zeroed, it is empty. Thread-safe. */
+typedef struct Sites {
+    _Atomic(Site *) newest;
+} Sites;
+
+/* Looks up those of the text's sites that are new. A module that took too long is left alone. */
+void sites_look_up(Sites *sites, const char *text);
+
+/* Adds `text`, with each site that has a line in words. */
+void sites_translate(const Sites *sites, const char *text, Text *out);
+
+/* NULL if it was not looked up. */
+const Site *sites_find(const Sites *sites, const char *name);
+
+void sites_free(Sites *sites);
