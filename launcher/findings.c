@@ -11,7 +11,7 @@ bool findings_has_process(const Findings *findings, uint64_t id)
     return findings->processes[id % PROCESS_ID_BITS / 8] >> id % 8 & 1;
 }
 
-bool findings_has_any_process(const Findings *findings, const ProcessList *processes)
+static bool has_any_process(const Findings *findings, const ProcessList *processes)
 {
     for (size_t i = 0; i < processes->count; i++) {
         if (findings_has_process(findings, processes->ids[i]))
@@ -50,6 +50,18 @@ static Severity severity_named(const char *name)
     return severity;
 }
 
+bool is_hang_warning(const char *id)
+{
+    return strcmp(id, "WARNING-Fencewatch-wait-never-ends") == 0 ||
+           strcmp(id, "WARNING-Fencewatch-deadlock") == 0;
+}
+
+static const char *without_heading(const char *message, const char *id)
+{
+    const char *newline = strchr(message, '\n');
+    return newline && strncmp(message, id, strlen(id)) == 0 ? newline + 1 : message;
+}
+
 static bool add_report(Findings *findings, const LogRecord *record, ResultFile *json)
 {
     const char *const *fields = record->fields;
@@ -70,13 +82,25 @@ static bool add_report(Findings *findings, const LogRecord *record, ResultFile *
             .severity = severity,
             .process_id = record->process_id,
             .thread_id = record->thread_id,
-            .first = string_format("%s\n(first in process %" PRIu64 ", %s)", fields[FIELD_TEXT],
-                                   record->process_id, fields[FIELD_PROCESS_NAME]),
+            .first = string_format("%s", without_heading(fields[FIELD_TEXT], id)),
+            .process_name = string_format("%s", fields[FIELD_PROCESS_NAME]),
         };
     }
     tally->count++;
     result_file_write(json, fields[FIELD_JSON]);
     return true;
+}
+
+static void note_shown(Findings *findings, const LogRecord *record)
+{
+    const char *id = record->fields[FIELD_SUBJECT];
+    const uint64_t terminal = strtoull(record->fields[FIELD_TEXT], NULL, 16);
+    Tally *tally = &findings->rules[place_of(findings, id)];
+    if (findings_has_rule(findings, id) && tally->process_id == record->process_id &&
+        tally->thread_id == record->thread_id && !tally->shown_on)
+        tally->shown_on = terminal;
+    if (is_hang_warning(id))
+        waits_note_shown(&findings->waits, record, terminal);
 }
 
 static void add_short_trace(Findings *findings, const LogRecord *record)
@@ -97,7 +121,9 @@ static bool add_record(Findings *findings, const LogRecord *record,
     const char *kind = record->fields[FIELD_KIND];
     if (strcmp(kind, KIND_REPORT) == 0)
         return add_report(findings, record, json);
-    if (strcmp(kind, KIND_WAITING) == 0)
+    if (strcmp(kind, KIND_SHOWN) == 0)
+        note_shown(findings, record);
+    else if (strcmp(kind, KIND_WAITING) == 0)
         waits_begin(&findings->waits, record, interruption);
     else if (strcmp(kind, KIND_WAIT_ENDED) == 0)
         waits_end(&findings->waits, record, interruption);
@@ -140,7 +166,7 @@ Findings *findings_read(FILE *log, const Interruption *interruption, NamedProces
     /* A process that ended in mid-wait, before the time ran out, did not hold up the run. But if no
      * id is known, the log may have those of another pid namespace. */
     if (interruption->cause == INTERRUPTED_BY_TIMEOUT &&
-        findings_has_any_process(findings, &interruption->running))
+        has_any_process(findings, &interruption->running))
         waits_keep_only(&findings->waits, &interruption->running);
     return findings;
 }
@@ -150,6 +176,7 @@ void findings_free(Findings *findings)
     for (size_t i = 0; i < findings->rule_count; i++) {
         free(findings->rules[i].id);
         free(findings->rules[i].first);
+        free(findings->rules[i].process_name);
     }
     waits_free(&findings->waits);
     named_processes_free(&findings->gaps.undelivered);

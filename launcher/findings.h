@@ -12,8 +12,10 @@ typedef struct Tally {
     char *id;
     Severity severity;
     uint64_t count;
-    char *first;                    /* its message, and a line that names the process */
-    uint64_t process_id, thread_id; /* of that */
+    char *first;        /* its message, without the line that names the rule */
+    char *process_name; /* of that, as the next three are */
+    uint64_t process_id, thread_id;
+    uint64_t shown_on; /* the terminal that it was written to, or 0 */
 } Tally;
 
 /* Why reports may be missing from a log. */
@@ -45,5 +47,7 @@ Findings *findings_read(FILE *log, const Interruption *interruption, NamedProces
 void findings_free(Findings *findings);
 
 bool findings_has_process(const Findings *findings, uint64_t id);
-bool findings_has_any_process(const Findings *findings, const ProcessList *processes);
 bool findings_has_rule(const Findings *findings, const char *id);
+
+/* Whether the rule is one of the layer's warnings that a wait cannot end. */
+bool is_hang_warning(const char *id);

@@ -93,7 +93,7 @@ static void add_chain(Explainer *explainer, const Chain *chain)
     text_free(&words);
 }
 
-static void add_wait(Explainer *explainer, const Wait *wait, const Chain *chain)
+static void add_wait(Explainer *explainer, const Wait *wait, const Chain *chain, bool was_shown)
 {
     const Interruption *interruption = explainer->interruption;
     Text *text = &explainer->detail;
@@ -104,6 +104,10 @@ static void add_wait(Explainer *explainer, const Wait *wait, const Chain *chain)
         text_add(text, "%s was waiting when that process ended:\n", wait->thread);
     const size_t first_line = strcspn(wait->text, "\n");
     text_add(text, "  %.*s\n", (int)first_line, wait->text);
+    if (was_shown) {
+        text_add(text, "  The warning above says why.\n");
+        return;
+    }
     if (chain)
         add_chain(explainer, chain);
     add_lines(text, wait->text + first_line);
@@ -129,7 +133,7 @@ static bool follow(Explainer *explainer, const Wait *wait, Chain *chain)
     return true;
 }
 
-Hang hang_explain(const Waits *waits, const Interruption *interruption)
+Hang hang_explain(const Waits *waits, const Interruption *interruption, uint64_t terminal)
 {
     if (waits->count == 0 && !waits->overflowed)
         return (Hang){0};
@@ -147,7 +151,8 @@ Hang hang_explain(const Waits *waits, const Interruption *interruption)
         const bool is_of_work = has_chain && waits->list[i].what.source != SOURCE_UNKNOWN;
         hang.is_hopeless[i] = i < MOST_SHOWN && (!is_of_work || chain.stuck == STUCK_FOR_EVER);
         if (i < MOST_SHOWN)
-            add_wait(&explainer, &waits->list[i], has_chain ? &chain : NULL);
+            add_wait(&explainer, &waits->list[i], has_chain ? &chain : NULL,
+                     terminal && waits->list[i].shown_on == terminal && hang.is_hopeless[i]);
     }
     for (size_t i = MOST_SHOWN; i < waits->count; i++)
         text_add(text, "%s: %.*s\n", waits->list[i].thread, (int)strcspn(waits->list[i].text, "\n"),

@@ -9,5 +9,6 @@ typedef struct Hang {
     bool is_hopeless[MOST_WAITS]; /* the detail says all that a warning about that wait could */
 } Hang;
 
-Hang hang_explain(const Waits *waits, const Interruption *interruption);
+/* What a warning has explained on `terminal`, unless that is 0, is not explained again. */
+Hang hang_explain(const Waits *waits, const Interruption *interruption, uint64_t terminal);
 void hang_free(Hang *hang);

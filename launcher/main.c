@@ -40,6 +40,19 @@ static void start_trace(const char *path)
     environment_add_trace(path);
 }
 
+static void print_summary(const Findings *findings, const Ending *ending,
+                          const Arguments *arguments, const RegistrationAdvice *advice)
+{
+    if (!ending->started) {
+        say("%s", ending->description);
+        return;
+    }
+    Verdict verdict =
+        verdict_judge(findings, ending, arguments, advice, os_terminal(STREAM_ERROR).identity);
+    verdict_print_summary(&verdict, findings);
+    verdict_free(&verdict);
+}
+
 static int run(const Arguments *arguments)
 {
     /* Emptied now, so that a bad path costs no run, and an earlier run's result cannot remain. */
@@ -52,12 +65,9 @@ static int run(const Arguments *arguments)
     uint64_t start = os_nanoseconds();
     Ending ending;
     Findings *findings = watch(arguments, &json, &ending);
-    Verdict verdict = verdict_judge(findings, &ending, arguments, &advice);
+    print_summary(findings, &ending, arguments, &advice);
+    Verdict verdict = verdict_judge(findings, &ending, arguments, &advice, 0);
     free(advice.text);
-    if (ending.started)
-        verdict_print_summary(&verdict, findings);
-    else
-        say("%s", ending.description);
     junit_write(&junit, file_name(arguments->command[0]), &verdict,
                 (double)(os_nanoseconds() - start) / 1e9);
     bool written = result_file_close(&json);

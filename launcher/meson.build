@@ -14,10 +14,12 @@ launcher_base = declare_dependency(
 # What reads the log, which is also fuzzed.
 launcher_log_sources = hang_sources + files(
   windows ? [] : '../layer/common/os/handle_posix.c',
+  '../layer/common/os/terminal' + os_suffix,
   '../layer/common/os/utf16.c',
   '../layer/common/text/severity.c',
   '../layer/common/text/span.c',
   '../layer/common/text/text.c',
+  '../layer/common/text/wrap.c',
   'base/allocate.c',
   'base/console' + os_suffix,
   'base/named_processes.c',

@@ -224,8 +224,8 @@ static char *advise(const char *fault, const char *manifest)
     /* PowerShell does not run a path in quotation marks, so they are left out where possible. */
     const char *quote = launcher && strpbrk(launcher, " &()^;,=") ? "\"" : "";
     char *text = string_format("This process is elevated (run as administrator), so the Vulkan "
-                               "loader takes layers only from the registry, which %s:\n  %s\n"
-                               "Run this once:\n  %s%s%s register\n%s",
+                               "loader takes layers only from the registry, which %s:\n\t%s\n"
+                               "Run this once:\n\t%s%s%s register\n%s",
                                fault, manifest, quote, launcher ? launcher : "fencewatch", quote,
                                drivers_too);
     free(launcher);

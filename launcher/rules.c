@@ -5,6 +5,7 @@
 #include "base/status.h"
 #include "text/message_id.h"
 #include "text/span.h"
+#include "text/wrap.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -143,7 +144,7 @@ const char *rules_exact_id(const char *name)
     say("--expect \"%s\" must name exactly one rule. Use a full id:", name);
     for (size_t i = 0; i < catalog_rule_count; i++) {
         if (search.matches(catalog_rules[i].id, search.name))
-            print_indented("  ", catalog_rules[i].id);
+            print_lines(COLOUR_PLAIN, "  ", catalog_rules[i].id);
     }
     exit(STATUS_USAGE);
 }
@@ -153,8 +154,9 @@ static void print_paragraph(const char *words)
     Text paragraph;
     text_init(&paragraph);
     text_add(&paragraph, "\n");
-    text_add_wrapped(&paragraph, words, "  ", LINE_WIDTH);
-    text_add(&paragraph, "\n");
+    const size_t width = os_terminal(STREAM_OUTPUT).width;
+    text_add_wrapped(&paragraph, words, "  ", 0,
+                     width > 0 && width < LINE_WIDTH ? width : LINE_WIDTH);
     print_answer(COLOUR_PLAIN, paragraph.data);
     text_free(&paragraph);
 }

@@ -48,12 +48,12 @@ static void explain_early(RunLog *log)
     /* As at a timeout, only the processes that are still running matter. */
     Interruption now = run_log_interrupt(log, INTERRUPTED_BY_TIMEOUT);
     Findings *findings = run_log_read(log, &now);
-    Hang hang = hang_explain(&findings->waits, &now);
+    Hang hang = hang_explain(&findings->waits, &now, os_terminal(STREAM_ERROR).identity);
     if (hang.detail) {
         say("the program was interrupted, and has not ended%s%s", hang.headline ? ": " : "",
             hang.headline ? hang.headline : "");
         hang.detail = with_source_lines(hang.detail);
-        print_indented("      ", hang.detail);
+        print_lines(COLOUR_PLAIN, "    ", hang.detail);
     }
     hang_free(&hang);
     findings_free(findings);

@@ -5,7 +5,6 @@
 #include "base/status.h"
 #include "hang.h"
 #include "source_text.h"
-#include "text/span.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -13,7 +12,6 @@
 
 enum {
     FIXED_CHECKS = 4, /* program, layer loaded, log complete, trace complete */
-    DETAIL_WIDTH = 90,
 };
 
 static const char never_loaded[] =
@@ -50,8 +48,7 @@ static bool is_expected(const Arguments *arguments, const char *id)
 static bool is_explained_below(const Tally *tally, const Waits *waits, const Hang *hang)
 {
     const bool is_notice = strcmp(tally->id, "INFO-Fencewatch-wait-stalled") == 0;
-    const bool is_warning = strcmp(tally->id, "WARNING-Fencewatch-wait-never-ends") == 0 ||
-                            strcmp(tally->id, "WARNING-Fencewatch-deadlock") == 0;
+    const bool is_warning = is_hang_warning(tally->id);
     for (size_t i = 0; i < waits->count; i++) {
         if (waits->list[i].process_id == tally->process_id &&
             waits->list[i].thread_id == tally->thread_id &&
@@ -61,7 +58,17 @@ static bool is_explained_below(const Tally *tally, const Waits *waits, const Han
     return false;
 }
 
-static Check check_rule(const Tally *tally, bool expected, bool is_explained)
+/* Of a message that is on the terminal already, only the line that says what is wrong. */
+static char *first_message(const Tally *tally, uint64_t terminal)
+{
+    const bool was_shown = terminal && tally->shown_on == terminal;
+    return string_format("%.*s\n(first in process %" PRIu64 ", %s%s)",
+                         (int)strcspn(tally->first, was_shown ? "\n" : ""), tally->first,
+                         tally->process_id, tally->process_name,
+                         was_shown ? "; in full above" : "");
+}
+
+static Check check_rule(const Tally *tally, bool expected, bool is_explained, uint64_t terminal)
 {
     Check check = {.name = tally->id, .colour = COLOUR_GOOD};
     check.headline =
@@ -71,7 +78,7 @@ static Check check_rule(const Tally *tally, bool expected, bool is_explained)
         return check;
     check.status = tally->severity == REPORT_SEVERITY_ERROR ? STATUS_UNEXPECTED_ERROR : 0;
     check.colour = tally->severity == REPORT_SEVERITY_INFO ? COLOUR_HEADING : COLOUR_WARNING;
-    check.detail = is_explained ? NULL : string_format("%s", tally->first);
+    check.detail = is_explained ? NULL : first_message(tally, terminal);
     return check;
 }
 
@@ -110,24 +117,6 @@ static bool layer_was_loaded(const Findings *findings)
     return findings->process_count > 0 || gaps->unheard.count > 0 || gaps->undelivered.count > 0;
 }
 
-/* A line that is indented is a command, and stays whole. */
-static char *wrapped(const char *lines)
-{
-    Text text;
-    text_init(&text);
-    for (Span rest = span_of(lines); rest.size > 0; span_take_prefix(&rest, "\n")) {
-        const Span found = span_take_until(&rest, '\n');
-        char *line = string_format("%.*s", (int)found.size, found.start);
-        text_add(&text, "%s", text.length > 0 ? "\n" : "");
-        if (line[0] == ' ')
-            text_add(&text, "%s", line);
-        else
-            text_add_wrapped(&text, line, "", DETAIL_WIDTH);
-        free(line);
-    }
-    return string_take(&text);
-}
-
 static Check check_loaded(const Findings *findings, const RegistrationAdvice *advice)
 {
     Check check = {.name = "layer loaded", .colour = COLOUR_WARNING};
@@ -135,10 +124,10 @@ static Check check_loaded(const Findings *findings, const RegistrationAdvice *ad
     if (!layer_was_loaded(findings) && !findings->gaps.is_removed) {
         check.status = STATUS_NEVER_LOADED;
         check.headline = string_format("the validation layer never loaded, so nothing was checked");
-        check.detail = wrapped(advice->text ? advice->text : never_loaded);
+        check.detail = string_format("%s", advice->text ? advice->text : never_loaded);
     } else if (advice->always_applies) {
         check.headline = string_format("some processes may not have had this launcher's layer");
-        check.detail = wrapped(advice->text);
+        check.detail = string_format("%s", advice->text);
     }
     return check;
 }
@@ -209,16 +198,16 @@ static Check check_trace(const Findings *findings)
 }
 
 Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments,
-                      const RegistrationAdvice *advice)
+                      const RegistrationAdvice *advice, uint64_t terminal)
 {
     size_t most = findings->rule_count + arguments->expected_count + FIXED_CHECKS;
     Verdict verdict = {.checks = allocated(calloc(most, sizeof(Check)))};
     bool loaded = layer_was_loaded(findings);
-    const Hang hang = hang_explain(&findings->waits, &ending->interruption);
+    const Hang hang = hang_explain(&findings->waits, &ending->interruption, terminal);
     for (size_t i = 0; i < findings->rule_count; i++) {
         const Tally *tally = &findings->rules[i];
         add(&verdict, check_rule(tally, is_expected(arguments, tally->id),
-                                 is_explained_below(tally, &findings->waits, &hang)));
+                                 is_explained_below(tally, &findings->waits, &hang), terminal));
     }
     if (loaded)
         add_missing(&verdict, findings, arguments);
@@ -263,11 +252,7 @@ void verdict_print_summary(const Verdict *verdict, const Findings *findings)
     print_totals(verdict, findings);
     for (size_t i = 0; i < verdict->count; i++) {
         const Check *check = &verdict->checks[i];
-        if (check->headline[0]) {
-            print(COLOUR_PLAIN, "  ");
-            print(check->colour, check->headline);
-            print(COLOUR_PLAIN, "\n");
-        }
-        print_indented("      ", check->detail);
+        print_lines(check->colour, "  ", check->headline);
+        print_lines(COLOUR_PLAIN, "    ", check->detail);
     }
 }

@@ -20,9 +20,10 @@ typedef struct Verdict {
     int status; /* STATUS_TIMED_OUT, or else that of the first check that failed */
 } Verdict;
 
-/* The checks' names belong to `findings` and `arguments`. */
+/* The checks' names belong to `findings` and `arguments`. Their details leave out what `terminal`,
+ * unless it is 0, has shown already. */
 Verdict verdict_judge(const Findings *findings, const Ending *ending, const Arguments *arguments,
-                      const RegistrationAdvice *advice);
+                      const RegistrationAdvice *advice, uint64_t terminal);
 void verdict_free(Verdict *verdict);
 
 void verdict_print_summary(const Verdict *verdict, const Findings *findings);

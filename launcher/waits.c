@@ -96,6 +96,14 @@ void waits_end(Waits *waits, const LogRecord *record, const Interruption *interr
     waits->count = kept;
 }
 
+void waits_note_shown(Waits *waits, const LogRecord *record, uint64_t terminal)
+{
+    for (Wait *wait = waits->list; wait < waits->list + waits->count; wait++) {
+        if (is_of_thread(wait, record) && strcmp(wait->object, record->fields[FIELD_JSON]) == 0)
+            wait->shown_on = terminal;
+    }
+}
+
 static bool is_told(const Waits *waits, const LogCall *call)
 {
     for (const Wait *wait = waits->list; wait < waits->list + waits->count; wait++) {

@@ -12,9 +12,10 @@ typedef struct Wait {
     uint64_t since;
     uint32_t device; /* the number of the graph that `what` is in */
     Awaited what;
-    char *object; /* NULL for a call of which the layer has told nothing more */
-    char *thread; /* in words, with its process */
-    char *text;   /* its first line names the object and the call */
+    char *object;      /* NULL for a call of which the layer has told nothing more */
+    char *thread;      /* in words, with its process */
+    char *text;        /* its first line names the object and the call */
+    uint64_t shown_on; /* the terminal on which a warning has explained it, or 0 */
 } Wait;
 
 /* A zeroed one is empty. */
@@ -28,6 +29,8 @@ typedef struct Waits {
  * one process often ends the waits of another. */
 void waits_begin(Waits *waits, const LogRecord *record, const Interruption *interruption);
 void waits_end(Waits *waits, const LogRecord *record, const Interruption *interruption);
+
+void waits_note_shown(Waits *waits, const LogRecord *record, uint64_t terminal);
 
 /* After the last record: adds the threads of the interruption's snapshot that told of no long wait.
  */

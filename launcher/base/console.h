@@ -1,12 +1,9 @@
 /* The standard output and error, which take UTF-8 on every system. */
 #pragma once
 
-#include <stdbool.h>
+#include "os/terminal.h"
 
-typedef enum Stream {
-    STREAM_OUTPUT,
-    STREAM_ERROR,
-} Stream;
+#include <stdbool.h>
 
 typedef enum Colour {
     COLOUR_PLAIN,

@@ -1,6 +1,7 @@
 #include "base/print.h"
 
 #include "base/status.h"
+#include "text/wrap.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,22 +29,6 @@ void text_add_escaped(Text *text, const char *string)
         string += add_escaped_character(text, string);
 }
 
-void text_add_wrapped(Text *text, const char *string, const char *indent, size_t width)
-{
-    size_t column = 0;
-    for (string += strspn(string, " \n"); *string; string += strspn(string, " \n")) {
-        size_t size = strcspn(string, " \n");
-        if (column > 0 && column + 1 + size > width) {
-            text_add(text, "\n");
-            column = 0;
-        }
-        const char *gap = column > 0 ? " " : indent;
-        text_add(text, "%s%.*s", gap, (int)size, string);
-        column += strlen(gap) + size;
-        string += size;
-    }
-}
-
 Plural plural(unsigned long long count, const char *noun)
 {
     Plural counted;
@@ -62,17 +47,17 @@ void print(Colour colour, const char *string)
     text_free(&shown);
 }
 
-void print_indented(const char *indent, const char *lines)
+void print_lines(Colour colour, const char *indent, const char *lines)
 {
-    Text indented;
-    text_init(&indented);
-    while (*lines) {
-        size_t size = strcspn(lines, "\n");
-        text_add(&indented, "%s%.*s\n", size ? indent : "", (int)size, lines);
-        lines += size + (lines[size] == '\n');
-    }
-    print(COLOUR_PLAIN, indented.data);
-    text_free(&indented);
+    Text escaped;
+    Text wrapped;
+    text_init(&escaped);
+    text_init(&wrapped);
+    text_add_escaped(&escaped, lines);
+    text_add_wrapped(&wrapped, escaped.data, indent, WRAP_HANG, os_terminal(STREAM_ERROR).width);
+    console_write(STREAM_ERROR, colour, wrapped.data);
+    text_free(&wrapped);
+    text_free(&escaped);
 }
 
 static PRINTF_LIKE(1, 0) void say_list(const char *format, va_list arguments)
@@ -81,8 +66,7 @@ static PRINTF_LIKE(1, 0) void say_list(const char *format, va_list arguments)
     text_init(&line);
     text_add(&line, "fencewatch: ");
     text_add_list(&line, format, arguments);
-    text_add(&line, "\n");
-    print(COLOUR_PLAIN, line.data);
+    print_lines(COLOUR_PLAIN, "", line.data);
     text_free(&line);
 }
 

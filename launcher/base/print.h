@@ -8,19 +8,16 @@
  * newline, and bytes that are not UTF-8, become escapes such as \x1b. */
 void text_add_escaped(Text *text, const char *string);
 
-/* Adds the words of `string` in lines of at most `width` bytes that each start with `indent`. */
-void text_add_wrapped(Text *text, const char *string, const char *indent, size_t width);
-
 /* "1 error", "2 processes" */
 typedef struct Plural {
     char text[64];
 } Plural;
 Plural plural(unsigned long long count, const char *noun);
 
-/* These write to stderr, escaped. One that is closed or full changes nothing else. say() writes a
- * whole line that starts with the launcher's name. */
+/* These write to stderr, escaped. One that is closed or full changes nothing else. The last two
+ * write whole lines, wrapped if stderr is a terminal, and say() starts with the launcher's name. */
 void print(Colour colour, const char *string);
-void print_indented(const char *indent, const char *lines);
+void print_lines(Colour colour, const char *indent, const char *lines);
 void say(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* Says why, and exits. */

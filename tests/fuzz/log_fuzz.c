@@ -37,7 +37,7 @@ static void check(const Findings *findings, const Interruption *interruption, co
         reports--;
     REQUIRE(reports == 0);
 
-    Hang hang = hang_explain(&findings->waits, interruption);
+    Hang hang = hang_explain(&findings->waits, interruption, 1);
     REQUIRE((hang.detail != NULL) == (findings->waits.count > 0 || findings->waits.overflowed));
     check_shown(hang.detail ? hang.detail : "");
     hang_free(&hang);

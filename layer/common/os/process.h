@@ -37,8 +37,8 @@ bool os_is_readable(const void *address);
 /* On Windows it may take a whole timer tick, so limits on waiting are set by the clock. */
 void os_sleep_millisecond(void);
 
-/* False where a sandbox might end the process for trying. */
-bool os_may_start_processes(void);
+/* Whether an unusual system call, such as one that starts a process, might end this one. */
+bool os_is_sandboxed(void);
 
 /* Stops in the debugger. Does nothing where that would end the process instead. */
 void os_debug_break(void);

@@ -53,10 +53,10 @@ static long read_status(const char *path, const char *key)
 
 /* A program gives up new privileges to install a filter of its own. A container has a filter too,
  * but usually without that, and is there to run programs. */
-bool os_may_start_processes(void)
+bool os_is_sandboxed(void)
 {
     static const char path[] = "/proc/thread-self/status";
-    return read_status(path, "\nSeccomp:") == 0 || read_status(path, "\nNoNewPrivs:") == 0;
+    return read_status(path, "\nSeccomp:") != 0 && read_status(path, "\nNoNewPrivs:") != 0;
 }
 
 void os_debug_break(void)

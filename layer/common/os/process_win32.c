@@ -33,9 +33,9 @@ void os_sleep_millisecond(void)
     Sleep(1);
 }
 
-bool os_may_start_processes(void)
+bool os_is_sandboxed(void)
 {
-    return true;
+    return false; /* Those of Windows refuse a call, and leave the process alive. */
 }
 
 void os_debug_break(void)

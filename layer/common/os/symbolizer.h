@@ -20,6 +20,6 @@ typedef void (*OsFoundLine)(void *context, size_t index, const char *function, c
  * For inlined code it may go on with the callers, innermost first. False if the time ran out.
  *
  * On Linux it starts processes, of which the host sees nothing: no SIGCHLD, no child for wait() and
- * no fork handler. A layer asks os_may_start_processes() first. */
+ * no fork handler. A layer asks os_is_sandboxed() first. */
 bool os_symbolize(const char *module, const uint64_t *offsets, size_t count, OsFoundLine found,
                   void *context);

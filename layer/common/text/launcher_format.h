@@ -47,6 +47,9 @@ typedef enum RecordField {
 
 #define KIND_LOADED "loaded" /* an instance has the layer */
 #define KIND_REPORT "report"
+/* The report was then written to the terminal whose identity is the text. The last
+ * field is the handle of its first object. */
+#define KIND_SHOWN "shown"
 #define KIND_WAITING "waiting"         /* replaces the thread's earlier record of the same object */
 #define KIND_WAIT_ENDED "wait-ended"   /* for all of the thread's objects */
 #define KIND_SHORT_TRACE "short-trace" /* its text is the reason */

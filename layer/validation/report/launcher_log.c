@@ -13,6 +13,17 @@ typedef struct Content {
     const char *kind, *subject, *severity, *text, *json, *thread_name;
 } Content;
 
+typedef struct Hexadecimal {
+    char text[24];
+} Hexadecimal;
+
+static Hexadecimal hexadecimal(uint64_t number)
+{
+    Hexadecimal shown;
+    (void)snprintf(shown.text, sizeof shown.text, "0x%" PRIx64, number);
+    return shown;
+}
+
 static void add_field(Text *record, const char *value)
 {
     size_t start = record->length;
@@ -69,12 +80,18 @@ bool launcher_log_report(LauncherQueue *queue, const Report *report, const char 
     return written;
 }
 
+void launcher_log_shown(LauncherQueue *queue, const Report *report, uint64_t terminal)
+{
+    write_record(queue, (Content){.kind = KIND_SHOWN,
+                                  .subject = report->rule->id,
+                                  .text = hexadecimal(terminal).text,
+                                  .json = hexadecimal(report->objects[0].handle).text});
+}
+
 void launcher_log_waiting(LauncherQueue *queue, const Report *report, uint32_t device, Awaited what)
 {
     if (!queue || report->object_count == 0)
         return;
-    char object[24];
-    (void)snprintf(object, sizeof object, "0x%" PRIx64, report->objects[0].handle);
     char awaited[128];
     (void)snprintf(awaited, sizeof awaited, AWAITED_FORMAT, (unsigned)device, (unsigned)what.source,
                    (unsigned)what.flags, (unsigned)what.lane, (unsigned long long)what.serial,
@@ -85,7 +102,7 @@ void launcher_log_waiting(LauncherQueue *queue, const Report *report, uint32_t d
     text_init(&text);
     report_write_wait(report, &text);
     write_record(queue, (Content){.kind = KIND_WAITING,
-                                  .subject = object,
+                                  .subject = hexadecimal(report->objects[0].handle).text,
                                   .json = awaited,
                                   .text = text.data,
                                   .thread_name = thread});

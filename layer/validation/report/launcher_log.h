@@ -12,6 +12,10 @@ void launcher_log_loaded(LauncherQueue *queue);
 bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message,
                          const Sites *sites);
 
+/* That report has been written to this terminal, so a summary on the same one need not repeat it.
+ */
+void launcher_log_shown(LauncherQueue *queue, const Report *report, uint64_t terminal);
+
 /* This thread is waiting for the report's first object, which lets the launcher explain a
  * run that is cut short. The report's rule is ignored, and its call, problem and advice are shown
  * unless they are NULL. The launcher follows `what` in the graph of the device with that number.

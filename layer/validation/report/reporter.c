@@ -3,8 +3,10 @@
 #include "chain/chain.h"
 #include "os/mutex.h"
 #include "os/process.h"
+#include "os/terminal.h"
 #include "report/log.h"
 #include "text/message_id.h"
+#include "text/wrap.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -21,6 +23,7 @@ struct Reporter {
     Messengers messengers;
     Log text_log, json_log;
     LauncherQueue *launcher;
+    OsTerminal terminal; /* stderr's, asked for before the program can enter a sandbox */
     Sites sites;
     struct {
         const ReportRule *rule;
@@ -61,6 +64,8 @@ Reporter *reporter_create(const VkInstanceCreateInfo *info, bool *settings_have_
              settings->debug_action & DEBUG_ACTION_LOG ? settings->log_filename : NULL);
     log_open(&reporter->json_log, settings->json_filename);
     reporter->launcher = launcher_queue_open();
+    if (!os_is_sandboxed())
+        reporter->terminal = os_terminal(STREAM_ERROR);
 
     os_global_lock(OS_LOCK_REPORTERS);
     reporter->references = 1;
@@ -164,7 +169,7 @@ static void write_message(Reporter *reporter, const Report *report, Text *messag
     Text with_sites;
     text_init(&with_sites);
     report_write_message(report, &with_sites);
-    if (os_may_start_processes())
+    if (!os_is_sandboxed())
         sites_look_up(&reporter->sites, with_sites.data);
     sites_translate(&reporter->sites, with_sites.data, message);
     text_free(&with_sites);
@@ -181,7 +186,25 @@ static void write_json(Reporter *reporter, const Report *report, const Text *mes
     text_free(&line);
 }
 
-static void write_text(Log *log, bool to_debugger, const Report *report, const Text *message)
+/* False if stderr no longer leads to the terminal, or memory is short. */
+static bool write_to_terminal(const Reporter *reporter, Log *log, const Text *record)
+{
+    const OsTerminal terminal = reporter->terminal;
+    if (log->kind != LOG_STDERR || !terminal.width ||
+        os_terminal_identity(STREAM_ERROR) != terminal.identity)
+        return false;
+    Text wrapped;
+    text_init(&wrapped);
+    text_add_wrapped(&wrapped, record->data, "", WRAP_HANG, terminal.width);
+    const bool is_whole = !wrapped.cut;
+    if (is_whole)
+        log_write(log, &wrapped);
+    text_free(&wrapped);
+    return is_whole;
+}
+
+static void write_text(const Reporter *reporter, Log *log, bool to_debugger, const Report *report,
+                       const Text *message)
 {
     const char *severity = severity_name(report->rule->severity);
     Text record;
@@ -192,7 +215,10 @@ static void write_text(Log *log, bool to_debugger, const Report *report, const T
         text_add(&record, "Fencewatch %s: %s in %s()\n\n", severity, report->rule->id,
                  report->call);
     }
-    log_write(log, &record);
+    if (write_to_terminal(reporter, log, &record))
+        launcher_log_shown(reporter->launcher, report, reporter->terminal.identity);
+    else
+        log_write(log, &record);
     if (to_debugger)
         os_debug_output(record.data);
     text_free(&record);
@@ -206,11 +232,11 @@ static bool publish(Reporter *reporter, const Report *report, const Text *messag
     bool to_debugger = (actions & DEBUG_ACTION_DEBUG_OUTPUT) != 0;
     if (flagged) {
         write_json(reporter, report, message);
-        write_text(&reporter->text_log, to_debugger, report, message);
+        write_text(reporter, &reporter->text_log, to_debugger, report, message);
     }
     Delivery delivery = messengers_deliver(&reporter->messengers, report, message->data);
     if (!delivery.received && actions & DEBUG_ACTION_LOG && reporter->text_log.kind == LOG_NONE)
-        write_text(&(Log){.kind = LOG_STDERR}, !to_debugger, report, message);
+        write_text(reporter, &(Log){.kind = LOG_STDERR}, !to_debugger, report, message);
     if (actions & DEBUG_ACTION_BREAK)
         os_debug_break();
     return delivery.skip;
