@@ -6,7 +6,11 @@
  * - Under the launcher, it goes below the Khronos layer too, which would take its calls to the
  *   driver for the program's, conclude that the program has waited, and drop its errors. The
  *   validation layer stays, and has a second place there: see validation/khronos/below.h.
- * - A library that is enabled under two names keeps only the upper place.
+ * - A library that is enabled under two names keeps only the upper place. Loader 1.3.239 would put
+ *   a Khronos layer from the environment first, so on Linux the launcher also enables the
+ *   validation layer as VK_LAYER_FENCEWATCH_first, which that loader finds earlier.
+ *
+ * The layers are known by their libraries' file names. VK_LOADER_DEBUG does not show the moves.
  *
  * A layer that is too high forwards everything from the loader's place for it, and links its hooks
  * in further down while the instance or device is created. The functions that the program gets are

@@ -1,6 +1,10 @@
 /* The files through which the processes of one user tell each other what they have exported. Each
  * keeps one file in a private folder, and it counts only while that process lives. Nothing here
- * waits for another process, and anything doubtful is passed over. */
+ * waits for another process, and anything doubtful is passed over.
+ *
+ * A reused process id is never taken for the owner: on POSIX the owner holds a lock on its file,
+ * and on Windows the name holds its start time. A program may close the file's fd and be given the
+ * number again, so the fd is written only while it has the file's inode. */
 #pragma once
 
 #include "os/handle.h"

@@ -4,7 +4,9 @@
  * application's. Once the driver has signaled that, the signal is published: its payload and sync
  * fd become signaled. A wait goes the other way: the layer signals its semaphore once the payload
  * is signaled. Threads do all this unprompted, and every call that could reveal progress does it
- * too, with signals_settle(), so that the application never sees the delay.
+ * too, with signals_settle(), so that the application never sees the delay. Each busy
+ * queue has a thread, which starts on first use and ends with the device. So a peer wakes without
+ * any call by the submitter.
  *
  * Call everything with the layer's lock held, except where it says otherwise. */
 #pragma once
@@ -65,7 +67,8 @@ bool signals_poll_during_exit(Signals *signals);
  * device's progress, or its loss, and returns it. */
 VkResult signals_observed(Signals *signals, VkResult result);
 
-/* The same for a call that waited for all of these fences of the driver's. */
+/* The same for a call that waited for all of these fences of the driver's. Lavapipe can show a
+ * fence before the semaphores of the same submit, so this passes those on too. */
 VkResult signals_observed_fences(Signals *signals, uint32_t count, const VkFence *fences,
                                  VkResult result);
 

@@ -4,7 +4,12 @@
  *
  * Each step changes its payload at once. The work can finish, and another thread act on that,
  * before the driver returns, and a driver may block in the command until one of its waits is over.
- * If the command fails, submission_end() undoes the steps, last first.
+ * If the command fails, submission_end() undoes the steps, last first. Only a fence's signal is
+ * held back until the command returns, because the command has the driver's fence to itself.
+ *
+ * Mesa would block a submit that depends, through one of its binary semaphores, on a wait that the
+ * layer has yet to end. So a plain binary semaphore that is signaled meanwhile is emulated too,
+ * until its next wait.
  *
  * Call everything without the layer's lock. After a failure, the other steps do nothing. */
 #pragma once

@@ -3,7 +3,9 @@
  * Under the launcher the checks run above that layer, where they see every call, with the program's
  * handles. Yet it must give the errors that it would give alone. So it is shown the calls that the
  * checks skip, which end here, and none of the calls, features and semaphores that the layer adds,
- * which start here.
+ * which start here:
+ *
+ *   program -> the checks -> Khronos layer -> this place -> emulation -> driver
  *
  * A thread says what it wants done here just before it calls down, and takes that back just after.
  * Only such a device's threads use thread-local storage. */

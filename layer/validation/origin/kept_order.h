@@ -1,5 +1,5 @@
 /* The duplicates that the layer keeps, in the order that the kernel gives their objects, so that a
- * handle is compared with only a few. The caller holds OS_LOCK_PAYLOADS. */
+ * handle is compared with at most nine. The caller holds OS_LOCK_PAYLOADS. */
 #pragma once
 
 #include "os/handle.h"

@@ -1,5 +1,10 @@
 /* Payloads that are shared by reference, and the handles that this process exported for them. There
- * is one set for the whole process, since the usual mistake spans two instances. Thread-safe. */
+ * is one set for the whole process, since the usual mistake spans two instances. Thread-safe.
+ *
+ * Each export leaves a record in memory and a copy in the process's file. A record is erased before
+ * its duplicates are closed, so a peer that reads it again after the kernel's answer knows that the
+ * answer was about them. Exporting an imported payload passes on what was learnt of it, under this
+ * process's name. */
 #pragma once
 
 #include "origin/record.h"
@@ -35,7 +40,8 @@ void payload_give_up_name(Win32NameKey name);
 void payload_note_export(_Atomic(Payload *) *holder, int64_t value, const Origin *origin,
                          bool publish);
 
-/* The same for the name that `payload` was created with, once that is known to refer to it. */
+/* The same for the name that `payload` was created with, once that is known to refer to it: at
+ * creation with some drivers, and at the first export with others. */
 void payload_note_name(Payload *payload, const Origin *origin, bool publish);
 
 /* What `value` refers to now. */

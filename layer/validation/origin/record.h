@@ -1,5 +1,23 @@
 /* What is remembered about one exported handle. A process's record file is an array of these,
- * with no padding and the same layout in 32-bit and 64-bit builds. */
+ * in the machine's byte order, with no padding and the same layout in 32-bit and 64-bit builds. An
+ * erased record is all zeros. Other releases read these files, so the layout is fixed:
+ *
+ *   offset bytes
+ *        0     4  XXH32, seed 0, of the other 252 bytes
+ *        4     4  RECORD_VERSION
+ *        8     8  serial number within the process
+ *       16     8  the exported value
+ *       24     8  the numbers of the two duplicates
+ *       32    16  Linux: device and inode of the object and of the guard, each folded into 8 bytes
+ *       48    16  hash of the Windows name, or zeros
+ *       64     4  handle type, numbered as for fences, and 16 for D3D12_FENCE
+ *       68     4  origin_traits()
+ *       72     8  the VkFence or VkSemaphore
+ *       80     8  process id
+ *       88    64  process name, terminated
+ *      152    32  deviceUUID, driverUUID
+ *      184     4  whether the UUIDs are known
+ *      188    68  device name, terminated */
 #pragma once
 
 #include "origin/handle_type.h"
@@ -30,7 +48,7 @@ typedef struct Origin {
 } Origin;
 
 /* `export_types` are the payload's, or all of the kind's if unknown. A fence's traits are just
- * those. Releases that know only fences pass over a record with any other bit. */
+ * those. Releases 0.1 and 0.2 know only fences, and pass over a record with any other bit. */
 static inline uint32_t origin_traits(ObjectKind kind, uint32_t export_types, uint16_t create_flags)
 {
     return (uint32_t)create_flags << 16 | (uint32_t)kind << 8 | export_types;

@@ -1,6 +1,10 @@
 /* What the host knows to be done. It is told of a fence, a timeline value or a present, and work
  * that is done proves the signals that it waited for, on any queue.
  *
+ * Work is out of sight if its fence or semaphore is shared, was exported as a sync fd, or was part
+ * of a wait for any, and so is earlier work on its queue and the work that it waited for. All work
+ * of an internally synchronized queue is too. See also knowledge_event_was_read().
+ *
  * Calls only note the dependencies. knowledge_update() follows them, each once, when a fence looks
  * unseen or the notes have filled their ring. What does not fit in memory goes out of sight.
  *
@@ -36,7 +40,12 @@ Knowledge knowledge_of(Device *device, Fence *fence, Operation operation);
 
 /* After knowledge_of() has found it out of sight: whether the host's route may be a semaphore of
  * the same call, and so a moment ahead of the fence. Every other route follows the fence. Needs no
- * lock. */
+ * lock. It may be so where:
+ *
+ * - the semaphore is itself out of sight, or such work on another queue has waited for it;
+ * - nothing else orders the queue's calls: it is internally synchronized, or this call or a later
+ *   one is a sparse binding with semaphores;
+ * - on a GPU, the program has polled an event since the queue's next call. */
 bool knowledge_may_be_ahead(Device *device, Fence *fence, Operation operation);
 
 /* A command may have set or reset that event, and the layer does not know which batch has the

@@ -1,4 +1,7 @@
-/* Whether a fence's or a semaphore's own work has finished, as far as the application can know. */
+/* Whether a fence's or a semaphore's own work has finished, as far as the application can know.
+ *
+ * Of unseen work, the driver is asked only whether the device is lost, and with a fence of the
+ * layer's own: a Khronos layer below would take a question about the program's for its wait. */
 #pragma once
 
 #include "progress/knowledge.h"
@@ -24,7 +27,8 @@ static inline bool progress_was_seen(Device *device, Fence *fence)
 
 /* The rest. Where the program may have seen a semaphore of the fence's own call, the fence gets a
  * moment to follow, with no lock held. One moment serves all fences of a call: `*has_waited` starts
- * as false, and is set when it is spent. */
+ * as false, and is set when it is spent. There is none while a witness that leads the call's
+ * semaphores is behind, which is the usual case on a software driver. */
 Progress progress_of(Device *device, Fence *fence, bool *has_waited);
 
 /* The same for work that waits for a semaphore or signals it, of which only the witness can tell.

@@ -1,4 +1,7 @@
-/* Gives a device the timeline semaphores that the witness needs, if the application has not. */
+/* Gives a device the timeline semaphores that the witness needs, if the application has not. That
+ * is done for a device that enables an extension for the fds or Windows handles of fences or
+ * semaphores, in copies of its structures. A structure that is newer than the layer cannot be
+ * copied. */
 #pragma once
 
 #include "chain/scratch.h"

@@ -1,4 +1,15 @@
-/* What each successful call does to a fence. Those on the submit, wait, reset path are inline. */
+/* What each successful call does to a fence. Those on the submit, wait, reset path are inline.
+ *
+ *   submit, bind sparse, present  A signal operation is pending.
+ *   acquire                       The fence takes a temporary payload that cannot be exported.
+ *   wait, status                  The operation is seen.
+ *   reset                         The temporary payload goes, and the permanent one is unsignaled.
+ *   export by reference           The payload is shared from now on. Mesa also drops a temporary
+ *                                 payload here, so only what is true of both is kept until the next
+ *                                 reset or import.
+ *   export of a sync fd           The fence is reset, and its pending signal leaves with the fd.
+ *   temporary import              The temporary payload is replaced.
+ *   permanent import              The fence is like a new one with that payload. */
 #pragma once
 
 #include "state/device.h"

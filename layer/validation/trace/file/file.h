@@ -6,7 +6,8 @@
  *     {"":0                                ,"ph":"M", ... ,"name":"process_sort_index"}
  *
  * A new event's members go in at the front, where those at the back override them. One store then
- * closes it and starts the next, so a reader never sees half an event. */
+ * closes it and starts the next, so a reader never sees half an event. The first line holds the
+ * table of exchange.h. */
 #pragma once
 
 #include "os/output.h"
