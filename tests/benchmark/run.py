@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures every row several times, and rewrites the tables in docs/performance.md."""
+"""Measures every row several times, and rewrites the tables in docs/contributing/performance.md."""
 
 import argparse
 import re
@@ -12,7 +12,7 @@ from pathlib import Path
 import tables
 from measure import Contenders, Runner
 
-PAGE = Path(__file__).resolve().parents[2] / "docs/performance.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs/contributing/performance.md"
 MOST_RUNS = 9
 SECONDS_ALLOWED = 330
 

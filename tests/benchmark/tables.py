@@ -1,4 +1,4 @@
-"""Turns the figures into the Markdown of docs/performance.md."""
+"""Turns the figures into the Markdown of docs/contributing/performance.md."""
 
 import os
 import platform
