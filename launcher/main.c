@@ -5,6 +5,7 @@
 #include "base/status.h"
 #include "environment.h"
 #include "junit.h"
+#include "names.h"
 #include "os/clock.h"
 #include "registration.h"
 #include "rules.h"
@@ -12,6 +13,7 @@
 #include "supervise.h"
 #include "system/files.h"
 #include "system/program.h"
+#include "system/symbols_win32.h"
 #include "temp_folder.h"
 #include "verdict.h"
 
@@ -98,6 +100,12 @@ int main(int argc, char **argv)
     char **words = program_launcher_arguments(argv);
     if (words[0] && strcmp(words[0], "explain") == 0)
         return explain(words + 1);
+#ifdef _WIN32
+    if (words[0] && strcmp(words[0], ADDR2LINE_OPTION) == 0) {
+        symbols_print(words + 1);
+        return 0;
+    }
+#endif
     if (registration_run_command(words))
         return 0;
     Arguments arguments = arguments_parse(words);

@@ -39,7 +39,8 @@ launcher_sources = files(
   '../layer/common/os/environment' + os_suffix,
   '../layer/common/os/mapped_file' + os_suffix,
   '../layer/common/os/output' + os_suffix,
-  '../layer/common/os/symbolizer' + os_suffix,
+  '../layer/common/os/tool' + os_suffix,
+  '../layer/common/text/addr2line.c',
   '../layer/common/text/message_id.c',
   '../layer/common/text/source_lines.c',
   'arguments.c',
@@ -59,8 +60,9 @@ launcher_sources = files(
   'verdict.c',
 )
 if windows
-  launcher_sources += files('../layer/common/os/task_win32.c', '../layer/common/os/wide_win32.c',
-                            'system/command_line_win32.c', 'system/layer_list_win32.c')
+  launcher_sources += files('../layer/common/os/call_site_win32.c', '../layer/common/os/task_win32.c',
+                            '../layer/common/os/wide_win32.c', 'system/command_line_win32.c',
+                            'system/layer_list_win32.c', 'system/symbols_win32.c')
 else
   launcher_sources += files('system/descendants_posix.c')
 endif
@@ -72,7 +74,7 @@ launcher_catalog = custom_target(
 launcher = executable(
   'fencewatch', launcher_sources, launcher_log_sources, launcher_catalog,
   c_pch: platform_pch,
-  dependencies: launcher_base,
+  dependencies: [launcher_base, windows ? cc.find_library('dbghelp') : []],
   link_args: windows and cc.get_argument_syntax() != 'msvc' ? ['-static'] : [],
   install: true,
 )

@@ -149,16 +149,15 @@ const char *rules_exact_id(const char *name)
     exit(STATUS_USAGE);
 }
 
-static void print_paragraph(const char *words)
+static void print_wrapped(Colour colour, const char *indent, const char *words)
 {
-    Text paragraph;
-    text_init(&paragraph);
-    text_add(&paragraph, "\n");
     const size_t width = os_terminal(STREAM_OUTPUT).width;
-    text_add_wrapped(&paragraph, words, "  ", 0,
+    Text lines;
+    text_init(&lines);
+    text_add_wrapped(&lines, words, indent, 0,
                      width > 0 && width < LINE_WIDTH ? width : LINE_WIDTH);
-    print_answer(COLOUR_PLAIN, paragraph.data);
-    text_free(&paragraph);
+    print_answer(colour, lines.data);
+    text_free(&lines);
 }
 
 static void print_section(const char *title, const char *words)
@@ -166,17 +165,17 @@ static void print_section(const char *title, const char *words)
     if (!words)
         return;
     print_answer(COLOUR_PLAIN, "\n");
-    print_answer(COLOUR_HEADING, title);
-    print_paragraph(words);
+    print_wrapped(COLOUR_HEADING, "", title);
+    print_wrapped(COLOUR_PLAIN, "  ", words);
 }
 
 static void describe(const ReportRule *rule, const RuleExplanation *explanation)
 {
     char *title = string_format("%s (%s, 0x%08" PRIx32 ")", rule->id, severity_name(rule->severity),
                                 message_id_number(rule->id));
-    print_answer(COLOUR_HEADING, title);
+    print_wrapped(COLOUR_HEADING, "", title);
     free(title);
-    print_paragraph(rule->summary);
+    print_wrapped(COLOUR_PLAIN, "  ", rule->summary);
     print_section("Usual cause:", explanation->cause);
     print_section("Fix:", rule->fix);
     print_section("Note:", explanation->note);
@@ -192,8 +191,8 @@ static void explain(Search search)
     }
     for (size_t i = 0; i < catalog_rule_count; i++) {
         if (search.matches(catalog_rules[i].id, search.name)) {
-            print_answer(COLOUR_HEADING, catalog_rules[i].id);
-            print_paragraph(catalog_rules[i].summary);
+            print_wrapped(COLOUR_HEADING, "", catalog_rules[i].id);
+            print_wrapped(COLOUR_PLAIN, "  ", catalog_rules[i].summary);
         }
     }
 }

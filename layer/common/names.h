@@ -10,3 +10,6 @@
 #define LAUNCHER_LOG_FILE_VARIABLE "FENCEWATCH_LAUNCHER_LOG_FILE"
 /* How the name of every such log starts. */
 #define LAUNCHER_LOG_PREFIX "fencewatch-log-"
+
+/* On Windows, "fencewatch --addr2line -e MODULE OFFSET..." is the layer's way to DbgHelp. */
+#define ADDR2LINE_OPTION "--addr2line"

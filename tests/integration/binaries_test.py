@@ -10,7 +10,7 @@ LIBRARIES = os.environ["LIBRARIES"].splitlines()
 ENTRY_POINTS = {"vkNegotiateLoaderLayerInterfaceVersion", "vkGetInstanceProcAddr",
                 "vkGetDeviceProcAddr"}
 SYSTEM = (r"(libc|libdl|libpthread|ld-linux[\w-]*)\.so\.\d"
-          r"|(?i:(kernel32|advapi32|ntdll|bcrypt|msvcrt|api-ms-win-[\w-]+)\.dll)")
+          r"|(?i:(kernel32|advapi32|ntdll|bcrypt|dbghelp|msvcrt|api-ms-win-[\w-]+)\.dll)")
 
 
 def find(pattern, option, library):

@@ -6,6 +6,9 @@
  *     no-fds      allow no further fd
  *     no-files    enter a sandbox that refuses to open files
  *     no-readlink enter a sandbox that ends the process for reading a link
+ *     no-clone    enter a sandbox that ends the process for starting another
+ *     childless   abort at a SIGCHLD, a fork handler's call, or a child that wait() can see
+ *     close-stdio close the standard three
  *     forget-log  remove the launcher's variables
  *     daemon      go on in a forked child
  *     be-seen     wait until another process has read this one's memory map several times */

@@ -25,6 +25,14 @@ TEST_F(Launcher, JudgesReportsByWhatIsExpected)
     EXPECT_CONTAINS(exits(111, "--expect 01448 subject load"), "missing: ");
 }
 
+TEST_F(Launcher, GivesSourceLinesWhereThereIsDebugInformation)
+{
+    const std::string output = exits(110, "--backtraces --json out subject wrapped");
+    EXPECT_CONTAINS(output, "wrapper_win32.c:4 in call_through");
+    EXPECT_CONTAINS(read_file("out"), R"("function":"call_through","file":")");
+    EXPECT_CONTAINS(output, "subject.exe+0x"); /* which has none */
+}
+
 TEST_F(Launcher, GivesTheProgramsWholeExitCode)
 {
     exits(1000, "subject exit 1000");
@@ -234,4 +242,11 @@ TEST_F(Launcher, WritesColoursAndAnyLettersToAConsole)
     const ScopedVariable refusal("NO_COLOR", "1");
     Process("fencewatch subject load", false).finish(0);
     EXPECT_EQ(OwnConsole::attributes_of(L"passed"), usual);
+}
+
+TEST_F(Launcher, DoesNotRepeatAReportOnAConsole)
+{
+    const OwnConsole console;
+    Process("fencewatch subject misuse", false).finish(110);
+    EXPECT_NE(OwnConsole::attributes_of(L"in full above"), -1);
 }

@@ -136,7 +136,7 @@ TEST_F(Registration, IsWhatARunThatNeverLoadedTheLayerAsksFor)
 TEST_F(Registration, OfAnotherInstallationIsNoticedAndReplaced)
 {
     machine.assign({{rival, 0}});
-    EXPECT_CONTAINS(plain(112, "subject"), "another installation:\n        C:\\old\\");
+    EXPECT_CONTAINS(plain(112, "subject"), "another installation:\n      C:\\old\\");
     EXPECT_CONTAINS(plain(0, "subject load"), "may not have had this launcher's layer");
 
     EXPECT_CONTAINS(plain(0, "register"), "removed from HKLM: C:\\old\\");
@@ -165,7 +165,7 @@ TEST_F(Registration, ThatIsDisabledDoesNotCount)
 {
     machine.assign(both({{rival, 1}, {manifest("emulation"), 1}}, own()));
     const std::string output = plain(0, "subject load");
-    EXPECT_CONTAINS(output, "lacks:\n        " + manifest("emulation").u8string());
+    EXPECT_CONTAINS(output, "lacks:\n      " + manifest("emulation").u8string());
     EXPECT_LACKS(output, "C:\\old");
     plain(0, "register");
     EXPECT_EQ(machine.values(), both({{rival, 1}}, own()));
@@ -201,7 +201,7 @@ TEST_F(Registration, Puts32BitLayersWhere32BitProgramsLook)
     for (const std::string layer : {"validation", "emulation"})
         fs::copy_file(manifest(layer), manifest(layer + "_32"));
     EXPECT_CONTAINS(plain(0, "subject load"),
-                    "lacks:\n        " + manifest("validation_32").u8string());
+                    "lacks:\n      " + manifest("validation_32").u8string());
 
     plain(0, "register");
     EXPECT_EQ(machine.values(), own());

@@ -55,7 +55,7 @@ class Results(LauncherTest):
         output = self.with_log(0, record(message="slow work", subject="INFO-x", severity="info"),
                                "--junit", "out.xml")
         self.assertIn("0 errors and 0 warnings", output)
-        self.assertIn("info: INFO-x, 1 time\n      slow work\n", output)
+        self.assertIn("info: INFO-x, 1 time\n    slow work\n", output)
         self.assertEqual(self.junit(), {})
 
     def test_an_unwritable_file_costs_no_run(self):

@@ -126,7 +126,7 @@ class Colour(LauncherTest):
     def test_on_a_terminal(self):
         self.assertIn("\x1b[1;32mpassed\x1b[0m", self.on_screen(0, SUBJECT))
         self.assertIn("\x1b[1;31mFAILED\x1b[0m", self.on_screen(112, "true"))
-        self.assertIn("\x1b[1mFix:\x1b[0m", self.on_screen(0, "explain", "01454"))
+        self.assertIn("\x1b[1mFix:\r\n\x1b[0m", self.on_screen(0, "explain", "01454"))
 
     def test_nowhere_else(self):
         self.assertNotIn("\x1b", self.exits(112, "true"))

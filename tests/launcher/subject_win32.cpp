@@ -2,6 +2,7 @@
  *
  *     load        create a device with the layers that the environment names
  *     misuse      create a fence with undefined flags
+ *     wrapped     the same, by way of wrapper.dll
  *     hang        wait for the fence "frame 7", which was reset and not submitted
  *     client NAME start a compositor, and wait for it while it waits for us
  *     compositor NAME
@@ -75,6 +76,13 @@ static Gpu &gpu(Options driver = Options().with_driver(scripted_driver()))
 static void misuse()
 {
     gpu().create_fence({VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, nullptr, 0x100});
+}
+
+static void misuse_through_wrapper()
+{
+    const auto found =
+        reinterpret_cast<void (*)()>(GetProcAddress(LoadLibraryA("wrapper.dll"), "call_through"));
+    reinterpret_cast<void (*)(void (*)())>(found)(misuse);
 }
 
 /* What Windows does by default. Wine would end the process with 0. */
@@ -169,6 +177,8 @@ static bool act(const std::wstring &verb)
         gpu();
     else if (verb == L"misuse")
         misuse();
+    else if (verb == L"wrapped")
+        misuse_through_wrapper();
     else if (verb == L"hang")
         hang();
     else if (verb == L"ready")

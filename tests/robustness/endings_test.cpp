@@ -34,8 +34,12 @@ void let_threads_end()
 
 void cycle_an_instance()
 {
+    static int count = 0;
     {
-        Gpu gpu(emulated().with_setting("backtraces", "true").with_setting("json_filename", "log"));
+        /* Each search for source lines starts a tool. */
+        const char *backtraces = count++ % 10 == 0 ? "true" : "false";
+        Gpu gpu(
+            emulated().with_setting("backtraces", backtraces).with_setting("json_filename", "log"));
         share_a_frame(gpu);
         gpu.name(gpu.fence(), "named");
         gpu.export_reference(gpu.fence(reference_type));

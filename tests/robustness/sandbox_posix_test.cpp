@@ -1,5 +1,5 @@
 /* A whole run under a seccomp filter like that of Chromium's GPU process: any system call that is
- * not named here ends it. docs/sandboxes.md lists the layer's. */
+ * not named here ends it. docs/platforms.md lists the layer's. */
 #include "support.hpp"
 
 #include <csignal>

@@ -1,4 +1,4 @@
-"""The recipes of docs/debugging.md, on the demo program."""
+"""The recipes of docs/find-your-bug.md, on the demo program."""
 
 import json
 import os

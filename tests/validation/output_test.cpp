@@ -84,9 +84,11 @@ TEST(Json, HasOneWholeRecordALine)
         R"("objects":[{"type":"VkFence","handle":")" + hex(report.objects.at(0).handle) +
             "\",\"name\":\"\\\"a\\\\b\\\" \\n\\u001b\\u007f\\u009b \\ufffd \xc3\xa9\"},{\"type\":\"VkQueue\"");
     EXPECT_CONTAINS(
-        line, R"("name":null}],"history":[{"call":"vkCreateFence",)"
-              R"("detail":"signaled, not exportable","site":null}],"site":null,"process":{"id":)" +
-                  std::to_string(process_id()) + R"(,"name":"validation_test)");
+        line,
+        R"("name":null}],"history":[{"call":"vkCreateFence",)"
+        R"("detail":"signaled, not exportable","site":null,"function":null,"file":null,"line":null}],)"
+        R"("site":null,"function":null,"file":null,"line":null,"stack":[],"process":{"id":)" +
+            std::to_string(process_id()) + R"(,"name":"validation_test)");
     EXPECT_CONTAINS(line, R"("},"thread":)");
     EXPECT_EQ(line.find('\n'), line.size() - 1);
 }
@@ -221,7 +223,8 @@ TEST(TheLaunchersLog, HasEveryReportWhateverTheSettingsSay)
     EXPECT_EQ(count_of(log.records(), R"("id":"VUID-vkQueueSubmit-fence-00063")"), 3U);
 }
 
-TEST(Backtraces, GiveASiteInTheProgramForTheCallAndEachEvent)
+/* The suites have no debug information. The launcher's tests have programs that do. */
+TEST(Backtraces, GiveASiteInTheProgramForTheCallItsCallersAndEachEvent)
 {
     const TemporaryFolder folder;
     Gpu gpu(scripted_options()
@@ -232,6 +235,7 @@ TEST(Backtraces, GiveASiteInTheProgramForTheCallAndEachEvent)
     Report report = EXPECT_VUID(reset_in_use, gpu.reset(fence));
     const char *site = fd_or_win32("validation_test+0x", "validation_test.exe+0x");
     EXPECT_CONTAINS(report.message, "\nCalled at ");
-    EXPECT_EQ(count_of(report.message, site), 3U);
-    EXPECT_EQ(count_of(read_file(folder / "json"), site), 6U);
+    EXPECT_EQ(count_of(report.message, "\n  from "), 4U);
+    EXPECT_EQ(count_of(report.message, site), 7U);
+    EXPECT_EQ(count_of(read_file(folder / "json"), site), 15U);
 }

@@ -1,6 +1,5 @@
 #include "text/source_lines.h"
 
-#include "os/symbolizer.h"
 #include "text/span.h"
 
 #include <inttypes.h>
@@ -72,15 +71,16 @@ static bool took_too_long(const Site *site, Span module)
 typedef struct Batch {
     Span module;
     size_t count;
-    Site *sites[OS_SYMBOLIZE_MOST];
-    uint64_t offsets[OS_SYMBOLIZE_MOST];
+    Site *sites[MOST_OFFSETS];
+    SourceLines *lines[MOST_OFFSETS];
+    uint64_t offsets[MOST_OFFSETS];
 } Batch;
 
 /* Takes the first new site, and the others of its module. */
 static void gather(const Sites *sites, const char *text, Batch *batch)
 {
     Site *newest = LOAD(sites->newest);
-    for (Span name = next_site(text); name.size > 0 && batch->count < OS_SYMBOLIZE_MOST;
+    for (Span name = next_site(text); name.size > 0 && batch->count < MOST_OFFSETS;
          name = next_site(name.start + name.size)) {
         const Span module = module_of(name);
         if ((batch->count > 0 && !is_same(module, batch->module)) || find(newest, name) ||
@@ -94,16 +94,9 @@ static void gather(const Sites *sites, const char *text, Batch *batch)
         newest = site;
         batch->module = module;
         batch->offsets[batch->count] = strtoull(site->name + module.size + 1, NULL, 16);
+        batch->lines[batch->count] = &site->lines;
         batch->sites[batch->count++] = site;
     }
-}
-
-static void add_line(void *batch, size_t index, const char *function, const char *file,
-                     uint32_t number)
-{
-    Site *site = ((Batch *)batch)->sites[index];
-    site->line_count += site->line_count < MOST_INLINED;
-    site->lines[site->line_count - 1] = (SourceLine){printable(function), printable(file), number};
 }
 
 static void keep(Sites *sites, Site *site)
@@ -123,8 +116,7 @@ void sites_look_up(Sites *sites, const char *text)
         Text module;
         text_init(&module);
         text_add(&module, "%.*s", (int)batch.module.size, batch.module.start);
-        const bool is_in_time =
-            os_symbolize(module.data, batch.offsets, batch.count, add_line, &batch);
+        const bool is_in_time = addr2line(module.data, batch.count, batch.offsets, batch.lines);
         text_free(&module);
         for (size_t i = 0; i < batch.count; i++) {
             batch.sites[i]->took_too_long = !is_in_time;
@@ -135,8 +127,8 @@ void sites_look_up(Sites *sites, const char *text)
 
 static void add_words(const Site *site, Text *out)
 {
-    for (size_t i = 0; i < site->line_count; i++) {
-        const SourceLine *line = &site->lines[i];
+    for (size_t i = 0; i < site->lines.count; i++) {
+        const SourceLine *line = &site->lines.list[i];
         text_add(out, "%s%s:%" PRIu32 "%s%s", i > 0 ? ", inlined at " : "", line->file.text,
                  line->number, line->function.text[0] ? " in " : "", line->function.text);
     }
@@ -147,7 +139,7 @@ void sites_translate(const Sites *sites, const char *text, Text *out)
     while (*text) {
         const Span name = next_site(text);
         const Site *site = find(LOAD(sites->newest), name);
-        const bool has_line = site && site->line_count > 0;
+        const bool has_line = site && site->lines.count > 0;
         const char *end = name.start + name.size;
         text_add(out, "%.*s", (int)((has_line ? name.start : end) - text), text);
         if (has_line)

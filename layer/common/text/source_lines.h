@@ -4,26 +4,13 @@
  * of an indented line, or "(at" or "; at". It ends a line or a bracket. */
 #pragma once
 
-#include "text/text.h"
-
-#include <stdint.h>
-
-enum {
-    MOST_INLINED = 4
-};
-
-typedef struct SourceLine {
-    Printable function; /* may be "" */
-    Printable file;
-    uint32_t number;
-} SourceLine;
+#include "text/addr2line.h"
 
 typedef struct Site {
     struct Site *older;
     bool took_too_long;
-    size_t line_count;              /* 0 if its line is unknown */
-    SourceLine lines[MOST_INLINED]; /* the innermost function first, and the outermost last */
-    char name[];                    /* "module+0xoffset" */
+    SourceLines lines;
+    char name[]; /* "module+0xoffset" */
 } Site;
 
 /* Every site that was looked up, so that none is twice. Zeroed, it is empty. Thread-safe. */

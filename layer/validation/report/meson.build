@@ -1,8 +1,9 @@
 report_sources = files(
   '../../common/os/call_site.c',
   '../../common/os/mapped_file' + os_suffix,
-  '../../common/os/symbolizer' + os_suffix,
   '../../common/os/terminal' + os_suffix,
+  '../../common/os/tool' + os_suffix,
+  '../../common/text/addr2line.c',
   '../../common/text/severity.c',
   '../../common/text/source_lines.c',
   '../../common/text/text.c',

@@ -134,7 +134,7 @@ static void write_innermost(Text *line, const void *address, const Sites *sites)
 {
     const SiteText name = site_text(address);
     const Site *site = sites_find(sites, name.text);
-    write_site(line, ",", name.text, site && site->line_count > 0 ? site->lines : NULL);
+    write_site(line, ",", name.text, site && site->lines.count > 0 ? site->lines.list : NULL);
 }
 
 static void write_events(const Report *report, size_t count, const Sites *sites, Text *line)
@@ -156,9 +156,9 @@ static void write_stack(const Report *report, size_t count, const Sites *sites, 
     for (size_t i = 0; i < count; i++) {
         const SiteText name = site_text(report->frames[i]);
         const Site *site = sites_find(sites, name.text);
-        const size_t known = site ? site->line_count : 0;
+        const size_t known = site ? site->lines.count : 0;
         for (size_t j = 0; j < larger(known, 1); j++) {
-            write_site(line, i + j ? ",{" : "{", name.text, known ? &site->lines[j] : NULL);
+            write_site(line, i + j ? ",{" : "{", name.text, known ? &site->lines.list[j] : NULL);
             text_add(line, "}");
         }
     }
