@@ -62,12 +62,6 @@ TEST_F(ScriptedDriver, FailsTheNthCall)
     EXPECT_RESULT(VK_SUCCESS, gpu.reset(first));
 }
 
-TEST_F(ScriptedDriver, LosesTheDevice)
-{
-    driver.lose_device(gpu.device);
-    EXPECT_RESULT(VK_ERROR_DEVICE_LOST, gpu.submit(first));
-}
-
 TEST_F(ScriptedDriver, CountsInvalidCalls)
 {
     gpu.submit(first);

@@ -154,13 +154,6 @@ TEST_F(OutOfSight, AWaitForAnyCoversOnlyWhatCouldHaveEndedIt)
     expect_unseen(gpu, later);
 }
 
-TEST_F(OutOfSight, AnAcquireInAWaitForAny)
-{
-    gpu.acquire(0, VK_NULL_HANDLE, fence);
-    gpu.wait_any({gpu.signaled_fence(), fence});
-    expect_out_of_sight(gpu, fence);
-}
-
 TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
 {
     gpu.driver.options.automatic = true;

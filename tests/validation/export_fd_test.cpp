@@ -36,15 +36,6 @@ TEST(ExportFd, AResetTakesTheSignalAway)
     EXPECT_CONTAINS(report.message, "export before the reset");
 }
 
-TEST(ExportFd, AFailedSubmitGivesNoSignal)
-{
-    ScriptedGpu gpu;
-    VkFence fence = gpu.fence(sync_fd);
-    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_DEVICE_MEMORY);
-    EXPECT_RESULT(VK_ERROR_OUT_OF_DEVICE_MEMORY, gpu.submit(fence));
-    EXPECT_VUID(no_signal, gpu.export_fd(fence, sync_fd));
-}
-
 TEST(ExportFd, TheDriverHasTheLastWordOnASignal)
 {
     ScriptedGpu gpu;

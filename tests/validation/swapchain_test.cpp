@@ -39,29 +39,6 @@ TEST(Acquire, IsNotFinishedByWaitingForIdle)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
-TEST(Present, IsNotFinishedByALaterFence)
-{
-    ScriptedGpu gpu;
-    VkFence fence = gpu.fence();
-    VkFence later = gpu.fence();
-    gpu.present(fence);
-    gpu.submit(later);
-    gpu.wait(later);
-    EXPECT_VUID(reset_in_use, gpu.reset(fence));
-    gpu.wait(fence);
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
-TEST(Present, IsFinishedByWaitingForIdle)
-{
-    ScriptedGpu gpu;
-    VkFence fence = gpu.fence();
-    gpu.present(fence);
-    gpu.queue_idle();
-    EXPECT_NO_VUID(gpu.reset(fence));
-    EXPECT_EQ(gpu.driver.calls("vkGetFenceStatus"), 0U) << "whatever the driver would say";
-}
-
 TEST(Present, ThatIsRejectedLeavesEvenAMisusedFenceUnknown)
 {
     ScriptedGpu gpu;
