@@ -142,7 +142,8 @@ TEST(Threads, ASubmitDuringAWaitNamesBothAndStillGoesDown)
     EXPECT_NO_VUID(gpu.wait(fence, 0)); /* once for each fence */
 }
 
-TEST(Threads, AWaitDuringEachKindOfSubmit)
+/* The waiter may be back before the submit has returned to the layer. */
+TEST(Threads, AWaitDuringEachKindOfSubmitEarnsAWarningAndStillCounts)
 {
     Program gpu;
     for (const auto &[via, command] :
@@ -152,6 +153,7 @@ TEST(Threads, AWaitDuringEachKindOfSubmit)
         meanwhile(gpu, command, [&] { gpu.wait(fence); });
         const Via kind = via;
         EXPECT_VUID(race, enqueue(gpu, {Batch()}, fence, 0, kind));
+        EXPECT_NO_VUID(gpu.reset(fence));
     }
 }
 

@@ -40,6 +40,7 @@ private:
 
 void expect_emulated_and_validated(const std::vector<std::string> &layers)
 {
+    SCOPED_TRACE(testing::PrintToString(layers));
     const Stack stack(layers);
     Gpu gpu(emulation_only().with_layers({}));
     Gpu second(gpu.instance);
@@ -59,6 +60,7 @@ void expect_emulated_and_validated(const std::vector<std::string> &layers)
 /* Both layers know this rule. Ours has the call skipped, and yet the other is heard. */
 void expect_the_khronos_layer_to_be_heard(const std::vector<std::string> &layers)
 {
+    SCOPED_TRACE(testing::PrintToString(layers));
     const Stack stack(layers);
     Gpu gpu(emulation_only().with_layers({}));
     fencewatch::Capture capture(fencewatch::Verdict::skip_call);
@@ -73,18 +75,10 @@ void expect_the_khronos_layer_to_be_heard(const std::vector<std::string> &layers
 
 } // namespace
 
-TEST(Stacking, EnvironmentPutsItBelowValidation)
+TEST(Stacking, EnvironmentPutsItOnEitherSideOfEitherValidationLayer)
 {
     expect_emulated_and_validated({"validation", "emulation"});
-}
-
-TEST(Stacking, EnvironmentPutsItAboveValidation)
-{
     expect_emulated_and_validated({"emulation", "validation"});
-}
-
-TEST(Stacking, WithTheKhronosLayerAboveBetweenAndBelow)
-{
     expect_emulated_and_validated({"khronos", "emulation", "validation"});
     expect_emulated_and_validated({"emulation", "khronos", "validation"});
     expect_emulated_and_validated({"emulation", "validation", "khronos"});
@@ -95,7 +89,6 @@ TEST(Stacking, UnderTheLauncherEveryOrderWorksAndTheKhronosLayerIsHeard)
     const LauncherLog launcher;
     std::vector<std::string> layers = {"emulation", "khronos", "validation"};
     do {
-        SCOPED_TRACE(testing::PrintToString(layers));
         expect_emulated_and_validated(layers);
         expect_the_khronos_layer_to_be_heard(layers);
     } while (std::next_permutation(layers.begin(), layers.end()));

@@ -74,18 +74,6 @@ TEST_P(Watched, FenceIsSubmittedAndExportedAsSyncFds)
 }
 #endif
 
-/* The waiter may be back before vkQueueSubmit has returned to the layer. That earns a warning,
- * but the wait still counts. */
-TEST(Threads, AWaiterThatOvertakesTheSubmitterMayResetTheFence)
-{
-    scripted::Driver &driver = fresh_driver();
-    Gpu gpu(validation_only());
-    VkFence fence = gpu.fence();
-    driver.after("vkQueueSubmit", [&] { on_threads(1, [&](unsigned) { gpu.wait(fence); }); });
-    EXPECT_VUID("WARNING-Fencewatch-thread-race", gpu.submit(fence));
-    EXPECT_NO_VUID(gpu.reset(fence));
-}
-
 std::mutex turns;
 
 /* To name an object or look up a function, loader 1.3.239 walks every device in the process, unsafe

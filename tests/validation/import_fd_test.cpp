@@ -138,10 +138,11 @@ TEST(ImportFd, ANumberThatIsNowTheLayersNeverReachesTheDriver)
     EXPECT_EQ(gpu.driver.calls("vkImportFenceFdKHR"), 0U);
 }
 
-TEST(ImportFd, MinusOneIsNoOpaqueFd)
+TEST(ImportFd, MinusOneIsNoOpaqueFdAndItsRefusalAddsNoSecondReport)
 {
     Gpu gpu;
-    Report report = EXPECT_VUID(invalid_fd, gpu.import_fd(gpu.fence(), opaque_fd, -1, permanent));
+    Report report =
+        EXPECT_VUID_UNBLOCKED(invalid_fd, gpu.import_fd(gpu.fence(), opaque_fd, -1, permanent));
     EXPECT_CONTAINS(report.message, "only for SYNC_FD");
 }
 
@@ -196,12 +197,6 @@ TEST(ImportFd, WhatOnlyTheDriverCanJudgeIsReportedAfterwards)
         invalid_fd, result = gpu.import_fd(gpu.fence(), opaque_fd, open_null_device(), permanent));
     EXPECT_CONTAINS(report.message, "the driver refused");
     EXPECT_EQ(result, VK_ERROR_INVALID_EXTERNAL_HANDLE);
-}
-
-TEST(ImportFd, ARefusalAddsNoSecondReport)
-{
-    Gpu gpu;
-    EXPECT_VUID_UNBLOCKED(invalid_fd, gpu.import_fd(gpu.fence(), opaque_fd, -1, permanent));
 }
 
 TEST(ImportFd, ARefusalOfAGoodFdIsNotTheApplicationsFault)

@@ -101,15 +101,10 @@ TEST_F(Leaks, HandlesThatAreClosedAreNoneThoughTheirNumbersGoToOtherThings)
     });
 }
 
-TEST_F(Leaks, APoolMayHoldAHandleForEachFence)
-{
-    repeat(600, [&] { held.push_back(gpu.export_reference(gpu.fence(reference_type))); });
-}
-
-TEST_F(Leaks, APoolMaySpanDevices)
+TEST_F(Leaks, APoolMayHoldAHandleForEachFenceOfEachDevice)
 {
     Gpu second(gpu.instance);
-    repeat(400, [&] { held.push_back(gpu.export_reference(gpu.fence(reference_type))); });
+    repeat(600, [&] { held.push_back(gpu.export_reference(gpu.fence(reference_type))); });
     repeat(400, [&] { held.push_back(second.export_reference(second.fence(reference_type))); });
 }
 

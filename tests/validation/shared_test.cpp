@@ -35,15 +35,6 @@ TEST_P(SharedNeedsFinishedWork, UnlessAPeerWaitedAndReset)
     EXPECT_NO_VUID(GetParam().call(gpu, fence));
 }
 
-TEST(Shared, InUseOnARealQueue)
-{
-    Gpu gpu;
-    VkFence fence = gpu.shared_fence();
-    Gate gate(gpu);
-    gpu.submit(fence);
-    EXPECT_VUID(reset_in_use, gpu.reset(fence));
-}
-
 TEST(Shared, TheRuleIsOnTheHandleThatWasSubmitted)
 {
     Gpu gpu;
@@ -53,6 +44,7 @@ TEST(Shared, TheRuleIsOnTheHandleThatWasSubmitted)
     Gate gate(gpu);
     gpu.submit(fence);
     EXPECT_NO_VUID(gpu.destroy(sibling));
+    EXPECT_VUID(reset_in_use, gpu.reset(fence));
 }
 
 TEST(Shared, CompletionLearntThroughASibling)
