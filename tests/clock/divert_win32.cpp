@@ -30,31 +30,6 @@ ULONGLONG WINAPI stepped_tick_count()
     return clock ? clock->read_microseconds() / 1000 : GetTickCount64();
 }
 
-template <typename Type> Type *inside(HMODULE module, ULONGLONG offset)
-{
-    return reinterpret_cast<Type *>(reinterpret_cast<char *>(module) + offset);
-}
-
-void replace_import(HMODULE module, const std::string &name, ULONG_PTR function)
-{
-    const auto *headers =
-        inside<IMAGE_NT_HEADERS>(module, inside<IMAGE_DOS_HEADER>(module, 0)->e_lfanew);
-    const DWORD table =
-        headers->OptionalHeader.DataDirectory[IMAGE_DIRECTORY_ENTRY_IMPORT].VirtualAddress;
-    for (auto *from = inside<IMAGE_IMPORT_DESCRIPTOR>(module, table); from->Name; from++) {
-        auto *slot = inside<ULONG_PTR>(module, from->FirstThunk);
-        for (auto *id = inside<ULONG_PTR>(module, from->OriginalFirstThunk); *id; id++, slot++) {
-            if (IMAGE_SNAP_BY_ORDINAL(*id) ||
-                name != inside<char>(module, *id + offsetof(IMAGE_IMPORT_BY_NAME, Name)))
-                continue;
-            DWORD protection = 0;
-            VirtualProtect(slot, sizeof *slot, PAGE_READWRITE, &protection);
-            *slot = function;
-            VirtualProtect(slot, sizeof *slot, protection, &protection);
-        }
-    }
-}
-
 ClockFile *map_clock_file(const std::string &path)
 {
     const Handle file(CreateFileW(std::filesystem::u8path(path).c_str(),
@@ -80,9 +55,9 @@ try {
     diverted_clock = map_clock_file(*path);
     diverted_layer =
         new Library(library_of(manifest_folder() + "/VkLayer_fencewatch_validation.json"));
-    HMODULE module = GetModuleHandleA("VkLayer_fencewatch_validation.dll");
-    replace_import(module, "QueryPerformanceCounter", reinterpret_cast<ULONG_PTR>(stepped_counter));
-    replace_import(module, "GetTickCount64", reinterpret_cast<ULONG_PTR>(stepped_tick_count));
+    const char *module = "VkLayer_fencewatch_validation.dll";
+    replace_import(module, "QueryPerformanceCounter", reinterpret_cast<void *>(stepped_counter));
+    replace_import(module, "GetTickCount64", reinterpret_cast<void *>(stepped_tick_count));
 } catch (const std::exception &error) {
     (void)std::fputs(error.what(), stderr);
     std::abort();

@@ -128,6 +128,10 @@ private:
 
 #ifdef _WIN32
 bool under_wine();
+
+/* Has a loaded module call `replacement` for the function that it imports as `name`, until it is
+ * unloaded. False if it imports none by that name. */
+bool replace_import(const char *module, const char *name, void *replacement);
 #endif
 
 } // namespace harness

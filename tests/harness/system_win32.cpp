@@ -2,6 +2,8 @@
 
 #include <windows.h>
 
+#include <cstddef>
+#include <cstring>
 #include <filesystem>
 
 namespace harness
@@ -75,6 +77,36 @@ Library::Symbol Library::symbol(const char *name) const
 bool under_wine()
 {
     return GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "wine_get_version") != nullptr;
+}
+
+template <typename Type> static Type *inside(HMODULE module, ULONG_PTR offset)
+{
+    return reinterpret_cast<Type *>(reinterpret_cast<char *>(module) + offset);
+}
+
+bool replace_import(const char *module, const char *name, void *replacement)
+{
+    HMODULE base = GetModuleHandleA(module);
+    const auto *headers =
+        inside<IMAGE_NT_HEADERS>(base, inside<IMAGE_DOS_HEADER>(base, 0)->e_lfanew);
+    const DWORD table =
+        headers->OptionalHeader.DataDirectory[IMAGE_DIRECTORY_ENTRY_IMPORT].VirtualAddress;
+    bool found = false;
+    for (auto *from = inside<IMAGE_IMPORT_DESCRIPTOR>(base, table); from->Name; from++) {
+        auto *slot = inside<void *>(base, from->FirstThunk);
+        for (auto *id = inside<ULONG_PTR>(base, from->OriginalFirstThunk); *id; id++, slot++) {
+            DWORD protection = 0;
+            if (IMAGE_SNAP_BY_ORDINAL(*id) ||
+                std::strcmp(inside<char>(base, *id + offsetof(IMAGE_IMPORT_BY_NAME, Name)), name) !=
+                    0 ||
+                !VirtualProtect(slot, sizeof *slot, PAGE_READWRITE, &protection))
+                continue;
+            *slot = replacement;
+            VirtualProtect(slot, sizeof *slot, protection, &protection);
+            found = true;
+        }
+    }
+    return found;
 }
 
 } // namespace harness

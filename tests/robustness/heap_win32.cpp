@@ -2,9 +2,9 @@
  * shows whole groups of blocks as used, free or not. */
 #include "heap.hpp"
 
+#include "harness/system.hpp"
+
 #include <atomic>
-#include <cstddef>
-#include <cstring>
 
 #include <windows.h>
 
@@ -41,38 +41,16 @@ BOOL WINAPI counted_free(HANDLE heap, DWORD flags, void *block)
     return HeapFree(heap, flags, block);
 }
 
-/* Has the C library call `replacement` for the function that it imports as `name`. */
-template <typename Function> void redirect(const char *name, Function *replacement)
-{
-    char *base = reinterpret_cast<char *>(GetModuleHandleA("msvcrt.dll"));
-    const auto *headers = reinterpret_cast<IMAGE_NT_HEADERS *>(
-        base + reinterpret_cast<IMAGE_DOS_HEADER *>(base)->e_lfanew);
-    const DWORD imports =
-        headers->OptionalHeader.DataDirectory[IMAGE_DIRECTORY_ENTRY_IMPORT].VirtualAddress;
-    for (auto *library = reinterpret_cast<IMAGE_IMPORT_DESCRIPTOR *>(base + imports); library->Name;
-         library++) {
-        const auto *entry = reinterpret_cast<ULONG_PTR *>(base + library->OriginalFirstThunk);
-        for (auto **slot = reinterpret_cast<Function **>(base + library->FirstThunk); *entry;
-             entry++, slot++) {
-            DWORD protection = 0;
-            if (IMAGE_SNAP_BY_ORDINAL(*entry) ||
-                std::strcmp(base + *entry + offsetof(IMAGE_IMPORT_BY_NAME, Name), name) != 0 ||
-                !VirtualProtect(slot, sizeof *slot, PAGE_READWRITE, &protection))
-                continue;
-            *slot = replacement;
-            VirtualProtect(slot, sizeof *slot, protection, &protection);
-        }
-    }
-}
-
 } // namespace
 
 int64_t heap_bytes()
 {
     [[maybe_unused]] static const bool counting = [] {
-        redirect("HeapAlloc", counted_allocate);
-        redirect("HeapReAlloc", counted_reallocate);
-        redirect("HeapFree", counted_free);
+        harness::replace_import("msvcrt.dll", "HeapAlloc",
+                                reinterpret_cast<void *>(counted_allocate));
+        harness::replace_import("msvcrt.dll", "HeapReAlloc",
+                                reinterpret_cast<void *>(counted_reallocate));
+        harness::replace_import("msvcrt.dll", "HeapFree", reinterpret_cast<void *>(counted_free));
         return true;
     }();
     return used;

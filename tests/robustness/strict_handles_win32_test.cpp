@@ -33,42 +33,16 @@ BOOL WINAPI get_handle_information(HANDLE handle, DWORD *flags)
     return is_open;
 }
 
-template <typename T> T *at(HMODULE module, size_t offset)
-{
-    return reinterpret_cast<T *>(reinterpret_cast<char *>(module) + offset);
-}
-
-/* Lasts until the layer is unloaded. */
-template <typename Function> void replace_import(const char *name, Function *replacement)
-{
-    HMODULE layer = GetModuleHandleA("VkLayer_fencewatch_validation.dll");
-    const auto *headers = at<IMAGE_NT_HEADERS>(layer, at<IMAGE_DOS_HEADER>(layer, 0)->e_lfanew);
-    const auto *library = at<IMAGE_IMPORT_DESCRIPTOR>(
-        layer, headers->OptionalHeader.DataDirectory[IMAGE_DIRECTORY_ENTRY_IMPORT].VirtualAddress);
-    for (; library->Name; library++) {
-        auto *slot = at<Function *>(layer, library->FirstThunk);
-        for (auto *entry = at<uintptr_t>(layer, library->OriginalFirstThunk); *entry;
-             entry++, slot++) {
-            if (IMAGE_SNAP_BY_ORDINAL(*entry) ||
-                std::strcmp(at<char>(layer, *entry + sizeof(WORD)), name) != 0)
-                continue;
-            DWORD before = 0;
-            VirtualProtect(slot, sizeof *slot, PAGE_READWRITE, &before);
-            *slot = replacement;
-            VirtualProtect(slot, sizeof *slot, before, &before);
-            return;
-        }
-    }
-    FAIL() << "The layer does not import " << name;
-}
-
 /* Returns how often the layer asked about a closed handle. */
 unsigned import_bad_handles(bool with_strict_checks)
 {
     const RecordFolder records;
     Gpu gpu(validation_only());
-    replace_import("GetProcAddress", get_proc_address);
-    replace_import("GetHandleInformation", get_handle_information);
+    const char *layer = "VkLayer_fencewatch_validation.dll";
+    EXPECT_TRUE(
+        replace_import(layer, "GetProcAddress", reinterpret_cast<void *>(get_proc_address)));
+    EXPECT_TRUE(replace_import(layer, "GetHandleInformation",
+                               reinterpret_cast<void *>(get_handle_information)));
     strict = with_strict_checks;
     exceptions = 0;
 
