@@ -2,9 +2,9 @@
 
 #include "false_alarms.h"
 
+#include "harness/handles.hpp"
 #include "harness/semaphore_handles.hpp"
 
-#include <poll.h>
 #include <thread>
 
 namespace differential
@@ -55,10 +55,8 @@ void until_success(const std::function<VkResult()> &call)
 
 void poll_until_signaled(const harness::Handle &fd)
 {
-    pollfd request = {fd.get(), POLLIN, 0};
-    until_success([&] {
-        return request.fd == -1 || poll(&request, 1, 100) == 1 ? VK_SUCCESS : VK_NOT_READY;
-    });
+    if (fd.get() != -1 && !becomes_signaled(fd))
+        throw std::runtime_error("a sync fd was never signaled");
 }
 
 bool is_submit(Command command)

@@ -33,7 +33,7 @@ protected:
     {
         EXPECT_RESULT(invalid_handle,
                       gpu.import_fd(gpu.fence(), static_cast<HandleType>(type), fd.get(), flags));
-        EXPECT_NE(fcntl(fd.get(), F_GETFD), -1);
+        EXPECT_TRUE(is_open(fd.get()));
     }
 
     Gpu gpu{checked()};
@@ -75,7 +75,7 @@ TEST_F(Fd, ImportClosesTheFdSoThatASecondImportFails)
         const int fd = submit_and_export(type).release();
         gpu.queue_idle();
         imported(type, Handle(fd));
-        EXPECT_EQ(fcntl(fd, F_GETFD), -1);
+        EXPECT_FALSE(is_open(fd));
         EXPECT_RESULT(invalid_handle, gpu.import_fd(gpu.fence(), type, fd, temporary));
     }
 }
@@ -156,12 +156,12 @@ TEST_F(Fd, SyncFdBecomesReadableForGood)
     struct stat status = {};
     fstat(fd.get(), &status);
     EXPECT_TRUE(S_ISSOCK(status.st_mode));
-    EXPECT_EQ(events(fd), 0);
+    EXPECT_EQ(poll_events(fd), 0);
     gate.open();
-    EXPECT_EQ(events(fd, long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(fd, long_timeout), POLLIN);
     char bytes[8];
     EXPECT_GE(read(fd.duplicate().get(), bytes, sizeof bytes), 0);
-    EXPECT_TRUE(events(fd) & POLLIN);
+    EXPECT_TRUE(poll_events(fd) & POLLIN);
 }
 
 TEST_F(Fd, ReadThatRacesWithTheSignalLeavesItReadable)
@@ -169,9 +169,9 @@ TEST_F(Fd, ReadThatRacesWithTheSignalLeavesItReadable)
     std::array<char, BUFSIZ> bytes = {};
     for (int i = 0; i < 500; i++) {
         const Handle fd = submit_and_export();
-        ASSERT_EQ(events(fd, long_timeout), POLLIN);
+        ASSERT_EQ(poll_events(fd, long_timeout), POLLIN);
         ASSERT_GE(read(fd.get(), bytes.data(), bytes.size()), 0);
-        ASSERT_TRUE(events(fd) & POLLIN);
+        ASSERT_TRUE(poll_events(fd) & POLLIN);
     }
 }
 
@@ -182,7 +182,7 @@ TEST_F(Fd, SyncFdIsReadableOnceLaterWorkHasBeenSeen)
         const Handle fd = submit_and_export();
         gpu.submit(later);
         i % 2 ? gpu.wait(later) : gpu.queue_idle();
-        ASSERT_EQ(events(fd), POLLIN);
+        ASSERT_EQ(poll_events(fd), POLLIN);
         gpu.reset(later);
     }
 }
@@ -193,7 +193,7 @@ TEST_F(Fd, PendingSignalLeavesWithTheSyncFd)
     const Handle fd = submit_and_export();
     gate.open();
     gpu.queue_idle();
-    EXPECT_EQ(events(fd), POLLIN);
+    EXPECT_EQ(poll_events(fd), POLLIN);
     EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
 }
 
@@ -206,10 +206,10 @@ TEST_F(Fd, FenceIsFreeAtOnceAfterASyncFdExport)
     const Handle third = submit_and_export();
     gpu.import_fd(fence, sync_fd, -1, temporary);
     gpu.destroy(fence);
-    EXPECT_EQ(events(first) | events(second) | events(third), 0);
+    EXPECT_EQ(poll_events(first) | poll_events(second) | poll_events(third), 0);
     gate.open();
-    EXPECT_EQ(events(third, long_timeout), POLLIN);
-    EXPECT_EQ(events(first) & events(second), POLLIN);
+    EXPECT_EQ(poll_events(third, long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(first) & poll_events(second), POLLIN);
 }
 
 TEST_F(Fd, MinusOneIsSignaledUntilTheNextResetOrExport)
@@ -217,7 +217,7 @@ TEST_F(Fd, MinusOneIsSignaledUntilTheNextResetOrExport)
     VkFence importer = gpu.signaled_fence();
     gpu.import_fd(importer, sync_fd, -1, temporary);
     EXPECT_EQ(gpu.status(importer), VK_SUCCESS);
-    EXPECT_EQ(events(gpu.export_fd(importer, sync_fd)), POLLIN);
+    EXPECT_EQ(poll_events(gpu.export_fd(importer, sync_fd)), POLLIN);
     EXPECT_EQ(gpu.status(importer), VK_NOT_READY);
     gpu.submit(importer);
     EXPECT_EQ(gpu.wait(importer), VK_SUCCESS);
@@ -229,10 +229,10 @@ TEST_F(Fd, SyncFdTakesOverTheSignalThatAnotherFenceQueued)
     Gate gate(gpu);
     gpu.submit(pair.exporter);
     const Handle fd = gpu.export_fd(pair.importer, sync_fd);
-    EXPECT_EQ(events(fd), 0);
+    EXPECT_EQ(poll_events(fd), 0);
     gate.open();
     gpu.queue_idle();
-    EXPECT_EQ(events(fd), POLLIN);
+    EXPECT_EQ(poll_events(fd), POLLIN);
     EXPECT_EQ(gpu.status(pair.exporter), VK_NOT_READY);
 }
 
@@ -240,7 +240,7 @@ TEST_F(Fd, SyncFdExportLeavesATemporaryPayloadToItsOtherHolders)
 {
     const SharedPair pair(gpu, temporary);
     gpu.submit(pair.importer);
-    EXPECT_EQ(events(gpu.export_fd(pair.importer, sync_fd), long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(gpu.export_fd(pair.importer, sync_fd), long_timeout), POLLIN);
     EXPECT_EQ(gpu.status(pair.exporter), VK_SUCCESS);
     EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
 }

@@ -2,7 +2,6 @@
 #include "support.hpp"
 
 #ifndef _WIN32
-#include <fcntl.h>
 #include <unistd.h>
 #endif
 
@@ -140,9 +139,9 @@ TEST(Processes, SyncFdOfAKilledPeersWork)
     const Exchange fences(gpu, child);
     child.receive();
     const Handle fd = gpu.export_fd(fences.theirs, sync_fd);
-    EXPECT_EQ(events(fd), 0);
+    EXPECT_EQ(poll_events(fd), 0);
     child.kill();
-    EXPECT_EQ(events(fd, long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(fd, long_timeout), POLLIN);
 }
 
 CHILD_PROCESS(sync_fd_producer)
@@ -166,23 +165,20 @@ CHILD_PROCESS(forking_producer)
     const Handle fd = gpu.export_fd(fence, sync_fd);
     const Handle until_the_test_ends = parent.receive_handle();
     if (fork() == 0)
-        _exit(events(until_the_test_ends, 2 * long_timeout));
+        _exit(poll_events(until_the_test_ends, 2 * long_timeout));
     parent.send_handle(fd);
     parent.receive();
 }
 
 TEST(Processes, SyncFdEndsWithItsProcessThoughAForkOfThatLivesOn)
 {
-    int ends[2];
-    ASSERT_EQ(pipe2(ends, O_CLOEXEC), 0);
-    const Handle read_end(ends[0]);
-    const Handle write_end(ends[1]);
+    const Pipe pipe;
     Child child("forking_producer");
-    child.send_handle(read_end);
+    child.send_handle(pipe.read_end);
     const Handle fd = child.receive_handle();
-    EXPECT_EQ(events(fd), 0);
+    EXPECT_EQ(poll_events(fd), 0);
     child.kill();
-    EXPECT_TRUE(events(fd, long_timeout) & POLLIN);
+    EXPECT_TRUE(poll_events(fd, long_timeout) & POLLIN);
 }
 
 /* As the destructor of a static renderer would, an exit handler waits for the last frame. */
@@ -193,7 +189,7 @@ CHILD_PROCESS(late_poller)
     static Handle fd;
     const auto poll_last_frame = [] {
         gate->open();
-        _exit(events(fd, long_timeout) == POLLIN ? 0 : 1);
+        _exit(poll_events(fd, long_timeout) == POLLIN ? 0 : 1);
     };
     ASSERT_EQ(std::atexit(poll_last_frame), 0);
     VkFence fence = gpu->fence(sync_fd);

@@ -163,7 +163,7 @@ TEST_F(Race, FenceOfFinishedWorkCanBeExportedByItsOtherHolder)
         const auto export_it = [&] { fd = gpu.export_fd(pair.importer, sync_fd); };
         once_seen({}, export_it, command, pair.exporter);
         gpu.queue_idle();
-        EXPECT_EQ(events(fd), POLLIN);
+        EXPECT_EQ(poll_events(fd), POLLIN);
         EXPECT_EQ(gpu.status(pair.exporter), VK_NOT_READY);
     }
 }
@@ -239,7 +239,7 @@ TEST_F(Race, NewFenceWithAnExportedFencesHandleHasNoPartInItsWork)
     gpu.destroy(exported);
     ASSERT_EQ(gpu.signaled_fence(), exported);
     expect_no_bearing(exported, timeline);
-    EXPECT_EQ(events(fd), 0);
+    EXPECT_EQ(poll_events(fd), 0);
 }
 
 TEST_F(Race, FenceThatHasMovedOnHasNoPartInItsOldWork)
@@ -284,7 +284,7 @@ TEST_F(Race, FailedCallUndoesEachOfItsOperations)
            pair.exporter);
     gpu.queue_idle();
     expect_unsignaled(unsignaled.alias);
-    EXPECT_EQ(events(gpu.export_semaphore(signaled.alias, by_copy)), POLLIN);
+    EXPECT_EQ(poll_events(gpu.export_semaphore(signaled.alias, by_copy)), POLLIN);
     EXPECT_EQ(gpu.value(timeline.alias), 0U);
     EXPECT_EQ((MayFail(), gpu.export_fd(pair.importer, sync_fd).get()), -1);
 
@@ -313,7 +313,7 @@ TEST_F(Race, FailedWaitGivesBackASignalThatArrivedDuringTheCall)
     from_other_queue(signals({binary.alias}));
     refuse({waits({binary.ours})}, VK_NULL_HANDLE, [&] { gpu.queue_idle(1); });
     const Handle fd = gpu.export_semaphore(binary.alias, by_copy);
-    EXPECT_EQ(events(fd), POLLIN);
+    EXPECT_EQ(poll_events(fd), POLLIN);
 }
 
 TEST_F(Race, SyncFdTakenFromACallThatThenFailsIsNotLeftPending)
@@ -321,7 +321,7 @@ TEST_F(Race, SyncFdTakenFromACallThatThenFailsIsNotLeftPending)
     const SharedPair pair(gpu);
     Handle fd;
     refuse({}, pair.exporter, [&] { fd = gpu.export_fd(pair.importer, sync_fd); });
-    EXPECT_EQ(events(fd, long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(fd, long_timeout), POLLIN);
     EXPECT_EQ(gpu.status(pair.exporter), VK_NOT_READY);
 }
 

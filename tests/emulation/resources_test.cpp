@@ -1,9 +1,7 @@
 /* Linux: what the layer holds, and how it fares when the process runs short or meddles. */
 #include "support.hpp"
 
-#include <fcntl.h>
 #include <filesystem>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <thread>
 #include <unistd.h>
@@ -13,36 +11,17 @@ using namespace emulation_test;
 namespace
 {
 
-auto entries(const char *folder)
+auto thread_count()
 {
-    return std::distance(std::filesystem::directory_iterator(folder), {});
+    return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
 }
-
-/* While it lives, the process can open just `spare` more fds. */
-class FdShortage
-{
-public:
-    explicit FdShortage(size_t spare)
-    {
-        getrlimit(RLIMIT_NOFILE, &limit_);
-        const rlimit lower = {256, limit_.rlim_max};
-        setrlimit(RLIMIT_NOFILE, &lower);
-        for (int fd = 0; (fd = dup(STDERR_FILENO)) >= 0;)
-            fillers_.emplace_back(fd);
-        fillers_.resize(fillers_.size() - spare);
-    }
-    ~FdShortage() { setrlimit(RLIMIT_NOFILE, &limit_); }
-
-private:
-    rlimit limit_ = {};
-    std::vector<Handle> fillers_;
-};
 
 VkResult export_with_spare_fds(Gpu &gpu, VkFence fence, HandleType type, size_t spare)
 {
     const VkFenceGetFdInfoKHR info = {VK_STRUCTURE_TYPE_FENCE_GET_FD_INFO_KHR, nullptr, fence,
                                       type};
-    const FdShortage shortage(spare);
+    const ScopedLimit limit(RLIMIT_NOFILE, 256);
+    const std::vector<Handle> hoard = hoard_fds(spare);
     int fd = -1;
     return gpu.vk.GetFenceFdKHR(gpu.device, &info, &fd);
 }
@@ -70,25 +49,25 @@ void use_everything()
 TEST(Resources, NothingIsLeftAfterTheInstance)
 {
     use_everything();
-    const auto fds = entries("/proc/self/fd");
-    const auto threads = entries("/proc/self/task");
+    const size_t fds = open_handles().size();
+    const auto threads = thread_count();
     for (int i = 0; i < 20; i++)
         use_everything();
-    EXPECT_EQ(entries("/proc/self/fd"), fds);
+    EXPECT_EQ(open_handles().size(), fds);
     EXPECT_LACKS(read_file("/proc/self/maps"), "fencewatch-fence");
     /* A thread that has been joined stays listed for a moment. */
     const auto end = std::chrono::steady_clock::now() + std::chrono::nanoseconds(long_timeout);
-    while (entries("/proc/self/task") > threads && std::chrono::steady_clock::now() < end)
+    while (thread_count() > threads && std::chrono::steady_clock::now() < end)
         std::this_thread::yield();
-    EXPECT_LE(entries("/proc/self/task"), threads);
+    EXPECT_LE(thread_count(), threads);
 }
 
 TEST(Resources, FenceCostsNoFdUntilItIsExported)
 {
     Gpu gpu(emulation_only());
-    const auto fds = entries("/proc/self/fd");
+    const size_t fds = open_handles().size();
     gpu.submit(gpu.fence(both_types));
-    EXPECT_EQ(entries("/proc/self/fd"), fds);
+    EXPECT_EQ(open_handles().size(), fds);
 }
 
 TEST(Resources, ExportWithoutFdsFailsAndKeepsTheSignal)
@@ -114,7 +93,9 @@ TEST(Resources, ImportNeedsNoSpareFd)
     VkFence fence = gpu.fence(sync_fd);
     gpu.submit(fence);
     const int fd = gpu.export_fd(fence, sync_fd).release();
-    EXPECT_EQ((FdShortage(0), gpu.import_fd(fence, sync_fd, fd, temporary)), VK_SUCCESS);
+    EXPECT_EQ((ScopedLimit(RLIMIT_NOFILE, 256), hoard_fds(0),
+               gpu.import_fd(fence, sync_fd, fd, temporary)),
+              VK_SUCCESS);
     EXPECT_EQ(gpu.status(fence), VK_NOT_READY);
     gpu.queue_idle();
     EXPECT_EQ(gpu.status(fence), VK_SUCCESS);
@@ -133,7 +114,7 @@ TEST(Resources, FdThatTheProgramReusedIsLeftAlone)
     EXPECT_EQ((MayFail(), gpu.export_fd(fence, opaque_fd).get()), -1);
     EXPECT_EQ(gpu.status(fence), VK_SUCCESS);
     gpu.destroy(fence);
-    EXPECT_NE(fcntl(number.get(), F_GETFD), -1);
+    EXPECT_TRUE(is_open(number.get()));
 }
 
 TEST(Resources, ForkedChildNeitherSignalsNorHoldsUpItsParentsSyncFd)
@@ -145,8 +126,8 @@ TEST(Resources, ForkedChildNeitherSignalsNorHoldsUpItsParentsSyncFd)
     const Handle fd = gpu.export_fd(fence, sync_fd);
     const pid_t child = fork();
     if (child == 0)
-        _exit(events(fd, long_timeout) == POLLIN ? 0 : 1);
-    EXPECT_EQ(events(fd), 0);
+        _exit(poll_events(fd, long_timeout) == POLLIN ? 0 : 1);
+    EXPECT_EQ(poll_events(fd), 0);
     gate.open();
     int status = -1;
     waitpid(child, &status, 0);

@@ -133,9 +133,9 @@ TEST(SemaphoreSupport, SwiftShaderKeepsItsOpaqueFdsAndGainsSyncFds)
     VkSemaphore added = gpu.binary(by_copy);
     gpu.run({{{gpu.imported(by_copy, producer.fd())}, {own, added}}});
     const Handle sync = gpu.export_semaphore(added, by_copy);
-    EXPECT_EQ(events(sync, 5 * millisecond), 0);
+    EXPECT_EQ(poll_events(sync, 5 * millisecond), 0);
     producer.finish();
-    EXPECT_EQ(events(sync, long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(sync, long_timeout), POLLIN);
     EXPECT_EQ(without_layer.wait(without_layer.after(theirs)), VK_SUCCESS);
 }
 #endif

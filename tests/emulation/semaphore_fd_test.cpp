@@ -25,9 +25,9 @@ TEST_F(Semaphores, FenceWaitsForASemaphoresSyncFd)
     const Handle fd = peer.export_semaphore(semaphore, by_copy);
     VkFence fence = gpu.fence();
     gpu.import_fd(fence, sync_fd, fd.duplicate(), temporary);
-    EXPECT_EQ(events(fd), 0);
+    EXPECT_EQ(poll_events(fd), 0);
     expect_held_until(fence, [&] { gate.open(); });
-    EXPECT_EQ(events(fd), POLLIN);
+    EXPECT_EQ(poll_events(fd), POLLIN);
 }
 
 TEST_F(Semaphores, SyncFdExportActsAsAWait)
@@ -35,7 +35,7 @@ TEST_F(Semaphores, SyncFdExportActsAsAWait)
     VkSemaphore semaphore = gpu.binary();
     for (int frame = 0; frame < 3; frame++) {
         gpu.signal(semaphore);
-        EXPECT_EQ(events(gpu.export_semaphore(semaphore, by_copy), long_timeout), POLLIN);
+        EXPECT_EQ(poll_events(gpu.export_semaphore(semaphore, by_copy), long_timeout), POLLIN);
         EXPECT_EQ((MayFail(), gpu.export_semaphore(semaphore, by_copy).get()), -1);
         expect_unsignaled(semaphore);
     }
@@ -70,7 +70,7 @@ TEST_F(Semaphores, EarlyBatchSignalsWhileALaterOneWaits)
     VkSemaphore early = gpu.binary();
     VkFence done = gpu.fence();
     gpu.run({{{}, {early}}, {{gpu.imported(by_copy, producer.fd())}, {}}}, done);
-    EXPECT_EQ(events(gpu.export_semaphore(early, by_copy), long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(gpu.export_semaphore(early, by_copy), long_timeout), POLLIN);
     expect_held_until(done, [&] { producer.finish(); });
 }
 
@@ -146,7 +146,7 @@ TEST(SemaphoreSettings, SignaledSyncFdIsMinusOneForFencesAndSemaphores)
     gpu.signal(semaphore);
     const Handle fd = gpu.export_semaphore(semaphore, by_copy);
     gate.open();
-    EXPECT_EQ(events(fd, long_timeout), POLLIN);
+    EXPECT_EQ(poll_events(fd, long_timeout), POLLIN);
 }
 
 TEST(SemaphoreSwapchain, AcquireAndPresentWithExportableSemaphores)
@@ -159,7 +159,7 @@ TEST(SemaphoreSwapchain, AcquireAndPresentWithExportableSemaphores)
                                    &swapchain.image_index);
         EXPECT_EQ((MayFail(), gpu.export_semaphore(semaphore, by_reference).get()), -1);
         gpu.run({{{semaphore}, {semaphore}}});
-        EXPECT_EQ(events(gpu.export_semaphore(semaphore, by_copy), long_timeout), POLLIN);
+        EXPECT_EQ(poll_events(gpu.export_semaphore(semaphore, by_copy), long_timeout), POLLIN);
         swapchain.present();
     }
 }

@@ -375,7 +375,7 @@ private:
         SharedGpu &gpu = gpus_[command.witness_device];
         expect_result(gpu.wait(command.witness), "a wait for a fence");
         expect_count(command.count, "a poll of a batch before a fence");
-        insist(command.sync_fd.get() == -1 || events(command.sync_fd) == POLLIN,
+        insist(command.sync_fd.get() == -1 || poll_events(command.sync_fd) == POLLIN,
                "a semaphore's sync fd is behind its fence");
         if (command.witness != command.fence) {
             expect_result(gpu.reset(command.witness), "a reset");

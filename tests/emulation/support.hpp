@@ -5,10 +5,6 @@
 #include "harness/scripted.hpp"
 #include "read_only.hpp"
 
-#ifndef _WIN32
-#include <poll.h>
-#endif
-
 namespace emulation_test
 {
 
@@ -64,15 +60,5 @@ inline VkSemaphore submit_timeline_signal(Gpu &gpu, VkFence fence = VK_NULL_HAND
     gpu.submit(batch, fence);
     return semaphore;
 }
-
-#ifndef _WIN32
-/* What poll() reports when asked for POLLIN. */
-inline int events(const Handle &fd, uint64_t timeout = 0)
-{
-    pollfd entry = {fd.get(), POLLIN, 0};
-    poll(&entry, 1, static_cast<int>(timeout / millisecond));
-    return entry.revents;
-}
-#endif
 
 } // namespace emulation_test

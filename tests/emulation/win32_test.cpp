@@ -189,26 +189,17 @@ TEST_F(Win32, AnotherProcessImportsByInheritanceNameAndKmtValue)
     EXPECT_EQ(gpu.wait(fence), VK_SUCCESS);
 }
 
-/* Wine does not count a process's handles, but each open one takes up a value. */
-static int open_handles()
-{
-    int count = 0;
-    for (ULONG value = 4; value < 4096; value += 4)
-        count += handle_flags(ULongToHandle(value)) != ~DWORD(0);
-    return count;
-}
-
 TEST(Resources, NoHandleIsLeftAfterTheInstance)
 {
     /* The C library and the driver's thread library take a few handles once, at any time. */
     constexpr int instances = 20;
-    int before = 0;
+    size_t before = 0;
     for (int i = -1; i < instances; i++) {
-        before = i == 0 ? open_handles() : before;
+        before = i == 0 ? open_handles().size() : before;
         Gpu gpu(on_scripted_driver());
         const SharedPair pair(gpu);
         gpu.submit(pair.exporter);
         gpu.disown(pair.importer);
     }
-    EXPECT_LT(open_handles(), before + instances / 2);
+    EXPECT_LT(open_handles().size(), before + instances / 2);
 }

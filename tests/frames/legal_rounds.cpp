@@ -1,6 +1,6 @@
 #include "legal_rounds.hpp"
 
-#include <poll.h>
+#include "harness/handles.hpp"
 
 namespace harness
 {
@@ -47,10 +47,7 @@ private:
 
     static void poll_until_signaled(const Handle &fd)
     {
-        pollfd readable = {fd.get(), POLLIN, 0};
-        if (fd.get() != -1) {
-            EXPECT_EQ(poll(&readable, 1, long_timeout_ms), 1);
-        }
+        EXPECT_TRUE(fd.get() == -1 || becomes_signaled(fd));
     }
 
     void peer_waits_and_resets()

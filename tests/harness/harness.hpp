@@ -19,6 +19,7 @@
 #include "harness/child.hpp"
 #include "harness/expect.hpp"
 #include "harness/gpu.hpp"
+#include "harness/handles.hpp"
 #include "harness/swapchain.hpp"
 #include "harness/system.hpp"
 #include "harness/work.hpp"

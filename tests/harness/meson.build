@@ -29,6 +29,7 @@ harness_sources = files(
   'gpu.cpp',
   'gpu_fences.cpp',
   'gpu_semaphores.cpp',
+  'handles.cpp',
   'instance.cpp',
   'loader.cpp',
   'options.cpp',

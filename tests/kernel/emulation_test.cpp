@@ -92,7 +92,7 @@ TEST_P(Emulated, AnImportTakesTheSyncFile)
     const PendingFile file;
     const int fd = fcntl(file.fd().get(), F_DUPFD, 200);
     EXPECT_EQ(gpu.import_fd(gpu.fence(), sync_fd, fd, temporary), VK_SUCCESS);
-    EXPECT_EQ(fcntl(fd, F_GETFD), -1);
+    EXPECT_FALSE(is_open(fd));
 }
 
 TEST_P(Emulated, APendingEmulatedSyncFdHoldsUpAnotherDevice)

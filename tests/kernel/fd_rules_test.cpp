@@ -3,17 +3,8 @@
 
 #include <fcntl.h>
 #include <sys/eventfd.h>
-#include <unistd.h>
 
 using namespace harness;
-
-static Handle read_end_of_a_pipe()
-{
-    int ends[2] = {-1, -1};
-    EXPECT_EQ(pipe(ends), 0);
-    close(ends[1]);
-    return Handle(ends[0]);
-}
 
 TEST_P(BothDrivers, ExportsAKernelSyncFile)
 {
@@ -154,7 +145,7 @@ TEST_F(Lavapipe, OnlyWhatIsCheapToSeeIsReported)
     Report report =
         EXPECT_VUID(invalid_fd, gpu.import_fd(gpu.fence(), sync_fd, open_null_device(), temporary));
     EXPECT_CONTAINS(report.message, "the device /dev/null");
-    EXPECT_NO_VUID(gpu.import_fence(read_end_of_a_pipe()));
+    EXPECT_NO_VUID(gpu.import_fence(Pipe().read_end));
 }
 
 TEST_F(Radv, ExportsOnlyTheTypeThatAFenceWasMadeFor)
@@ -213,7 +204,7 @@ TEST_F(Radv, ARefusedSyncFdIsCalledWhatItIs)
                     "a DRM syncobj, which is an OPAQUE_FD");
     EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(new_dma_buf())), "a dma-buf");
     EXPECT_CONTAINS(gpu.refused_import(sync_fd, Handle(eventfd(0, 0))), "an eventfd");
-    EXPECT_CONTAINS(gpu.refused_import(sync_fd, read_end_of_a_pipe()), "a pipe");
+    EXPECT_CONTAINS(gpu.refused_import(sync_fd, Pipe().read_end), "a pipe");
     EXPECT_CONTAINS(gpu.refused_import(sync_fd, open_null_device()), "the device /dev/null");
 }
 
@@ -222,7 +213,7 @@ TEST_F(Radv, ARefusedOpaqueFdIsCalledWhatItIs)
     EXPECT_CONTAINS(gpu.refused_import(opaque_fd, PendingFile().fd()),
                     "a sync file, which is a SYNC_FD");
     EXPECT_CONTAINS(gpu.refused_import(opaque_fd, Handle(new_dma_buf())), "a dma-buf");
-    EXPECT_CONTAINS(gpu.refused_import(opaque_fd, read_end_of_a_pipe()), "a pipe");
+    EXPECT_CONTAINS(gpu.refused_import(opaque_fd, Pipe().read_end), "a pipe");
     EXPECT_NO_VUID(gpu.import_fd(gpu.fence(), opaque_fd, Handle(new_syncobj_fd()), permanent));
 }
 
@@ -236,23 +227,15 @@ TEST_F(Radv, AnOpaqueFdIsNoSyncFdHoweverOld)
     EXPECT_NO_VUID(gpu.import_reference(gpu.fence(), oldest));
 }
 
-static long open_fds()
-{
-    long count = 0;
-    for (int fd = 0; fd < 1024; fd++)
-        count += fcntl(fd, F_GETFD) != -1;
-    return count;
-}
-
 /* Each export of a syncobj is a new open file, which the layer cannot match with the one before. */
 TEST_F(Radv, RepeatedOpaqueExportsCostFewFds)
 {
     gpu.export_reference(gpu.fence(opaque_fd));
     VkFence fence = gpu.fence(opaque_fd);
-    const long before = open_fds();
+    const size_t before = open_handles().size();
     for (int i = 0; i < 200; i++)
         gpu.export_reference(fence);
-    EXPECT_LE(open_fds() - before, 16);
+    EXPECT_LE(open_handles().size(), before + 16);
     gpu.destroy(fence);
-    EXPECT_EQ(open_fds(), before);
+    EXPECT_EQ(open_handles().size(), before);
 }

@@ -1,8 +1,6 @@
 #include "support.hpp"
 
-#include <fcntl.h>
 #include <filesystem>
-#include <poll.h>
 
 namespace harness
 {
@@ -106,7 +104,7 @@ std::string RealGpu::refused_import(HandleType type, const Handle &fd)
 {
     Capture capture;
     EXPECT_LT(import_fd(fence(), type, fd.get(), temporary), VK_SUCCESS);
-    EXPECT_NE(fcntl(fd.get(), F_GETFD), -1);
+    EXPECT_TRUE(is_open(fd.get()));
     std::vector<std::string> ids;
     std::string text;
     for (const Report &report : capture.take()) {
@@ -136,22 +134,6 @@ void PendingFile::signal()
 Handle merged(const Handle &first, const Handle &second)
 {
     return Handle(merge_sync_files(first.get(), second.get()));
-}
-
-static bool polls_readable(const Handle &fd, int milliseconds)
-{
-    pollfd entry = {fd.get(), POLLIN, 0};
-    return poll(&entry, 1, milliseconds) == 1 && (entry.revents & POLLIN);
-}
-
-bool is_signaled(const Handle &fd)
-{
-    return polls_readable(fd, 0);
-}
-
-bool becomes_signaled(const Handle &fd)
-{
-    return polls_readable(fd, long_timeout_ms);
 }
 
 } // namespace harness

@@ -93,10 +93,6 @@ public:
 
 Handle merged(const Handle &first, const Handle &second);
 
-/* As poll() sees a sync fd: now, or within a minute. */
-bool is_signaled(const Handle &fd);
-bool becomes_signaled(const Handle &fd);
-
 /* The fixture of the cases that hold for both drivers, with the validation layer alone. */
 class BothDrivers : public testing::TestWithParam<Stack>
 {

@@ -1,9 +1,7 @@
 /* The steps that differ between fds and Windows handles. */
 #include "stage.h"
 
-#ifndef _WIN32
-#include <poll.h>
-#endif
+#include "harness/handles.hpp"
 
 namespace model
 {
@@ -100,8 +98,8 @@ VkResult Stage::import_handle(const Expectation &expectation)
 
 VkResult Stage::poll_handle(const Step &step)
 {
-    pollfd request = {handles[step.handle].owned.get(), POLLIN, 0};
-    return request.fd == -1 || poll(&request, 1, 0) == 1 ? VK_SUCCESS : VK_NOT_READY;
+    const harness::Handle &fd = handles[step.handle].owned;
+    return fd.get() == -1 || is_signaled(fd) ? VK_SUCCESS : VK_NOT_READY;
 }
 
 #endif

@@ -147,10 +147,7 @@ TEST(Logs, ThatFillUpInMidRecordStayWholeAndResume)
 
 CHILD_PROCESS(writer_to_a_closed_pipe)
 {
-    std::array<int, 2> ends{};
-    ASSERT_EQ(pipe(ends.data()), 0);
-    close(ends[0]);
-    dup2(ends[1], STDERR_FILENO);
+    dup2(Pipe().write_end.get(), STDERR_FILENO);
     ASSERT_NE(std::signal(SIGPIPE, SIG_DFL), SIG_ERR);
     Gpu gpu(logging_to("log")
                 .with_layers({validation, emulation})
@@ -168,10 +165,7 @@ TEST(Logs, ToAClosedPipeLeaveABlockedSignalAsItWas)
 {
     for (const bool was_pending : {false, true}) {
         in_fork([&] {
-            std::array<int, 2> ends{};
-            ASSERT_EQ(pipe(ends.data()), 0);
-            close(ends[0]);
-            dup2(ends[1], STDERR_FILENO);
+            dup2(Pipe().write_end.get(), STDERR_FILENO);
             sigset_t signals;
             sigemptyset(&signals);
             sigaddset(&signals, SIGPIPE);

@@ -3,8 +3,6 @@
 #include "allocator.hpp"
 #include "support.hpp"
 
-#include <fcntl.h>
-
 using namespace robustness;
 
 namespace
@@ -216,16 +214,6 @@ TEST(Shortage, OfMemoryAtEachAllocationInTurn)
             ASSERT_FALSE(HasFailure()) << complaints.text();
         }
     }
-}
-
-/* Takes every fd number but `spare` of the highest, which is where the layer keeps its own. */
-std::vector<Handle> hoard_fds(size_t spare)
-{
-    std::vector<Handle> hoard;
-    for (int fd = 0; (fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)) >= 0;)
-        hoard.emplace_back(fd);
-    hoard.resize(hoard.size() - spare);
-    return hoard;
 }
 
 TEST(Shortage, OfFdsAtEachPointInTurn)

@@ -76,22 +76,6 @@ void on_threads(unsigned count, const std::function<void(unsigned)> &body)
         thread.join();
 }
 
-std::set<RawHandle> open_handles()
-{
-    std::set<RawHandle> open;
-    for (int number = 0; number < 4096; number++) {
-#ifdef _WIN32
-        DWORD flags = 0;
-        if (GetHandleInformation(LongToHandle(4 * number), &flags))
-            open.insert(LongToHandle(4 * number));
-#else
-        if (fcntl(number, F_GETFD) >= 0)
-            open.insert(number);
-#endif
-    }
-    return open;
-}
-
 std::vector<std::string> RecordFolder::files() const
 {
     std::vector<std::string> paths;

@@ -5,10 +5,6 @@
 #include "harness/text.hpp"
 #include "scripted_driver.h"
 
-#ifndef _WIN32
-#include <sys/resource.h>
-#endif
-
 namespace robustness
 {
 
@@ -74,28 +70,12 @@ private:
     std::thread thread_;
 };
 
-/* The process's open fds or NT handles. */
-std::set<RawHandle> open_handles();
 bool is_inheritable(RawHandle handle);
 
 #ifdef _WIN32
 VkFence named_fence(Gpu &gpu, VkFlags export_types, const std::string &name);
 VkResult import_name(Gpu &gpu, VkFence fence, const std::string &name);
 #else
-/* Lowers one of the process's resource limits until the end of the scope. */
-class ScopedLimit
-{
-public:
-    ScopedLimit(int resource, rlim_t value);
-    ~ScopedLimit() { setrlimit(resource_, &before_); }
-    ScopedLimit(const ScopedLimit &) = delete;
-    ScopedLimit &operator=(const ScopedLimit &) = delete;
-
-private:
-    int resource_;
-    rlimit before_{};
-};
-
 /* Until the end of the scope, the loader takes the layers' copies that allocate through
  * allocator.hpp. */
 class CountedLayers

@@ -9,13 +9,6 @@
 namespace robustness
 {
 
-ScopedLimit::ScopedLimit(int resource, rlim_t value) : resource_(resource)
-{
-    getrlimit(resource, &before_);
-    const rlimit lowered = {value, before_.rlim_max};
-    EXPECT_EQ(setrlimit(resource, &lowered), 0);
-}
-
 CountedLayers::CountedLayers()
 {
     for (const std::string layer : {"validation", "emulation"}) {

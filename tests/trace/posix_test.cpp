@@ -3,7 +3,6 @@
 #include "trace/timeline.hpp"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <thread>
 #include <unistd.h>
@@ -18,8 +17,7 @@ using Posix = Traced;
 
 CHILD_PROCESS(runs_out_of_space)
 {
-    const rlimit small = {200'000, 200'000};
-    ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &small), 0);
+    const ScopedLimit small(RLIMIT_FSIZE, 200'000);
     Gpu gpu(scripted_options());
     run_frames(gpu, gpu.fence(), 1000);
 }

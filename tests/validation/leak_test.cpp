@@ -4,7 +4,6 @@
 #include <deque>
 #ifndef _WIN32
 #include <sys/eventfd.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 #endif
@@ -23,26 +22,9 @@ constexpr const char *closed_handle =
 class Leaks : public testing::Test
 {
 protected:
-    Leaks()
-    {
-        gpu.driver.options.automatic = true;
-#ifndef _WIN32
-        getrlimit(RLIMIT_NOFILE, &limit_);
-        limit_fds(4096);
-#endif
-    }
-#ifndef _WIN32
-    ~Leaks() override
-    {
-        setrlimit(RLIMIT_NOFILE, &limit_);
-    }
+    Leaks() { gpu.driver.options.automatic = true; }
 
-    void limit_fds(rlim_t count)
-    {
-        const rlimit wanted = {count, limit_.rlim_max};
-        EXPECT_EQ(setrlimit(RLIMIT_NOFILE, &wanted), 0);
-    }
-
+#ifndef _WIN32
     Handle frame_as_sync_fd(VkFence fence)
     {
         gpu.submit(fence);
@@ -73,10 +55,8 @@ protected:
 
     ScriptedGpu gpu{scripted_options().with_setting("share_across_processes", "false")};
     std::deque<Handle> held;
-
-private:
 #ifndef _WIN32
-    rlimit limit_{};
+    const ScopedLimit room{RLIMIT_NOFILE, 4096};
 #endif
 };
 
@@ -196,7 +176,7 @@ TEST_F(Leaks, EmulatedSyncFdsAreToldFromTheProgramsOwnSockets)
 
 TEST_F(Leaks, FdsThatLeakWithTheirFencesAreReportedBeforeTheLimit)
 {
-    limit_fds(1024);
+    const ScopedLimit limit(RLIMIT_NOFILE, 1024);
     const auto leak = [&] { held.push_back(frame_as_sync_fd(gpu.fence(sync_fd))); };
     EXPECT_NO_VUID(repeat(767, leak));
     Report report = EXPECT_VUID(handle_leak, repeat(70, leak));

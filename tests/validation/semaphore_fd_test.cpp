@@ -1,8 +1,6 @@
 /* A semaphore's sync fds. */
 #include "semaphores.hpp"
 
-#include <poll.h>
-
 using namespace harness;
 
 static constexpr const char *awaited = "VUID-VkSemaphoreGetFdInfoKHR-handleType-01134";
@@ -183,8 +181,7 @@ TEST(SemaphoreSyncFd, OneSemaphoreTakesEachFramesFdOnlyIfTheProgramPolls)
         const Handle done = signal_and_export(gpu, rendered, {acquired});
         EXPECT_VUID(semaphore_in_use, put_fd(gpu, acquired, -1));
         gpu.driver.complete_all();
-        pollfd readable = {done.get(), POLLIN, 0};
-        ASSERT_EQ(poll(&readable, 1, long_timeout_ms), 1);
+        ASSERT_TRUE(becomes_signaled(done));
     }
     EXPECT_NO_VUID(put_fd(gpu, rendered, -1));
 }

@@ -1,10 +1,6 @@
 /* Payloads that others hold too. */
 #include "commands.hpp"
 
-#ifndef _WIN32
-#include <poll.h>
-#endif
-
 using namespace harness;
 
 FOR_EACH_COMMAND(SharedNeedsFinishedWork, in_use);
@@ -113,9 +109,7 @@ TEST(SyncFd, CompletionLearntByPolling)
     VkFence fence = gpu.fence(sync_fd);
     gpu.submit(earlier);
     gpu.submit(fence);
-    const Handle fd = gpu.export_fd(fence, sync_fd);
-    pollfd readable = {fd.get(), POLLIN, 0};
-    ASSERT_EQ(poll(&readable, 1, long_timeout_ms), 1);
+    ASSERT_TRUE(becomes_signaled(gpu.export_fd(fence, sync_fd)));
     EXPECT_NO_VUID(gpu.reset(earlier));
 }
 
