@@ -16,10 +16,10 @@ protected:
 
     void acquire(uint32_t image, uint64_t timeout = UINT64_MAX)
     {
-        gpu.driver.set_next_image(gpu.swapchain, image);
-        EXPECT_EQ(gpu.vk.AcquireNextImageKHR(gpu.device, gpu.swapchain, timeout, gpu.semaphore(),
-                                             VK_NULL_HANDLE, &image),
-                  VK_SUCCESS);
+        gpu.driver.set_next_image(gpu.swapchain.handle, image);
+        EXPECT_EQ(
+            acquire_image(gpu, gpu.swapchain.handle, gpu.semaphore(), VK_NULL_HANDLE, timeout),
+            VK_SUCCESS);
     }
 
     template <typename Function> Function function(const char *name)
@@ -30,7 +30,7 @@ protected:
     void wait_for_present(uint64_t id, uint64_t timeout)
     {
         EXPECT_EQ(function<PFN_vkWaitForPresentKHR>("vkWaitForPresentKHR")(
-                      gpu.device, gpu.swapchain, id, timeout),
+                      gpu.device, gpu.swapchain.handle, id, timeout),
                   VK_TIMEOUT);
     }
 
@@ -68,7 +68,8 @@ TEST_F(SwapchainWaits, AnAcquireWithATimeoutOrAfterAPresentOrAReleaseIsFine)
     EXPECT_NO_VUID(acquire(0), acquire(1), acquire(2, second));
     const uint32_t image = 2;
     const VkReleaseSwapchainImagesInfoEXT release = {
-        VK_STRUCTURE_TYPE_RELEASE_SWAPCHAIN_IMAGES_INFO_EXT, nullptr, gpu.swapchain, 1, &image};
+        VK_STRUCTURE_TYPE_RELEASE_SWAPCHAIN_IMAGES_INFO_EXT, nullptr, gpu.swapchain.handle, 1,
+        &image};
     function<PFN_vkReleaseSwapchainImagesEXT>("vkReleaseSwapchainImagesEXT")(gpu.device, &release);
     EXPECT_NO_VUID(gpu.present(1, {}), acquire(1));
 }

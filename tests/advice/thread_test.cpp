@@ -49,15 +49,7 @@ std::vector<Use> uses()
         {"vkAcquireNextImage2KHR", true,
          [=](Program &gpu, VkFence fence) {
              failing(gpu, "vkAcquireNextImage2KHR");
-             const VkAcquireNextImageInfoKHR info = {VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
-                                                     nullptr,
-                                                     gpu.swapchain,
-                                                     0,
-                                                     VK_NULL_HANDLE,
-                                                     fence,
-                                                     1};
-             uint32_t image = 0;
-             gpu.vk.AcquireNextImage2KHR(gpu.device, &info, &image);
+             acquire_image2(gpu, gpu.swapchain.handle, VK_NULL_HANDLE, fence, 0);
          }},
         {fd_or_win32("vkImportFenceFdKHR", "vkImportFenceWin32HandleKHR"), true,
          [=](Program &gpu, VkFence fence) {

@@ -227,9 +227,7 @@ void Runner::submit(const Call &call)
 void Runner::acquire(const Call &call)
 {
     VkSemaphore semaphore = call.signals ? create_semaphore() : VK_NULL_HANDLE;
-    const VkResult result =
-        gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, semaphore,
-                                   handle_of(call), &swapchain.image_index);
+    const VkResult result = swapchain.acquire(handle_of(call), semaphore);
     if (result != VK_SUCCESS && stack.errors.empty())
         throw std::runtime_error("an acquire returned " + std::to_string(result));
 }
@@ -239,14 +237,10 @@ void Runner::present(const Call &call)
     VkFence fence = handle_of(call);
     const VkSwapchainPresentFenceInfoEXT with_fence = {
         VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &fence};
-    auto info = structure<VkPresentInfoKHR>(VK_STRUCTURE_TYPE_PRESENT_INFO_KHR);
-    info.pNext = fence ? &with_fence : nullptr;
-    info.waitSemaphoreCount = call.waits && !signaled.empty();
-    info.pWaitSemaphores = info.waitSemaphoreCount ? &semaphores[signaled.front()].handle : nullptr;
-    info.swapchainCount = 1;
-    info.pSwapchains = &swapchain.handle;
-    info.pImageIndices = &images.front();
-    gpu.vk.QueuePresentKHR(gpu.queues[0], &info);
+    std::vector<VkSemaphore> waits;
+    if (call.waits && !signaled.empty())
+        waits.push_back(semaphores[signaled.front()].handle);
+    present_image(gpu, swapchain.handle, images.front(), waits, fence ? &with_fence : nullptr);
 }
 
 void Runner::wait(const Call &call)

@@ -25,11 +25,6 @@ protected:
         EXPECT_EQ(gpu.status(fence), VK_SUCCESS);
     }
 
-    VkResult acquire(VkFence fence)
-    {
-        return gpu.vk.AcquireNextImageKHR(gpu.device, swapchains[0], 0, {}, fence, &images[0]);
-    }
-
     VkResult present(const void *next, uint32_t count = 1)
     {
         const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
@@ -77,7 +72,7 @@ TEST_F(Scripted, BindSparse)
 
 TEST_F(Scripted, AcquireIsATemporaryImportThatCannotBeExported)
 {
-    acquire(pair.exporter);
+    acquire_image(gpu, {}, {}, pair.exporter, 0);
     EXPECT_EQ((MayFail(), gpu.export_reference(pair.exporter).get()), no_handle);
     expect_pending_then_signaled(pair.exporter);
     EXPECT_EQ(gpu.status(pair.importer), VK_NOT_READY);
@@ -90,16 +85,14 @@ TEST_F(Scripted, Acquire2OnAFenceThatWasSignaledBeforeItsImport)
 {
     VkFence fence = gpu.signaled_fence();
     gpu.import_reference(fence, gpu.export_reference(pair.exporter), temporary);
-    const VkAcquireNextImageInfoKHR info = {
-        VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR, nullptr, swapchains[0], 0, {}, fence, 1};
-    gpu.vk.AcquireNextImage2KHR(gpu.device, &info, images);
+    acquire_image2(gpu, {}, {}, fence, 0);
     expect_pending_then_signaled(fence);
 }
 
 TEST_F(Scripted, AcquireThatTimesOutChangesNothing)
 {
     driver().fail("vkAcquireNextImageKHR", VK_TIMEOUT);
-    EXPECT_EQ(acquire(pair.importer), VK_TIMEOUT);
+    EXPECT_EQ(acquire_image(gpu, {}, {}, pair.importer, 0), VK_TIMEOUT);
     gpu.submit(pair.exporter);
     expect_pending_then_signaled(pair.importer);
 }

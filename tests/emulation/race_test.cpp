@@ -126,21 +126,11 @@ TEST_F(Race, SignalThatFollowsAPresentsWaitIsKept)
     const Twins binary = binaries();
     gpu.signal(binary.ours);
     gpu.queue_idle();
-    VkSwapchainKHR swapchain = {};
-    const uint32_t image = 0;
-    const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                   nullptr,
-                                   1,
-                                   &binary.ours,
-                                   1,
-                                   &swapchain,
-                                   &image,
-                                   nullptr};
     driver().after("vkQueuePresentKHR", [&] {
         driver().complete_all();
         EXPECT_EQ(from_other_queue(signals({binary.alias})), VK_SUCCESS);
     });
-    EXPECT_EQ(gpu.vk.QueuePresentKHR(gpu.queues[0], &info), VK_SUCCESS);
+    EXPECT_EQ(present_image(gpu, {}, 0, {binary.ours}), VK_SUCCESS);
     EXPECT_EQ(enqueue(gpu, {waits({binary.ours})}), VK_SUCCESS);
     gpu.queue_idle(1);
 }
@@ -255,10 +245,7 @@ TEST_F(Race, FenceThatHasMovedOnHasNoPartInItsOldWork)
             gpu.import_fd(fence, sync_fd, -1, temporary);
             gpu.export_fd(fence, sync_fd);
         },
-        [&](VkFence fence) {
-            uint32_t image = 0;
-            gpu.vk.AcquireNextImageKHR(gpu.device, {}, 0, {}, fence, &image);
-        },
+        [&](VkFence fence) { acquire_image(gpu, {}, {}, fence, 0); },
     };
     for (const auto &move_on : moves) {
         SCOPED_TRACE(&move_on - moves);

@@ -201,14 +201,9 @@ TEST_F(OwnSemaphores, ChainAheadOfTheValuesIsKept)
 
 TEST_F(OwnSemaphores, PresentReachesTheDriverOnlyAfterTheWork)
 {
-    VkSemaphore waits[] = {gpu.semaphore(), emulated()};
+    const std::vector<VkSemaphore> waits = {gpu.semaphore(), emulated()};
     gpu.signal(waits[0]);
-    VkSwapchainKHR swapchain = {};
-    const uint32_t image = 0;
-    const VkPresentInfoKHR info = {
-        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, nullptr, 2, waits, 1, &swapchain, &image, nullptr};
-    std::thread presenter(
-        [&] { EXPECT_EQ(gpu.vk.QueuePresentKHR(gpu.queues[0], &info), VK_SUCCESS); });
+    std::thread presenter([&] { EXPECT_EQ(present_image(gpu, {}, 0, waits), VK_SUCCESS); });
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
     EXPECT_EQ(driver().calls("vkQueuePresentKHR"), 0U);
     producer.finish();

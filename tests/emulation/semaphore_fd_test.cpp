@@ -155,8 +155,7 @@ TEST(SemaphoreSwapchain, AcquireAndPresentWithExportableSemaphores)
     Swapchain swapchain(gpu);
     VkSemaphore semaphore = gpu.binary();
     for (int frame = 0; frame < 4; frame++) {
-        gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, semaphore, {},
-                                   &swapchain.image_index);
+        swapchain.acquire(VK_NULL_HANDLE, semaphore);
         EXPECT_EQ((MayFail(), gpu.export_semaphore(semaphore, by_reference).get()), -1);
         gpu.run({{{semaphore}, {semaphore}}});
         EXPECT_EQ(poll_events(gpu.export_semaphore(semaphore, by_copy), long_timeout), POLLIN);

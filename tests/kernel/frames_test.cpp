@@ -8,59 +8,14 @@ using namespace harness;
 namespace
 {
 
-class HeadlessSwapchain
+uint32_t acquire_and_wait(Gpu &gpu, const HeadlessSwapchain &swapchain, VkFence fence)
 {
-public:
-    explicit HeadlessSwapchain(Gpu &gpu) : gpu_(gpu)
-    {
-        const auto headless = structure<VkHeadlessSurfaceCreateInfoEXT>(
-            VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
-        require(INSTANCE_FUNCTION(*gpu.instance, vkCreateHeadlessSurfaceEXT)(
-                    gpu.instance->handle, &headless, nullptr, &surface_),
-                "vkCreateHeadlessSurfaceEXT");
-        auto info =
-            structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
-        info.surface = surface_;
-        info.minImageCount = 4;
-        info.imageFormat = VK_FORMAT_B8G8R8A8_UNORM;
-        info.imageExtent = {16, 16};
-        info.imageArrayLayers = 1;
-        info.imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
-        info.preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR;
-        info.compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR;
-        info.presentMode = VK_PRESENT_MODE_FIFO_KHR;
-        REQUIRE_CALL(gpu, vkCreateSwapchainKHR, gpu.device, &info, nullptr, &swapchain_);
-    }
-    ~HeadlessSwapchain()
-    {
-        gpu_.vk.DeviceWaitIdle(gpu_.device);
-        gpu_.vk.DestroySwapchainKHR(gpu_.device, swapchain_, nullptr);
-        gpu_.vk.DestroySurfaceKHR(gpu_.instance->handle, surface_, nullptr);
-    }
-    HeadlessSwapchain(const HeadlessSwapchain &) = delete;
-    HeadlessSwapchain &operator=(const HeadlessSwapchain &) = delete;
-
-    uint32_t acquire_and_wait(VkFence fence)
-    {
-        uint32_t image = 0;
-        REQUIRE_CALL(gpu_, vkAcquireNextImageKHR, gpu_.device, swapchain_, UINT64_MAX,
-                     VK_NULL_HANDLE, fence, &image);
-        gpu_.wait(fence);
-        return image;
-    }
-
-    void present(uint32_t image, VkSemaphore wait)
-    {
-        const VkPresentInfoKHR info = {
-            VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, nullptr, 1, &wait, 1, &swapchain_, &image, nullptr};
-        REQUIRE_CALL(gpu_, vkQueuePresentKHR, gpu_.queues[0], &info);
-    }
-
-private:
-    Gpu &gpu_;
-    VkSurfaceKHR surface_ = VK_NULL_HANDLE;
-    VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
-};
+    uint32_t image = 0;
+    require(acquire_image(gpu, swapchain.handle, VK_NULL_HANDLE, fence, UINT64_MAX, &image),
+            "vkAcquireNextImageKHR");
+    gpu.wait(fence);
+    return image;
+}
 
 /* With no layer too, which shows that the fake GPU loses no reset by itself. */
 class SharedFence : public BothDrivers
@@ -134,9 +89,9 @@ TEST_P(BothDrivers, PollingALaterSyncFdCountsAsAWait)
 
 TEST_P(BothDrivers, AnAcquiresPayloadCannotBeExported)
 {
-    HeadlessSwapchain swapchain(gpu);
+    const HeadlessSwapchain swapchain(gpu, 4);
     VkFence fence = gpu.fence(sync_fd);
-    swapchain.acquire_and_wait(fence);
+    acquire_and_wait(gpu, swapchain, fence);
     EXPECT_VUID("VUID-VkFenceGetFdInfoKHR-fence-01455", gpu.export_fd(fence, sync_fd));
     gpu.reset(fence);
     gpu.run(fence);
@@ -145,13 +100,14 @@ TEST_P(BothDrivers, AnAcquiresPayloadCannotBeExported)
 
 TEST_F(Radv, AcquiringAnImageAgainShowsItsFrameFinished)
 {
-    HeadlessSwapchain swapchain(gpu);
+    const HeadlessSwapchain swapchain(gpu, 4);
     VkFence fence = gpu.fence(opaque_fd);
     VkSemaphore rendered = gpu.semaphore();
-    const uint32_t image = swapchain.acquire_and_wait(gpu.fence());
+    const uint32_t image = acquire_and_wait(gpu, swapchain, gpu.fence());
     gpu.run(fence, {rendered});
-    swapchain.present(image, rendered);
-    ASSERT_EQ(swapchain.acquire_and_wait(gpu.fence()), image) << "Mesa gives the first free image";
+    ASSERT_EQ(present_image(gpu, swapchain.handle, image, {rendered}), VK_SUCCESS);
+    ASSERT_EQ(acquire_and_wait(gpu, swapchain, gpu.fence()), image)
+        << "Mesa gives the first free image";
     EXPECT_NO_VUID(gpu.reset(fence));
     gpu.queue_idle();
     EXPECT_EQ(gpu.status(fence), VK_NOT_READY);

@@ -5,8 +5,6 @@
 namespace model
 {
 
-using harness::structure;
-
 /* The scripted driver takes any. */
 static const auto some_display = (VkDisplayKHR)1; // NOLINT(performance-no-int-to-ptr)
 
@@ -63,18 +61,8 @@ void Stage::add_device(unsigned index, const std::shared_ptr<harness::Instance> 
     device.gpu = std::make_unique<harness::Gpu>(instance, stage_options(index));
     for (unsigned i = 0; i < (has_timelines[index] ? semaphore_count : binary_count); i++)
         device.semaphores[i] = create_semaphore(device, i, 0);
-
-    const auto headless = structure<VkHeadlessSurfaceCreateInfoEXT>(
-        VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
-    harness::require(INSTANCE_FUNCTION(*instance, vkCreateHeadlessSurfaceEXT)(
-                         instance->handle, &headless, nullptr, &device.surface),
-                     "vkCreateHeadlessSurfaceEXT");
-    auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
-    info.surface = device.surface;
-    info.minImageCount = image_count;
-    for (VkSwapchainKHR &swapchain : device.swapchains)
-        REQUIRE_CALL(*device.gpu, vkCreateSwapchainKHR, device.gpu->device, &info, nullptr,
-                     &swapchain);
+    for (auto &swapchain : device.swapchains)
+        swapchain.emplace(*device.gpu, image_count);
 }
 
 Stage::Stage(const World &world)
@@ -107,9 +95,6 @@ Stage::~Stage()
         }
         for (VkSemaphore semaphore : devices[index].semaphores)
             gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
-        for (VkSwapchainKHR swapchain : devices[index].swapchains)
-            gpu.vk.DestroySwapchainKHR(gpu.device, swapchain, nullptr);
-        gpu.vk.DestroySurfaceKHR(gpu.instance->handle, devices[index].surface, nullptr);
     }
 }
 

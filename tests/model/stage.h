@@ -4,6 +4,7 @@
 #include "model.h"
 
 #include "harness/semaphore_handles.hpp"
+#include "harness/swapchain.hpp"
 
 namespace model
 {
@@ -22,8 +23,7 @@ public:
 private:
     struct Device {
         std::unique_ptr<harness::Gpu> gpu;
-        VkSurfaceKHR surface = VK_NULL_HANDLE;
-        VkSwapchainKHR swapchains[swapchain_count] = {};
+        std::optional<harness::HeadlessSwapchain> swapchains[swapchain_count];
         VkSemaphore semaphores[semaphore_count] = {};
     };
     struct OsHandle {

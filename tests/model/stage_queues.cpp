@@ -112,8 +112,8 @@ VkResult Stage::present(const Step &step)
 {
     const Device &device = device_for(step);
     const uint32_t count = step.has(TwoSwapchains) ? 2 : 1, first = 2 - count;
-    const VkSwapchainKHR swapchains[] = {device.swapchains[1 - step.swapchain],
-                                         device.swapchains[step.swapchain]};
+    const VkSwapchainKHR swapchains[] = {device.swapchains[1 - step.swapchain]->handle,
+                                         device.swapchains[step.swapchain]->handle};
     const uint32_t images[] = {step.other_image, step.image};
     const uint64_t values[] = {step.value, step.value};
     const VkFence given[] = {VK_NULL_HANDLE, fences[step.fence], fences[step.fence]};
@@ -137,26 +137,21 @@ VkResult Stage::present(const Step &step)
 VkResult Stage::acquire(const Step &step)
 {
     const Device &device = device_for(step);
-    const harness::Gpu &gpu = *device.gpu;
-    auto info = structure<VkAcquireNextImageInfoKHR>(VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR);
-    info.swapchain = device.swapchains[step.swapchain];
-    info.fence = fence_to_signal(step);
-    info.deviceMask = 1;
+    VkSwapchainKHR swapchain = device.swapchains[step.swapchain]->handle;
+    VkSemaphore semaphore = VK_NULL_HANDLE;
     for (const unsigned index : bits_of(step.batches[0].signals))
-        info.semaphore = device.semaphores[index];
-    scripted::driver().set_next_image(info.swapchain, step.image);
-    uint32_t image = 0;
+        semaphore = device.semaphores[index];
+    scripted::driver().set_next_image(swapchain, step.image);
     if (step.action == Action::Acquire2)
-        return gpu.vk.AcquireNextImage2KHR(gpu.device, &info, &image);
-    return gpu.vk.AcquireNextImageKHR(gpu.device, info.swapchain, 0, info.semaphore, info.fence,
-                                      &image);
+        return acquire_image2(*device.gpu, swapchain, semaphore, fence_to_signal(step), 0);
+    return acquire_image(*device.gpu, swapchain, semaphore, fence_to_signal(step), 0);
 }
 
 VkResult Stage::use_swapchain(const Step &step)
 {
     const Device &device = device_for(step);
     const harness::Gpu &gpu = *device.gpu;
-    VkSwapchainKHR swapchain = device.swapchains[step.swapchain];
+    VkSwapchainKHR swapchain = device.swapchains[step.swapchain]->handle;
     if (step.action == Action::WaitPresent)
         return DEVICE_FUNCTION(gpu, vkWaitForPresentKHR)(gpu.device, swapchain, step.value,
                                                          timeout_of(step));

@@ -41,24 +41,14 @@ protected:
     /* Frame n, from 0, signals the value n + 1. */
     void draw()
     {
-        uint32_t image = 0;
         VkSemaphore available = gpu.semaphore();
-        ASSERT_GE(gpu.vk.AcquireNextImageKHR(gpu.device, swapchain.handle, long_timeout, available,
-                                             VK_NULL_HANDLE, &image),
-                  VK_SUCCESS);
+        ASSERT_GE(swapchain.acquire(VK_NULL_HANDLE, available), VK_SUCCESS);
+        const uint32_t image = swapchain.image_index;
         ASSERT_EQ(enqueue(gpu,
                           {{{available}, {drawn_[image], {timeline, frame + 1}}, commands_[image]}},
                           fence()),
                   VK_SUCCESS);
-        const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                       nullptr,
-                                       1,
-                                       &drawn_[image],
-                                       1,
-                                       &swapchain.handle,
-                                       &image,
-                                       nullptr};
-        ASSERT_GE(gpu.vk.QueuePresentKHR(gpu.queues[0], &info), VK_SUCCESS);
+        ASSERT_GE(present_image(gpu, swapchain.handle, image, {drawn_[image]}), VK_SUCCESS);
         frame++;
     }
 

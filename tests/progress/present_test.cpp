@@ -32,7 +32,7 @@ protected:
     }
     VkResult wait_for_id(uint64_t id)
     {
-        return DEVICE_FUNCTION(gpu, vkWaitForPresentKHR)(gpu.device, gpu.swapchain, id, 0);
+        return DEVICE_FUNCTION(gpu, vkWaitForPresentKHR)(gpu.device, gpu.swapchain.handle, id, 0);
     }
 
     Program gpu;
@@ -77,17 +77,14 @@ TEST_F(Presented, IsSeenThroughItsId)
 
 TEST_F(Presented, IsSeenThroughTheSecondKindOfId)
 {
-    const uint32_t image = 1;
     scripted::PresentWait2Info wait;
     wait.id = 6;
     const VkPresentIdKHR ids = {scripted::present_id2_type, nullptr, 1, &wait.id};
-    const VkPresentInfoKHR info = {
-        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, &ids, 0, nullptr, 1, &gpu.swapchain, &image, nullptr};
-    gpu.vk.QueuePresentKHR(gpu.queues[0], &info);
+    present_image(gpu, gpu.swapchain.handle, 1, {}, &ids);
     expect_both_unseen();
     const auto wait_for_present2 = reinterpret_cast<scripted::WaitForPresent2>(
         gpu.vk.GetDeviceProcAddr(gpu.device, "vkWaitForPresent2KHR"));
-    EXPECT_EQ(wait_for_present2(gpu.device, gpu.swapchain, &wait), VK_SUCCESS);
+    EXPECT_EQ(wait_for_present2(gpu.device, gpu.swapchain.handle, &wait), VK_SUCCESS);
     expect_both_seen();
 }
 

@@ -26,36 +26,12 @@ Options program_options()
 Program::Program(const Options &options, bool automatic) : Gpu(options)
 {
     driver.options.automatic = automatic;
-    const auto surface = structure<VkHeadlessSurfaceCreateInfoEXT>(
-        VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
-    require(INSTANCE_FUNCTION(*instance, vkCreateHeadlessSurfaceEXT)(instance->handle, &surface,
-                                                                     nullptr, &surface_),
-            "vkCreateHeadlessSurfaceEXT");
-    replace_swapchain();
-}
-
-void Program::replace_swapchain(uint32_t image_count)
-{
-    if (swapchain)
-        vk.DestroySwapchainKHR(device, swapchain, nullptr);
-    auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
-    info.surface = surface_;
-    info.minImageCount = image_count;
-    require(vk.CreateSwapchainKHR(device, &info, nullptr, &swapchain), "vkCreateSwapchainKHR");
-}
-
-Program::~Program()
-{
-    driver.complete_all();
-    if (device)
-        vk.DestroySwapchainKHR(device, swapchain, nullptr);
-    vk.DestroySurfaceKHR(instance->handle, surface_, nullptr);
 }
 
 VkResult Program::acquire(uint32_t image, VkSemaphore semaphore, VkFence fence)
 {
-    driver.set_next_image(swapchain, image);
-    return vk.AcquireNextImageKHR(device, swapchain, long_timeout, semaphore, fence, &image);
+    driver.set_next_image(swapchain.handle, image);
+    return acquire_image(*this, swapchain.handle, semaphore, fence);
 }
 
 VkResult Program::present(uint32_t image, const std::vector<VkSemaphore> &waits, VkFence fence,
@@ -64,15 +40,7 @@ VkResult Program::present(uint32_t image, const std::vector<VkSemaphore> &waits,
     VkPresentIdKHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
     const VkSwapchainPresentFenceInfoEXT fences = {
         VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, &ids, 1, &fence};
-    const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                   &fences,
-                                   static_cast<uint32_t>(waits.size()),
-                                   waits.data(),
-                                   1,
-                                   &swapchain,
-                                   &image,
-                                   nullptr};
-    return vk.QueuePresentKHR(queues[queue], &info);
+    return present_image(*this, swapchain.handle, image, waits, &fences, queue);
 }
 
 void Program::finish(const Batch &batch, uint32_t queue)

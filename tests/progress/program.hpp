@@ -19,7 +19,7 @@ class Program : public Gpu
 {
 public:
     explicit Program(const Options &options = program_options(), bool automatic = true);
-    ~Program();
+    ~Program() { driver.complete_all(); }
     Program(const Program &) = delete;
     Program &operator=(const Program &) = delete;
 
@@ -27,17 +27,13 @@ public:
     VkResult present(uint32_t image, const std::vector<VkSemaphore> &waits,
                      VkFence fence = VK_NULL_HANDLE, uint64_t id = 0, uint32_t queue = 0);
 
-    /* As a program does when its window changes size. */
-    void replace_swapchain(uint32_t image_count = 100);
+    void replace_swapchain(uint32_t image_count = 100) { swapchain.replace(image_count); }
 
     /* Submits the batch with a new fence, and waits for it. */
     void finish(const Batch &batch, uint32_t queue = 0);
 
     scripted::Driver &driver = scripted::driver();
-    VkSwapchainKHR swapchain = VK_NULL_HANDLE;
-
-private:
-    VkSurfaceKHR surface_ = VK_NULL_HANDLE;
+    HeadlessSwapchain swapchain{*this, 100};
 };
 
 /* A fixture whose parameter says whether the driver calls itself a software driver, or else a

@@ -242,39 +242,18 @@ TEST_F(Drawing, SkippedCallsLeaveTheWorkPending)
 TEST_F(Drawing, AcquiresAndPresentsSignalFencesToo)
 {
     Gpu gpu(scripted_options());
-    VkSwapchainCreateInfoKHR creation = {};
-    creation.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR;
-    creation.minImageCount = 2;
-    const VkHeadlessSurfaceCreateInfoEXT headless = {
-        VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT, nullptr, 0};
-    const auto create_surface = INSTANCE_FUNCTION(*gpu.instance, vkCreateHeadlessSurfaceEXT);
-    create_surface(gpu.instance->handle, &headless, nullptr, &creation.surface);
-    VkSwapchainKHR swapchain = VK_NULL_HANDLE;
-    ASSERT_EQ(gpu.vk.CreateSwapchainKHR(gpu.device, &creation, nullptr, &swapchain), VK_SUCCESS);
-
+    const HeadlessSwapchain swapchain(gpu, 2);
     VkFence fence = named_fence(gpu, "image");
-    uint32_t image = 0;
-    gpu.vk.AcquireNextImageKHR(gpu.device, swapchain, UINT64_MAX, VK_NULL_HANDLE, fence, &image);
+    acquire_image(gpu, swapchain.handle, VK_NULL_HANDLE, fence, UINT64_MAX);
     gpu.wait(fence);
     gpu.reset(fence);
     const VkSwapchainPresentFenceInfoEXT fences = {
         VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, nullptr, 1, &fence};
-    const VkPresentInfoKHR present = {
-        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, &fences, 0, nullptr, 1, &swapchain, &image, nullptr};
-    gpu.vk.QueuePresentKHR(gpu.queues[0], &present);
+    present_image(gpu, swapchain.handle, 0, {}, &fences);
     gpu.device_idle();
     gpu.reset(fence);
-    const VkAcquireNextImageInfoKHR acquire = {VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
-                                               nullptr,
-                                               swapchain,
-                                               UINT64_MAX,
-                                               VK_NULL_HANDLE,
-                                               fence,
-                                               1};
-    gpu.vk.AcquireNextImage2KHR(gpu.device, &acquire, &image);
+    acquire_image2(gpu, swapchain.handle, VK_NULL_HANDLE, fence, UINT64_MAX);
     gpu.wait(fence);
-    gpu.vk.DestroySwapchainKHR(gpu.device, swapchain, nullptr);
-    gpu.vk.DestroySurfaceKHR(gpu.instance->handle, creation.surface, nullptr);
 
     const Timeline trace = read();
     EXPECT_EQ(trace.on_track("VkFence image"),

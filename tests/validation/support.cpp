@@ -10,26 +10,6 @@ Options other_device_options(const char *uuid_setting)
     return Options().with_emulation_setting(uuid_setting, "00112233-4455-6677-8899-aabbccddeeff");
 }
 
-ScriptedGpu::ScriptedGpu(const Options &options) : Gpu(options)
-{
-    const auto surface = structure<VkHeadlessSurfaceCreateInfoEXT>(
-        VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT);
-    require(INSTANCE_FUNCTION(*instance, vkCreateHeadlessSurfaceEXT)(instance->handle, &surface,
-                                                                     nullptr, &surface_),
-            "vkCreateHeadlessSurfaceEXT");
-    auto info = structure<VkSwapchainCreateInfoKHR>(VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR);
-    info.surface = surface_;
-    require(vk.CreateSwapchainKHR(device, &info, nullptr, &swapchain_), "vkCreateSwapchainKHR");
-}
-
-ScriptedGpu::~ScriptedGpu()
-{
-    driver.complete_all();
-    if (device)
-        vk.DestroySwapchainKHR(device, swapchain_, nullptr);
-    vk.DestroySurfaceKHR(instance->handle, surface_, nullptr);
-}
-
 VkResult ScriptedGpu::bind_sparse(VkFence fence)
 {
     const auto batch = structure<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO);
@@ -38,20 +18,12 @@ VkResult ScriptedGpu::bind_sparse(VkFence fence)
 
 VkResult ScriptedGpu::acquire(VkFence fence, VkSemaphore signal)
 {
-    uint32_t image = 0;
-    return vk.AcquireNextImageKHR(device, swapchain_, long_timeout, signal, fence, &image);
+    return acquire_image(*this, swapchain_.handle, signal, fence);
 }
 
 VkResult ScriptedGpu::acquire2(VkFence fence, VkSemaphore signal)
 {
-    uint32_t image = 0;
-    auto info = structure<VkAcquireNextImageInfoKHR>(VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR);
-    info.swapchain = swapchain_;
-    info.timeout = long_timeout;
-    info.semaphore = signal;
-    info.fence = fence;
-    info.deviceMask = 1;
-    return vk.AcquireNextImage2KHR(device, &info, &image);
+    return acquire_image2(*this, swapchain_.handle, signal, fence);
 }
 
 VkResult ScriptedGpu::present(VkFence fence)
@@ -63,7 +35,7 @@ VkResult ScriptedGpu::present(VkFence fence)
 
 VkResult ScriptedGpu::present_chain(const void *next, uint32_t swapchain_count, VkSemaphore wait)
 {
-    const std::vector<VkSwapchainKHR> swapchains(swapchain_count, swapchain_);
+    const std::vector<VkSwapchainKHR> swapchains(swapchain_count, swapchain_.handle);
     const std::vector<uint32_t> images(swapchain_count);
     auto info = structure<VkPresentInfoKHR>(VK_STRUCTURE_TYPE_PRESENT_INFO_KHR);
     info.pNext = next;

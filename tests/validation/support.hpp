@@ -24,8 +24,8 @@ Options other_device_options(const char *uuid_setting = "device_uuid");
 class ScriptedGpu : public Gpu
 {
 public:
-    explicit ScriptedGpu(const Options &options = scripted_options());
-    ~ScriptedGpu();
+    explicit ScriptedGpu(const Options &options = scripted_options()) : Gpu(options) {}
+    ~ScriptedGpu() { driver.complete_all(); }
     ScriptedGpu(const ScriptedGpu &) = delete;
     ScriptedGpu &operator=(const ScriptedGpu &) = delete;
 
@@ -48,8 +48,7 @@ public:
     scripted::Driver &driver = scripted::driver();
 
 private:
-    VkSurfaceKHR surface_ = VK_NULL_HANDLE;
-    VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
+    HeadlessSwapchain swapchain_{*this, 1};
 };
 
 /* One batch that signals a binary semaphore, or a timeline to `value`. */
