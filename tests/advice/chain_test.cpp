@@ -227,14 +227,6 @@ Report poll_until_reported(const std::function<void()> &poll)
 class Polling : public testing::Test
 {
 protected:
-    void read(VkSemaphore timeline)
-    {
-        uint64_t value = 0;
-        const auto function = reinterpret_cast<PFN_vkGetSemaphoreCounterValue>(
-            gpu.vk.GetDeviceProcAddr(gpu.device, "vkGetSemaphoreCounterValueKHR"));
-        EXPECT_EQ(function(gpu.device, timeline, &value), VK_SUCCESS);
-    }
-
     InstantTimeouts gpu{program_options()
                             .with_setting("hang_warning_ms", "1")
                             .with_setting("stall_notice_ms", "1")};
@@ -251,8 +243,8 @@ TEST_F(Polling, InVainIsToldOnceAndIsNeverAWarning)
     const std::pair<const char *, std::function<void()>> loops[] = {
         {"never submitted", [&] { gpu.status(asked); }},
         {"never submitted", [&] { gpu.wait(waited, 0); }},
-        {"timeline value 5", [&] { read(pending); }},
-        {"timeline value 1", [&] { read(idle); }},
+        {"timeline value 5", [&] { counter_value(gpu, pending); }},
+        {"timeline value 1", [&] { counter_value(gpu, idle); }},
     };
     for (const auto &[part, poll] : loops) {
         const Report report = poll_until_reported(poll);
@@ -266,7 +258,8 @@ TEST_F(Polling, OfAnIdleTimelineInEachFrameIsNoLoop)
 {
     VkSemaphore idle = gpu.timeline_semaphore();
     for (int frame = 0; frame < 12; frame++) {
-        EXPECT_NO_VUID(gpu.submit(VK_NULL_HANDLE), read(idle), read(idle));
+        EXPECT_NO_VUID(gpu.submit(VK_NULL_HANDLE), counter_value(gpu, idle),
+                       counter_value(gpu, idle));
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
     }
 }

@@ -31,32 +31,17 @@ const void *layer_of(const Gpu &gpu)
 class Frames
 {
 public:
-    explicit Frames(Gpu &parent) : gpu(parent)
-    {
-        auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-        batch.signalSemaphoreCount = 1;
-        batch.pSignalSemaphores = &signaled;
-        gpu.submit(batch, VK_NULL_HANDLE);
-    }
+    explicit Frames(Gpu &parent) : gpu(parent) { submit_batch(gpu, signals({signaled})); }
 
     void submit(VkFence fence)
     {
-        const VkSemaphore signals[] = {unsignaled, timeline};
-        const uint64_t values[] = {0, ++value};
-        const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-        const VkTimelineSemaphoreSubmitInfo timeline_info = {
-            VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 2, values};
-        gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, &timeline_info, 1, &signaled, &stage, 0, nullptr,
-                    2, signals},
-                   fence);
+        submit_batch(gpu, waits({signaled}, {unsignaled, {timeline, ++value}}), fence);
         std::swap(signaled, unsignaled);
     }
 
     void wait_for_timeline()
     {
-        const VkSemaphoreWaitInfo info = {
-            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline, &value};
-        EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, UINT64_MAX), VK_SUCCESS);
+        EXPECT_EQ(wait_semaphores(gpu, {{timeline, value}}, UINT64_MAX), VK_SUCCESS);
     }
 
 private:

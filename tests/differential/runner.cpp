@@ -2,6 +2,7 @@
 
 #include "false_alarms.h"
 
+#include "harness/batches.hpp"
 #include "harness/handles.hpp"
 #include "harness/semaphore_handles.hpp"
 
@@ -188,40 +189,15 @@ bool Runner::can_make(const Call &call) const
 
 void Runner::submit(const Call &call)
 {
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    const uint32_t wait_count = call.waits && !signaled.empty();
-    VkSemaphore waited = wait_count ? semaphores[signaled.front()].handle : VK_NULL_HANDLE;
-    std::vector<VkSemaphore> signals;
+    harness::Batch batch;
+    if (call.waits && !signaled.empty())
+        batch.waits.emplace_back(semaphores[signaled.front()].handle);
     if (call.signals)
-        signals.push_back(create_semaphore());
+        batch.signals.emplace_back(create_semaphore());
     if (call.advances)
-        signals.push_back(timeline);
-    const auto count = static_cast<uint32_t>(signals.size());
-    const uint64_t values[] = {timeline_value + 1, timeline_value + 1};
-
-    if (call.command == Command::Submit) {
-        const VkTimelineSemaphoreSubmitInfo timelines = {
-            VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, count, values};
-        const VkSubmitInfo batch = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                                    &timelines,
-                                    wait_count,
-                                    &waited,
-                                    &stage,
-                                    0,
-                                    nullptr,
-                                    count,
-                                    signals.data()};
-        gpu.vk.QueueSubmit(gpu.queues[0], 1, &batch, handle_of(call));
-        return;
-    }
-    const VkSemaphoreSubmitInfo wait = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, waited, 0, stage, 0};
-    VkSemaphoreSubmitInfo infos[2] = {};
-    for (uint32_t i = 0; i < count; i++)
-        infos[i] = {wait.sType, nullptr, signals[i], values[i], stage, 0};
-    const VkSubmitInfo2 batch = {
-        VK_STRUCTURE_TYPE_SUBMIT_INFO_2, nullptr, 0, wait_count, &wait, 0, nullptr, count, infos};
-    gpu.vk.QueueSubmit2KHR(gpu.queues[0], 1, &batch, handle_of(call));
+        batch.signals.emplace_back(timeline, timeline_value + 1);
+    enqueue(gpu, {batch}, handle_of(call), 0,
+            call.command == Command::Submit ? harness::Via::submit : harness::Via::submit2);
 }
 
 void Runner::acquire(const Call &call)
@@ -247,8 +223,6 @@ void Runner::wait(const Call &call)
 {
     const VkFence both[] = {handle_of(call), never_signaled};
     const uint64_t value = timeline_value - call.age;
-    const VkSemaphoreWaitInfo info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline, &value};
     until_success([&] {
         uint64_t reached = 0;
         switch (call.command) {
@@ -259,7 +233,7 @@ void Runner::wait(const Call &call)
         case Command::WaitAny:
             return gpu.vk.WaitForFences(gpu.device, 2, both, VK_FALSE, long_timeout);
         case Command::WaitTimeline:
-            return gpu.vk.WaitSemaphoresKHR(gpu.device, &info, long_timeout);
+            return wait_semaphores(gpu, {{timeline, value}}, long_timeout);
         case Command::PollCounter:
             REQUIRE_CALL(gpu, vkGetSemaphoreCounterValueKHR, gpu.device, timeline, &reached);
             return reached == timeline_value ? VK_SUCCESS : VK_NOT_READY;

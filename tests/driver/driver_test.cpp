@@ -1,5 +1,5 @@
 /* The scripted driver's controls, with no layer. The model tests cover its fence semantics. */
-#include "harness/gpu.hpp"
+#include "harness/batches.hpp"
 
 #include "scripted_driver.h"
 
@@ -31,16 +31,9 @@ TEST_F(ScriptedDriver, CompletesOnlyWhatItIsToldTo)
 TEST_F(ScriptedDriver, WorkWaitsForItsBinarySemaphore)
 {
     VkSemaphore semaphore = gpu.semaphore();
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    gpu.submit(
-        {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 0, nullptr, nullptr, 0, nullptr, 0, nullptr},
-        first);
-    gpu.submit(
-        {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 0, nullptr, nullptr, 0, nullptr, 1, &semaphore},
-        VK_NULL_HANDLE);
-    gpu.submit(
-        {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 1, &semaphore, &stage, 0, nullptr, 0, nullptr},
-        second, 1);
+    gpu.submit(first);
+    submit_batch(gpu, signals({semaphore}));
+    submit_batch(gpu, waits({semaphore}), second, 1);
     gpu.wait(second);
     EXPECT_TRUE(driver.is_signaled(first));
 }

@@ -164,13 +164,8 @@ TEST_F(OwnSemaphores, TakeAnEmulatedFencesSyncFdToo)
 
 TEST_F(OwnSemaphores, BindSparseWaits)
 {
-    VkSemaphore wait = emulated();
     VkSemaphore link = gpu.semaphore();
-    auto batch = structure<VkBindSparseInfo>(VK_STRUCTURE_TYPE_BIND_SPARSE_INFO);
-    batch.waitSemaphoreCount = batch.signalSemaphoreCount = 1;
-    batch.pWaitSemaphores = &wait;
-    batch.pSignalSemaphores = &link;
-    gpu.vk.QueueBindSparse(gpu.queues[0], 1, &batch, {});
+    enqueue(gpu, {waits({emulated()}, {link})}, VK_NULL_HANDLE, 0, Via::sparse);
     VkFence done = gpu.after(link);
     driver().complete_all();
     EXPECT_EQ(gpu.status(done), VK_NOT_READY);
@@ -246,10 +241,7 @@ TEST_F(OwnSemaphores, ReplacedTemporaryPayloadOfTheDriversIsNotWaitedFor)
     gpu.import_semaphore(semaphore, by_copy, producer.fd(), temporary);
     gpu.wait(gpu.after(semaphore));
     Gate gate(gpu, 1);
-    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-    batch.signalSemaphoreCount = 1;
-    batch.pSignalSemaphores = &semaphore;
-    gpu.submit(batch, {}, 1);
+    submit_batch(gpu, signals({semaphore}), VK_NULL_HANDLE, 1);
     VkFence done = gpu.after(semaphore);
     driver().complete_all();
     EXPECT_EQ(gpu.status(done), VK_NOT_READY);

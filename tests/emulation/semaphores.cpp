@@ -83,13 +83,6 @@ VkFence SemaphoreGpu::after(Point point)
     return made;
 }
 
-uint64_t SemaphoreGpu::value(VkSemaphore semaphore)
-{
-    uint64_t found = 0;
-    noted(DEVICE_FUNCTION(*this, vkGetSemaphoreCounterValueKHR)(device, semaphore, &found));
-    return found;
-}
-
 VkResult SemaphoreGpu::wait_on_host(const Points &points, uint64_t timeout,
                                     VkSemaphoreWaitFlags flags)
 {

@@ -1,7 +1,6 @@
 /* A device that shares semaphores, and short names for what tests do with it. */
 #pragma once
 
-#include "harness/batches.hpp"
 #include "harness/semaphore_handles.hpp"
 #include "support.hpp"
 
@@ -38,7 +37,7 @@ public:
     /* Submits a wait, and returns a new fence that follows it. */
     VkFence after(Point point);
 
-    uint64_t value(VkSemaphore semaphore);
+    uint64_t value(VkSemaphore semaphore) { return counter_value(*this, semaphore); }
     VkResult wait_on_host(const Points &points, uint64_t timeout = long_timeout,
                           VkSemaphoreWaitFlags flags = 0);
 

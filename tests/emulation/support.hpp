@@ -46,19 +46,4 @@ struct SharedPair {
     VkFence exporter, importer;
 };
 
-/* Submits a batch that signals a new timeline semaphore to 1. */
-inline VkSemaphore submit_timeline_signal(Gpu &gpu, VkFence fence = VK_NULL_HANDLE)
-{
-    VkSemaphore semaphore = gpu.timeline_semaphore();
-    const uint64_t one = 1;
-    const VkTimelineSemaphoreSubmitInfo values = {
-        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &one};
-    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-    batch.pNext = &values;
-    batch.signalSemaphoreCount = 1;
-    batch.pSignalSemaphores = &semaphore;
-    gpu.submit(batch, fence);
-    return semaphore;
-}
-
 } // namespace emulation_test

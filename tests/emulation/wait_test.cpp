@@ -124,7 +124,8 @@ TEST(Order, WaitForALaterSemaphore)
 {
     for (const char *name : {"vkWaitSemaphores", "vkWaitSemaphoresKHR"}) {
         expect_signaled_for_a_peer_after([&](Gpu &gpu) {
-            VkSemaphore semaphore = submit_timeline_signal(gpu);
+            VkSemaphore semaphore = gpu.timeline_semaphore();
+            submit_batch(gpu, signals({{semaphore, 1}}));
             const uint64_t one = 1;
             const VkSemaphoreWaitInfo info = {
                 VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &semaphore, &one};
@@ -139,7 +140,8 @@ TEST(Order, ValueOfALaterSemaphore)
 {
     for (const char *name : {"vkGetSemaphoreCounterValue", "vkGetSemaphoreCounterValueKHR"}) {
         expect_signaled_for_a_peer_after([&](Gpu &gpu) {
-            VkSemaphore semaphore = submit_timeline_signal(gpu);
+            VkSemaphore semaphore = gpu.timeline_semaphore();
+            submit_batch(gpu, signals({{semaphore, 1}}));
             scripted::driver().complete_all();
             auto get = reinterpret_cast<PFN_vkGetSemaphoreCounterValue>(
                 gpu.vk.GetDeviceProcAddr(gpu.device, name));
@@ -172,7 +174,7 @@ TEST(Order, NoSignalLandsAfterAReset)
 {
     Gpu gpu(on_scripted_driver());
     VkFence fence = gpu.fence(reference_type);
-    submit_timeline_signal(gpu, fence);
+    submit_batch(gpu, signals({{gpu.timeline_semaphore(), 1}}), fence);
     scripted::driver().complete(gpu.queues[0], 1); /* the semaphore, but not yet the fence */
     gpu.reset(fence);
     gpu.queue_idle();

@@ -92,6 +92,21 @@ VkResult wait_semaphores(Gpu &gpu, const Points &points, uint64_t timeout,
     return gpu.vk.WaitSemaphoresKHR(gpu.device, &info, timeout);
 }
 
+VkResult submit_batch(Gpu &gpu, const Batch &batch, VkFence fence, uint32_t queue)
+{
+    Submission call;
+    call.add(batch);
+    return gpu.submit(call.submits[0], fence, queue);
+}
+
+uint64_t counter_value(Gpu &gpu, VkSemaphore timeline)
+{
+    uint64_t value = 0;
+    EXPECT_EQ(DEVICE_FUNCTION(gpu, vkGetSemaphoreCounterValueKHR)(gpu.device, timeline, &value),
+              VK_SUCCESS);
+    return value;
+}
+
 void wait_all(Gpu &gpu, const Points &points)
 {
     EXPECT_EQ(wait_semaphores(gpu, points, long_timeout), VK_SUCCESS);

@@ -1,4 +1,4 @@
-/* Short ways to write submits that have semaphores. harness.hpp leaves this out. */
+/* Short ways to write submits that have semaphores. */
 #pragma once
 
 #include "harness/gpu.hpp"
@@ -41,7 +41,12 @@ VkResult enqueue(Gpu &gpu, const std::vector<Batch> &batches, VkFence fence = VK
 VkResult wait_semaphores(Gpu &gpu, const Points &points, uint64_t timeout,
                          VkSemaphoreWaitFlags flags = 0);
 
+/* One batch, whose result is checked as that of Gpu::submit() is. */
+VkResult submit_batch(Gpu &gpu, const Batch &batch, VkFence fence = VK_NULL_HANDLE,
+                      uint32_t queue = 0);
+
 /* These expect success. */
+uint64_t counter_value(Gpu &gpu, VkSemaphore timeline);
 void wait_all(Gpu &gpu, const Points &points);
 void wait_any(Gpu &gpu, const Points &points);
 void signal_from_host(Gpu &gpu, Point point);

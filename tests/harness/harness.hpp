@@ -16,6 +16,7 @@
  * working directory, home and XDG_RUNTIME_DIR. What it cannot set up, it throws. */
 #pragma once
 
+#include "harness/batches.hpp"
 #include "harness/child.hpp"
 #include "harness/expect.hpp"
 #include "harness/gpu.hpp"

@@ -1,5 +1,7 @@
 #include "harness/work.hpp"
 
+#include "harness/batches.hpp"
+
 namespace harness
 {
 
@@ -7,17 +9,7 @@ static constexpr uint64_t open_value = 1;
 
 Gate::Gate(Gpu &gpu, uint32_t queue_index) : gpu_(gpu), semaphore_(gpu.timeline_semaphore())
 {
-    auto values =
-        structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    values.waitSemaphoreValueCount = 1;
-    values.pWaitSemaphoreValues = &open_value;
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-    batch.pNext = &values;
-    batch.waitSemaphoreCount = 1;
-    batch.pWaitSemaphores = &semaphore_;
-    batch.pWaitDstStageMask = &stage;
-    gpu.submit(batch, VK_NULL_HANDLE, queue_index);
+    submit_batch(gpu, waits({{semaphore_, open_value}}), VK_NULL_HANDLE, queue_index);
 }
 
 void Gate::open()
@@ -53,10 +45,7 @@ Commands::~Commands()
 
 VkResult Commands::submit(VkFence fence)
 {
-    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-    batch.commandBufferCount = 1;
-    batch.pCommandBuffers = &buffer_;
-    return gpu_.submit(batch, fence);
+    return submit_batch(gpu_, {{}, {}, buffer_}, fence);
 }
 
 } // namespace harness

@@ -68,22 +68,8 @@ RealGpu::RealGpu(Stack stack)
 
 VkResult RealGpu::run(VkFence fence, Point signal, Point wait)
 {
-    VkCommandBuffer buffer = commands();
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    auto values =
-        structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-    batch.pNext = signal.value || wait.value ? &values : nullptr;
-    batch.waitSemaphoreCount = values.waitSemaphoreValueCount = wait.semaphore ? 1 : 0;
-    batch.pWaitSemaphores = &wait.semaphore;
-    values.pWaitSemaphoreValues = &wait.value;
-    batch.pWaitDstStageMask = &stage;
-    batch.commandBufferCount = 1;
-    batch.pCommandBuffers = &buffer;
-    batch.signalSemaphoreCount = values.signalSemaphoreValueCount = signal.semaphore ? 1 : 0;
-    batch.pSignalSemaphores = &signal.semaphore;
-    values.pSignalSemaphoreValues = &signal.value;
-    return submit(batch, fence);
+    const auto if_given = [](Point point) { return point.semaphore ? Points{point} : Points(); };
+    return submit_batch(*this, {if_given(wait), if_given(signal), commands()}, fence);
 }
 
 VkSemaphore RealGpu::import_semaphore(Handle fd)

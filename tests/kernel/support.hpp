@@ -2,7 +2,6 @@
 #pragma once
 
 #include "fake_gpu.h"
-#include "harness/batches.hpp"
 #include "harness/harness.hpp"
 #include "objects.h"
 

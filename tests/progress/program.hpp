@@ -1,7 +1,6 @@
 /* Short ways to write programs that have semaphores and a swapchain. */
 #pragma once
 
-#include "harness/batches.hpp"
 #include "harness/harness.hpp"
 #include "harness/scripted.hpp"
 

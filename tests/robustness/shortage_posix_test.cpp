@@ -107,30 +107,9 @@ private:
     {
         const std::array timelines = {gpu.timeline_semaphore(), gpu.timeline_semaphore()};
         VkFence fence = must(gpu.fence());
-        const uint64_t value = 1;
-        const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-        for (uint32_t queue = 0; queue < timelines.size(); queue++) {
-            const VkTimelineSemaphoreSubmitInfo values = {
-                VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-                nullptr,
-                queue,
-                &value,
-                1,
-                &value};
-            const VkSubmitInfo batch = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                                        &values,
-                                        queue,
-                                        timelines.data(),
-                                        &stage,
-                                        0,
-                                        nullptr,
-                                        1,
-                                        &timelines[queue]};
-            must(gpu.submit(batch, queue == 0 ? fence : VK_NULL_HANDLE, queue));
-        }
-        const VkSemaphoreWaitInfo wait = {
-            VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timelines[1], &value};
-        must(gpu.vk.WaitSemaphoresKHR(gpu.device, &wait, long_timeout));
+        must(submit_batch(gpu, signals({{timelines[0], 1}}), fence, 0));
+        must(submit_batch(gpu, waits({{timelines[0], 1}}, {{timelines[1], 1}}), VK_NULL_HANDLE, 1));
+        must(wait_semaphores(gpu, {{timelines[1], 1}}, long_timeout));
         scripted::driver().complete_all();
         must(gpu.reset(fence));
     }

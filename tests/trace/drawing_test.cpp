@@ -26,17 +26,6 @@ void name_queue(Gpu &gpu, const char *name)
     gpu.name(VK_OBJECT_TYPE_QUEUE, reinterpret_cast<uintptr_t>(gpu.queues[0]), name);
 }
 
-void submit_with_value(Gpu &gpu, VkSemaphore semaphore, uint64_t value, VkFence fence)
-{
-    VkTimelineSemaphoreSubmitInfo values = {};
-    values.sType = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO;
-    values.signalSemaphoreValueCount = 1;
-    values.pSignalSemaphoreValues = &value;
-    gpu.submit(
-        {VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, 0, nullptr, nullptr, 0, nullptr, 1, &semaphore},
-        fence);
-}
-
 template <typename Function> Function device_function(Gpu &gpu, const std::string &name)
 {
     return reinterpret_cast<Function>(gpu.vk.GetDeviceProcAddr(gpu.device, name.c_str()));
@@ -67,11 +56,8 @@ TEST_F(Drawing, AWaitEndsTheWorkThatItProvesOnAnotherQueue)
     Gpu gpu(scripted_options().with_queues(2));
     VkSemaphore link = gpu.semaphore();
     VkFence last = gpu.fence();
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 0, nullptr, nullptr, 0, nullptr, 1, &link},
-               named_fence(gpu, "first"));
-    gpu.submit({VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 1, &link, &stage, 0, nullptr, 0, nullptr},
-               last, 1);
+    submit_batch(gpu, signals({link}), named_fence(gpu, "first"));
+    submit_batch(gpu, waits({link}), last, 1);
     scripted::driver().complete_all();
     gpu.wait(last);
     EXPECT_EQ(read().on_track("VkFence first"), (Strings{"pending", "signaled"}));
@@ -159,14 +145,14 @@ TEST_F(Drawing, ATimelineWaitOrCounterEndsTheWork)
         const std::string wait = "vkWaitSemaphores" + suffix;
         const VkSemaphoreWaitInfo info = {
             VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &semaphore, &value};
-        submit_with_value(gpu, semaphore, ++value, fence);
+        submit_batch(gpu, signals({{semaphore, ++value}}), fence);
         device_function<PFN_vkWaitSemaphores>(gpu, wait)(gpu.device, &info, UINT64_MAX);
         gpu.reset(fence);
 
         const std::string get = "vkGetSemaphoreCounterValue" + suffix;
         const auto get_value = device_function<PFN_vkGetSemaphoreCounterValue>(gpu, get);
         uint64_t reached = 0;
-        submit_with_value(gpu, semaphore, ++value, fence);
+        submit_batch(gpu, signals({{semaphore, ++value}}), fence);
         get_value(gpu.device, semaphore, &reached);
         scripted::driver().complete_all();
         get_value(gpu.device, semaphore, &reached);

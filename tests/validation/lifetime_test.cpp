@@ -139,7 +139,7 @@ TEST(NoWayToKnow, EarlierFencesOtherQueuesAndLaterWorkNeverWaitedFor)
     VkFence earlier = gpu.fence();
     VkFence fence = gpu.fence();
     VkFence elsewhere = gpu.fence();
-    submit_signalling(gpu, gpu.semaphore(), earlier);
+    submit_batch(gpu, signals({gpu.semaphore()}), earlier);
     gpu.submit(fence);
     gpu.submit(gpu.fence());
     gpu.submit(VK_NULL_HANDLE);
@@ -175,8 +175,8 @@ TEST(Lifetime, CompletionLearntFromASemaphoreOnARealDriver)
     VkSemaphore timeline = gpu.timeline_semaphore();
     VkFence fence = gpu.fence();
     for (uint64_t frame = 1; frame <= 200; frame++) {
-        submit_signalling(gpu, timeline, fence, frame);
-        wait_for_timeline(gpu, timeline, frame);
+        submit_batch(gpu, signals({{timeline, frame}}), fence);
+        wait_all(gpu, {{timeline, frame}});
         EXPECT_NO_VUID(gpu.reset(fence));
     }
 }

@@ -1,7 +1,6 @@
 /* Exports and imports of semaphores that may be wrong, on the scripted driver. */
 #pragma once
 
-#include "harness/batches.hpp"
 #include "harness/semaphore_handles.hpp"
 #include "support.hpp"
 

@@ -72,26 +72,6 @@ VkFence ScriptedGpu::display_event()
     return made;
 }
 
-VkResult submit_signalling(Gpu &gpu, VkSemaphore semaphore, VkFence fence, uint64_t value)
-{
-    auto values =
-        structure<VkTimelineSemaphoreSubmitInfo>(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    values.signalSemaphoreValueCount = 1;
-    values.pSignalSemaphoreValues = &value;
-    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
-    batch.pNext = value ? &values : nullptr;
-    batch.signalSemaphoreCount = 1;
-    batch.pSignalSemaphores = &semaphore;
-    return gpu.submit(batch, fence);
-}
-
-void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value)
-{
-    const VkSemaphoreWaitInfo info = {
-        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &semaphore, &value};
-    EXPECT_EQ(gpu.vk.WaitSemaphoresKHR(gpu.device, &info, long_timeout), VK_SUCCESS);
-}
-
 VkResult submit_a_signaled_fence(Gpu &gpu, const char *name)
 {
     VkFence fence = gpu.signaled_fence();

@@ -51,10 +51,6 @@ private:
     HeadlessSwapchain swapchain_{*this, 1};
 };
 
-/* One batch that signals a binary semaphore, or a timeline to `value`. */
-VkResult submit_signalling(Gpu &gpu, VkSemaphore semaphore, VkFence fence, uint64_t value = 0);
-void wait_for_timeline(Gpu &gpu, VkSemaphore semaphore, uint64_t value);
-
 /* Causes one report: `submit_signaled`. */
 VkResult submit_a_signaled_fence(Gpu &gpu, const char *name = nullptr);
 
