@@ -166,7 +166,7 @@ TEST_F(Chain, ASemaphoreWithAnImportedSyncFdIsNamedWithItsImport)
 TEST_F(Chain, ATimelineThatAPeerTakesTurnsOnIsThePeersToSignal)
 {
     frames = gpu.timeline_semaphore(semaphore_type());
-    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, reinterpret_cast<uint64_t>(frames), "frames");
+    gpu.name_semaphore(frames, "frames");
     gpu.export_semaphore(frames);
     enqueue(gpu, {waits({{frames, 1}}, {{frames, 2}})}, fence);
     const std::string message = expect_stall(fence);

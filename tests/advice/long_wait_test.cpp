@@ -192,7 +192,7 @@ TEST_F(Stall, FindsTheValueThatNobodyHasSubmittedThroughOtherQueues)
     VkSemaphore uploads = gpu.timeline_semaphore();
     VkSemaphore copies = gpu.timeline_semaphore();
     VkSemaphore binary = gpu.semaphore();
-    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(uploads), "uploads");
+    gpu.name_semaphore(uploads, "uploads");
     enqueue(gpu, {waits({{uploads, 7}}, {binary})}, VK_NULL_HANDLE, 0);
     enqueue(gpu, {waits({binary}, {{copies, 1}})}, VK_NULL_HANDLE, 1);
     enqueue(gpu, {waits({{copies, 1}})}, fence, 2);
@@ -211,7 +211,7 @@ TEST_F(Stall, FindsTheValueThatNobodyHasSubmittedThroughOtherQueues)
 TEST_F(Stall, DoesNotBlameAnybodyForASharedTimeline)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
-    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(timeline), "theirs");
+    gpu.name_semaphore(timeline, "theirs");
     gpu.import_semaphore(timeline, gpu.export_semaphore(gpu.timeline_semaphore(semaphore_type())),
                          false);
     enqueue(gpu, {waits({{timeline, 1}})}, fence);

@@ -71,7 +71,7 @@ protected:
 
     VkSemaphore named(VkSemaphore semaphore, const char *name)
     {
-        gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(semaphore), name);
+        gpu.name_semaphore(semaphore, name);
         return semaphore;
     }
     VkSemaphore timeline(const char *name) { return named(gpu.timeline_semaphore(), name); }

@@ -111,9 +111,8 @@ TEST(Memory, FailedSemaphoreCallCanBeTriedAgain)
     SemaphoreGpu gpu(emulation_only());
     const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
                                                nullptr, by_copy};
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
     VkSemaphore semaphore = VK_NULL_HANDLE;
-    starve([&] { return gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphore); });
+    starve([&] { return gpu.create_semaphore(&types, &semaphore); });
 
     PendingWork producer;
     VkSemaphore link = gpu.semaphore();
@@ -124,5 +123,4 @@ TEST(Memory, FailedSemaphoreCallCanBeTriedAgain)
     EXPECT_EQ(gpu.value(timeline), 0U);
     producer.finish();
     starve([&] { return gpu.wait_on_host({{timeline, 1}}); });
-    gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
 }

@@ -9,35 +9,6 @@ static VkResult noted(VkResult result)
     return result;
 }
 
-SemaphoreGpu::~SemaphoreGpu()
-{
-    vk.DeviceWaitIdle(device);
-    for (VkSemaphore semaphore : exportable_)
-        vk.DestroySemaphore(device, semaphore, nullptr);
-}
-
-VkSemaphore SemaphoreGpu::create(VkFlags export_types, const void *next)
-{
-    const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, next,
-                                               export_types};
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
-    VkSemaphore made = VK_NULL_HANDLE;
-    require(vk.CreateSemaphore(device, &info, nullptr, &made), "vkCreateSemaphore");
-    return exportable_.emplace_back(made);
-}
-
-VkSemaphore SemaphoreGpu::binary(VkFlags export_types)
-{
-    return create(export_types, nullptr);
-}
-
-VkSemaphore SemaphoreGpu::timeline(uint64_t value)
-{
-    const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                            VK_SEMAPHORE_TYPE_TIMELINE, value};
-    return create(by_reference, &type);
-}
-
 Handle SemaphoreGpu::export_semaphore(VkSemaphore semaphore, SemaphoreType type)
 {
     const GetInfo info = get_info(semaphore, type);

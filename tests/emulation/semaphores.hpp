@@ -14,12 +14,12 @@ public:
         : Gpu(options.with_device_extension(semaphore_extension))
     {
     }
-    ~SemaphoreGpu();
-    SemaphoreGpu(const SemaphoreGpu &) = delete;
-    SemaphoreGpu &operator=(const SemaphoreGpu &) = delete;
 
-    VkSemaphore binary(VkFlags export_types = by_reference | by_other);
-    VkSemaphore timeline(uint64_t value = 0);
+    VkSemaphore binary(VkFlags export_types = by_reference | by_other)
+    {
+        return semaphore(export_types);
+    }
+    VkSemaphore timeline(uint64_t value = 0) { return timeline_semaphore(by_reference, value); }
 
     /* Empty on failure. Not for a KMT value. */
     Handle export_semaphore(VkSemaphore semaphore, SemaphoreType type);
@@ -40,11 +40,6 @@ public:
     uint64_t value(VkSemaphore semaphore) { return counter_value(*this, semaphore); }
     VkResult wait_on_host(const Points &points, uint64_t timeout = long_timeout,
                           VkSemaphoreWaitFlags flags = 0);
-
-private:
-    VkSemaphore create(VkFlags export_types, const void *next);
-
-    std::vector<VkSemaphore> exportable_;
 };
 
 inline constexpr uint64_t a_while = 5 * millisecond;

@@ -8,12 +8,6 @@ namespace
 
 constexpr DWORD dxgi_read_write = 0x80000001;
 
-std::wstring fresh_name()
-{
-    const std::string name = unique_name();
-    return L"fence \u00e9 " + std::wstring(name.begin(), name.end());
-}
-
 DWORD handle_flags(HANDLE handle)
 {
     DWORD flags = 0;
@@ -43,7 +37,7 @@ protected:
     }
 
     Gpu gpu{emulation_only()};
-    std::wstring name = fresh_name();
+    std::wstring name = L"fence \u00e9 " + wide(unique_name());
 };
 
 } // namespace
@@ -166,10 +160,9 @@ CHILD_PROCESS(imports_three_ways)
 {
     Gpu gpu(emulation_only());
     const std::vector<VkFence> fences = {gpu.fence(), gpu.fence(), gpu.fence()};
-    const std::string name = parent.receive_text();
+    const std::wstring name = wide(parent.receive_text());
     gpu.import_reference(fences[0], parent.inherited.at(0));
-    gpu.import_win32(fences[1], opaque_win32, nullptr,
-                     std::wstring(name.begin(), name.end()).c_str());
+    gpu.import_win32(fences[1], opaque_win32, nullptr, name.c_str());
     gpu.import_win32(fences[2], opaque_kmt, ULongToHandle(static_cast<ULONG>(parent.receive())));
     gpu.submit(fences[2]);
     EXPECT_EQ(gpu.wait_all(fences), VK_SUCCESS);
@@ -179,8 +172,7 @@ TEST_F(Win32, AnotherProcessImportsByInheritanceNameAndKmtValue)
 {
     const std::string ascii = unique_name();
     const SECURITY_ATTRIBUTES inheritable = {sizeof inheritable, nullptr, TRUE};
-    VkFence fence =
-        fence_with(std::wstring(ascii.begin(), ascii.end()).c_str(), dxgi_read_write, &inheritable);
+    VkFence fence = fence_with(wide(ascii).c_str(), dxgi_read_write, &inheritable);
     const Handle handle = gpu.export_reference(fence);
     EXPECT_EQ(handle_flags(handle.get()), DWORD(HANDLE_FLAG_INHERIT));
     Child child("imports_three_ways", {handle.get()});

@@ -62,7 +62,11 @@ public:
 
     /* These too are destroyed with the device. */
     VkSemaphore semaphore(VkExternalSemaphoreHandleTypeFlags export_types = 0);
-    VkSemaphore timeline_semaphore(VkExternalSemaphoreHandleTypeFlags export_types = 0);
+    VkSemaphore timeline_semaphore(VkExternalSemaphoreHandleTypeFlags export_types = 0,
+                                   uint64_t value = 0);
+    /* With any chain and flags. It does not fail the test. */
+    VkResult create_semaphore(const void *next, VkSemaphore *made = nullptr, VkFlags flags = 0);
+    void destroy_semaphore(VkSemaphore semaphore);
     /* As semaphore_type() has it. */
     Handle export_semaphore(VkSemaphore semaphore, bool as_sync_fd = false);
     void import_semaphore(VkSemaphore semaphore, Handle handle, bool is_temporary,
@@ -83,6 +87,7 @@ public:
     VkResult device_idle();
 
     void name(VkFence fence, const char *text);
+    void name_semaphore(VkSemaphore semaphore, const char *text);
     void name(VkObjectType type, uint64_t handle, const char *text);
 
     /* As reference_type. The import leaves `handle` open, on Linux too, by passing a duplicate. */
@@ -111,7 +116,6 @@ public:
 
 private:
     void create_device(const Options &options);
-    VkSemaphore create_semaphore(const void *next, VkExternalSemaphoreHandleTypeFlags export_types);
     VkResult wait_for(const std::vector<VkFence> &fences, VkBool32 all,
                       std::optional<uint64_t> timeout);
 

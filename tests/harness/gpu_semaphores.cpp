@@ -4,28 +4,51 @@
 namespace harness
 {
 
-VkSemaphore Gpu::create_semaphore(const void *next, VkExternalSemaphoreHandleTypeFlags export_types)
+VkResult Gpu::create_semaphore(const void *next, VkSemaphore *made, VkFlags flags)
+{
+    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, next, flags};
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    const VkResult result = vk.CreateSemaphore(device, &info, nullptr, &semaphore);
+    if (result != VK_SUCCESS)
+        return result;
+    if (made)
+        *made = semaphore;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    semaphores_.push_back(semaphore);
+    return result;
+}
+
+void Gpu::destroy_semaphore(VkSemaphore semaphore)
+{
+    const std::lock_guard<std::mutex> lock(mutex_);
+    semaphores_.erase(std::find(semaphores_.begin(), semaphores_.end(), semaphore));
+    vk.DestroySemaphore(device, semaphore, nullptr);
+}
+
+static VkSemaphore make_semaphore(Gpu &gpu, const void *next, VkFlags export_types)
 {
     const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
                                                  next, export_types};
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO,
-                                        export_types ? &exports : next, 0};
     VkSemaphore made = VK_NULL_HANDLE;
-    require(vk.CreateSemaphore(device, &info, nullptr, &made), "vkCreateSemaphore");
-    const std::lock_guard<std::mutex> lock(mutex_);
-    return semaphores_.emplace_back(made);
+    require(gpu.create_semaphore(export_types ? &exports : next, &made), "vkCreateSemaphore");
+    return made;
 }
 
 VkSemaphore Gpu::semaphore(VkExternalSemaphoreHandleTypeFlags export_types)
 {
-    return create_semaphore(nullptr, export_types);
+    return make_semaphore(*this, nullptr, export_types);
 }
 
-VkSemaphore Gpu::timeline_semaphore(VkExternalSemaphoreHandleTypeFlags export_types)
+VkSemaphore Gpu::timeline_semaphore(VkExternalSemaphoreHandleTypeFlags export_types, uint64_t value)
 {
     const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                            VK_SEMAPHORE_TYPE_TIMELINE, 0};
-    return create_semaphore(&type, export_types);
+                                            VK_SEMAPHORE_TYPE_TIMELINE, value};
+    return make_semaphore(*this, &type, export_types);
+}
+
+void Gpu::name_semaphore(VkSemaphore semaphore, const char *text)
+{
+    name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(semaphore), text);
 }
 
 #ifdef _WIN32
@@ -62,6 +85,16 @@ ImportInfo import_info(VkSemaphore semaphore, RawHandle handle, VkFlags flags, S
 VkResult get_handle(Gpu &gpu, const GetInfo *info, RawHandle *out, std::optional<VkDevice> on)
 {
     return GET_SEMAPHORE(on.value_or(gpu.device), info, out);
+}
+
+VkResult export_and_close(Gpu &gpu, VkSemaphore semaphore, SemaphoreType type)
+{
+    const GetInfo info = get_info(semaphore, type);
+    RawHandle handle = no_handle;
+    const VkResult result = get_handle(gpu, &info, &handle);
+    if (type != by_kmt)
+        Handle(handle).close();
+    return result;
 }
 
 VkResult put_handle(Gpu &gpu, const ImportInfo *info, std::optional<VkDevice> on)

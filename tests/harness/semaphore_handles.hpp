@@ -31,9 +31,10 @@ ImportInfo import_info(VkSemaphore semaphore, RawHandle handle, VkFlags flags = 
                        SemaphoreType type = by_reference);
 
 VkResult get_handle(Gpu &gpu, const GetInfo *info, RawHandle *out, std::optional<VkDevice> on = {});
+VkResult export_and_close(Gpu &gpu, VkSemaphore semaphore, SemaphoreType type = by_reference);
 VkResult put_handle(Gpu &gpu, const ImportInfo *info, std::optional<VkDevice> on = {});
 /* Closes the handle, unless the import has taken it. */
-VkResult put_handle(Gpu &gpu, VkSemaphore semaphore, Handle handle, VkFlags flags,
-                    SemaphoreType type);
+VkResult put_handle(Gpu &gpu, VkSemaphore semaphore, Handle handle, VkFlags flags = permanent,
+                    SemaphoreType type = by_reference);
 
 } // namespace harness

@@ -128,6 +128,7 @@ private:
 
 #ifdef _WIN32
 bool under_wine();
+std::wstring wide(const std::string &utf8);
 
 /* Has a loaded module call `replacement` for the function that it imports as `name`, until it is
  * unloaded. False if it imports none by that name. */

@@ -9,7 +9,7 @@
 namespace harness
 {
 
-static std::wstring wide(const std::string &utf8)
+std::wstring wide(const std::string &utf8)
 {
     return std::filesystem::u8path(utf8).wstring();
 }

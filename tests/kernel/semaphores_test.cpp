@@ -11,35 +11,21 @@ constexpr const char *semaphore_in_use = "VUID-vkImportSemaphoreFdKHR-semaphore-
 constexpr const char *bad_semaphore_fd = "UNASSIGNED-VkImportSemaphoreFdInfoKHR-fd-invalid";
 constexpr const char *other_type = "VUID-VkImportSemaphoreFdInfoKHR-handleType-03264";
 
-VkResult export_and_close(Gpu &gpu, VkSemaphore semaphore, SemaphoreType type = by_copy)
-{
-    const GetInfo info = get_info(semaphore, type);
-    int fd = -1;
-    const VkResult result = get_handle(gpu, &info, &fd);
-    Handle(fd).close();
-    return result;
-}
-
 /* Mesa would block in the export, so it must be skipped whatever the callback says. */
 void expect_skipped(Gpu &gpu, VkSemaphore semaphore, const std::string &number)
 {
     Capture capture(Verdict::make_call);
-    EXPECT_EQ(export_and_close(gpu, semaphore), VK_ERROR_VALIDATION_FAILED_EXT);
+    EXPECT_EQ(export_and_close(gpu, semaphore, by_copy), VK_ERROR_VALIDATION_FAILED_EXT);
     EXPECT_EQ(capture.take().at(0).id, "VUID-VkSemaphoreGetFdInfoKHR-handleType-" + number);
-}
-
-VkResult import_opaque(Gpu &gpu, VkSemaphore into, const Handle &fd)
-{
-    return put_handle(gpu, into, fd.duplicate(), permanent, by_reference);
 }
 
 CHILD_PROCESS(timeline_consumer)
 {
     RealGpu gpu({Driver::radv});
     const Handle fd = parent.receive_handle();
-    EXPECT_VUID(other_type, import_opaque(gpu, gpu.semaphore(), fd));
+    EXPECT_VUID(other_type, put_handle(gpu, gpu.semaphore(), fd.duplicate()));
     VkSemaphore timeline = gpu.timeline_semaphore();
-    EXPECT_EQ(import_opaque(gpu, timeline, fd), VK_SUCCESS);
+    EXPECT_EQ(put_handle(gpu, timeline, fd.duplicate()), VK_SUCCESS);
     gpu.run(VK_NULL_HANDLE, {timeline, 2}, {timeline, 1});
     gpu.queue_idle();
 }
@@ -96,13 +82,13 @@ TEST_F(Radv, ASyncobjIsKnownByWhatItWasExportedFrom)
     const Handle binary = gpu.Gpu::export_semaphore(gpu.semaphore(by_reference));
     const Handle timeline = gpu.Gpu::export_semaphore(gpu.timeline_semaphore(by_reference));
     EXPECT_CONTAINS(
-        EXPECT_VUID(bad_semaphore_fd, import_opaque(gpu, gpu.semaphore(), fence)).message,
+        EXPECT_VUID(bad_semaphore_fd, put_handle(gpu, gpu.semaphore(), fence.duplicate())).message,
         "is a fence's OPAQUE_FD handle");
     EXPECT_VUID(invalid_fd, gpu.import_reference(gpu.fence(), binary));
-    EXPECT_VUID(other_type, import_opaque(gpu, gpu.timeline_semaphore(), binary));
-    EXPECT_VUID(other_type, import_opaque(gpu, gpu.semaphore(), timeline));
-    EXPECT_EQ(import_opaque(gpu, gpu.semaphore(), binary), VK_SUCCESS);
-    EXPECT_EQ(import_opaque(gpu, gpu.timeline_semaphore(), timeline), VK_SUCCESS);
+    EXPECT_VUID(other_type, put_handle(gpu, gpu.timeline_semaphore(), binary.duplicate()));
+    EXPECT_VUID(other_type, put_handle(gpu, gpu.semaphore(), timeline.duplicate()));
+    EXPECT_EQ(put_handle(gpu, gpu.semaphore(), binary.duplicate()), VK_SUCCESS);
+    EXPECT_EQ(put_handle(gpu, gpu.timeline_semaphore(), timeline.duplicate()), VK_SUCCESS);
 }
 
 TEST_F(Radv, ASemaphoreExportsOnlyTheTypeThatItWasMadeFor)

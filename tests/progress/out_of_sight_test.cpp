@@ -1,5 +1,6 @@
 /* Where the host may have been told without the layer's seeing it, only running work is reported.
  */
+#include "harness/win32_objects.hpp"
 #include "program.hpp"
 
 using namespace harness;
@@ -253,20 +254,10 @@ TEST(InternallySynchronizedQueues, ThatAreNeverUsedChangeNothing)
 #ifdef _WIN32
 TEST_F(OutOfSight, ASemaphoreWithANameIsSharedBeforeAnyExport)
 {
-    const std::string text = unique_name();
-    const std::wstring name(text.begin(), text.end());
-    const VkExportSemaphoreWin32HandleInfoKHR named = {
-        VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
-        name.c_str()};
-    const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-                                               &named,
-                                               VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_WIN32_BIT};
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &types, 0};
     VkSemaphore semaphore = VK_NULL_HANDLE;
-    require(gpu.vk.CreateSemaphore(gpu.device, &info, nullptr, &semaphore), "vkCreateSemaphore");
+    ASSERT_EQ(create_named_semaphore(gpu, unique_name(), &semaphore), VK_SUCCESS);
     enqueue(gpu, {signals({semaphore})}, fence);
     expect_out_of_sight(gpu, fence);
-    gpu.vk.DestroySemaphore(gpu.device, semaphore, nullptr);
 }
 #else
 TEST_F(OutOfSight, ASignalThatLeftInASyncFdAndNotTheNext)

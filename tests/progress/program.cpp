@@ -19,8 +19,7 @@ Options program_options()
         .with_queues(3)
         .with_device_extension(VK_KHR_PRESENT_ID_EXTENSION_NAME)
         .with_device_extension(VK_KHR_PRESENT_WAIT_EXTENSION_NAME)
-        .with_device_extension(
-            fd_or_win32("VK_KHR_external_semaphore_fd", "VK_KHR_external_semaphore_win32"));
+        .with_device_extension(semaphore_extension);
 }
 
 Program::Program(const Options &options, bool automatic) : Gpu(options)

@@ -3,6 +3,7 @@
 
 #include "harness/harness.hpp"
 #include "harness/scripted.hpp"
+#include "harness/semaphore_handles.hpp"
 
 namespace harness
 {

@@ -40,7 +40,7 @@ TEST_P(Semaphores, ASignalAloneTellsTheHostNothing)
 
 TEST_P(Semaphores, ATimelineValueProvesItsOwnCallAndNoLaterOne)
 {
-    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, handle_bits(timeline), "frames");
+    gpu.name_semaphore(timeline, "frames");
     enqueue({signals({{timeline, 1}})}, fence);
     enqueue({signals({{timeline, 2}})}, other);
     wait_all(gpu, {{timeline, 1}});
@@ -204,11 +204,7 @@ TEST(Timelines, EachWayToReadOneCountsUnderBothNames)
 TEST(Timelines, TheInitialValueProvesNothing)
 {
     Program gpu;
-    const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                            VK_SEMAPHORE_TYPE_TIMELINE, 7};
-    const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type, 0};
-    VkSemaphore timeline = VK_NULL_HANDLE;
-    REQUIRE_CALL(gpu, vkCreateSemaphore, gpu.device, &info, nullptr, &timeline);
+    VkSemaphore timeline = gpu.timeline_semaphore(0, 7);
     VkFence fence = gpu.fence();
     enqueue(gpu, {signals({{timeline, 8}})}, fence, 0);
     wait_all(gpu, {{timeline, 7}});
@@ -216,7 +212,7 @@ TEST(Timelines, TheInitialValueProvesNothing)
 
     /* What waited for it still proves its signal once it is gone. */
     gpu.finish(waits({{timeline, 8}}), 1);
-    gpu.vk.DestroySemaphore(gpu.device, timeline, nullptr);
+    gpu.destroy_semaphore(timeline);
     expect_seen(gpu, fence);
 }
 

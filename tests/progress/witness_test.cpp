@@ -259,8 +259,7 @@ TEST(WitnessFeature, IsEnabledForSharedSemaphoresUnlessAGpusAreNotChecked)
         for (const bool is_checked : {true, false}) {
             Options options = plain_options(VK_API_VERSION_1_2);
             options.with_setting("check_semaphores", is_checked ? "true" : "false");
-            options.device_extensions.back() =
-                fd_or_win32("VK_KHR_external_semaphore_fd", "VK_KHR_external_semaphore_win32");
+            options.device_extensions.back() = semaphore_extension;
             scripted::driver().set_device_type(type);
             const Gpu gpu(options);
             EXPECT_EQ(scripted::driver().has_timeline_semaphores_enabled(gpu.device),

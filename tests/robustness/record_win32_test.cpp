@@ -18,7 +18,7 @@ CHILD_PROCESS(exporter_of_a_name_and_a_value)
 {
     fresh_driver();
     const auto gpu = foreign_gpu(emulated());
-    VkFence fence = named_fence(*gpu, scripted::native_types, parent.receive_text());
+    VkFence fence = named_fence(*gpu, parent.receive_text(), scripted::native_types);
     parent.send_handle(gpu->export_reference(fence));
     parent.send(HandleToULong(gpu->export_win32(fence, opaque_kmt)));
     parent.receive();
@@ -77,7 +77,7 @@ TEST(NameAtCreation, IsNotRecordedBeforeTheDriverHasTakenIt)
     const RecordFolder records;
     const std::string name = unique_name();
     Gpu gpu(validation_only());
-    named_fence(gpu, opaque_win32, name);
+    named_fence(gpu, name);
     EXPECT_VUID(no_such_name, import_name(gpu, gpu.fence(), name));
     EXPECT_TRUE(records.files().empty());
 }
@@ -87,9 +87,9 @@ TEST(NameAtCreation, IsNotRecordedIfItWasAnotherFences)
     const RecordFolder records;
     const std::string name = unique_name();
     Gpu gpu(validation_only());
-    const Handle handle = gpu.export_reference(named_fence(gpu, opaque_win32, name));
+    const Handle handle = gpu.export_reference(named_fence(gpu, name));
     const auto foreign = foreign_gpu();
-    named_fence(*foreign, opaque_win32, name);
+    named_fence(*foreign, name);
     EXPECT_NO_VUID(import_name(gpu, gpu.fence(), name));
 }
 
@@ -113,7 +113,7 @@ void expect_as_with_no_layer(const NameScenario &scenario)
         const RecordFolder records;
         const std::string name = unique_name();
         Gpu gpu(options);
-        scenario(gpu, name, named_fence(gpu, opaque_win32, name));
+        scenario(gpu, name, named_fence(gpu, name));
         counts.push_back(handles_to(name));
     }
     EXPECT_GT(counts[0], 0U);
@@ -143,7 +143,7 @@ TEST(Name, IsNotKeptByTheLayerOnceAnotherFenceAsksForIt)
 {
     expect_as_with_no_layer([](Gpu &gpu, const std::string &name, VkFence exporter) {
         gpu.export_reference(exporter);
-        named_fence(gpu, opaque_win32, name);
+        named_fence(gpu, name);
     });
 }
 

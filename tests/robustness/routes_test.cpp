@@ -96,7 +96,7 @@ protected:
         uint64_t value = 0;
 #ifdef _WIN32
         VkFence fence =
-            is_name(route) ? named_fence(gpu_, export_types, name) : gpu_.fence(export_types);
+            is_name(route) ? named_fence(gpu_, name, export_types) : gpu_.fence(export_types);
         if (route == Route::kmt_value)
             value = HandleToULong(gpu_.export_win32(fence, opaque_kmt));
 #else

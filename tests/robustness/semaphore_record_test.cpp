@@ -31,9 +31,9 @@ class PeersSemaphore : public testing::Test
 protected:
     void TearDown() override { exporter.send(); }
 
-    VkResult import(VkSemaphore into, const Handle &handle, VkFlags flags = permanent)
+    VkResult import(VkSemaphore into, const Handle &handle)
     {
-        return put_handle(gpu, into, handle.duplicate(), flags, by_reference);
+        return put_handle(gpu, into, handle.duplicate());
     }
 
     RecordFolder records;

@@ -95,21 +95,6 @@ std::string RecordFolder::file() const
 
 #ifdef _WIN32
 
-VkFence named_fence(Gpu &gpu, VkFlags export_types, const std::string &name)
-{
-    const std::wstring wide(name.begin(), name.end());
-    const VkExportFenceWin32HandleInfoKHR info = {
-        VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
-        wide.c_str()};
-    return gpu.fence(export_types, &info);
-}
-
-VkResult import_name(Gpu &gpu, VkFence fence, const std::string &name)
-{
-    return gpu.import_win32(fence, opaque_win32, nullptr,
-                            std::wstring(name.begin(), name.end()).c_str());
-}
-
 bool is_inheritable(RawHandle handle)
 {
     DWORD flags = 0;

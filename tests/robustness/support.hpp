@@ -3,6 +3,7 @@
 
 #include "harness/harness.hpp"
 #include "harness/text.hpp"
+#include "harness/win32_objects.hpp"
 #include "scripted_driver.h"
 
 namespace robustness
@@ -72,10 +73,7 @@ private:
 
 bool is_inheritable(RawHandle handle);
 
-#ifdef _WIN32
-VkFence named_fence(Gpu &gpu, VkFlags export_types, const std::string &name);
-VkResult import_name(Gpu &gpu, VkFence fence, const std::string &name);
-#else
+#ifndef _WIN32
 /* Until the end of the scope, the loader takes the layers' copies that allocate through
  * allocator.hpp. */
 class CountedLayers

@@ -14,7 +14,7 @@ namespace
 
 using Drawing = Traced;
 
-VkFence named_fence(Gpu &gpu, const char *name, VkExternalFenceHandleTypeFlags types = 0)
+VkFence fence_called(Gpu &gpu, const char *name, VkExternalFenceHandleTypeFlags types = 0)
 {
     VkFence fence = gpu.fence(types);
     gpu.name(fence, name);
@@ -35,7 +35,7 @@ TEST_F(Drawing, AFrameHasItsCallsItsStatesAndAnArrow)
 {
     Gpu gpu;
     name_queue(gpu, "graphics");
-    run_frames(gpu, named_fence(gpu, "frame"), 1);
+    run_frames(gpu, fence_called(gpu, "frame"), 1);
 
     const Timeline trace = read();
     const Entry submit = trace.only("vkQueueSubmit");
@@ -56,7 +56,7 @@ TEST_F(Drawing, AWaitEndsTheWorkThatItProvesOnAnotherQueue)
     Gpu gpu(scripted_options().with_queues(2));
     VkSemaphore link = gpu.semaphore();
     VkFence last = gpu.fence();
-    submit_batch(gpu, signals({link}), named_fence(gpu, "first"));
+    submit_batch(gpu, signals({link}), fence_called(gpu, "first"));
     submit_batch(gpu, waits({link}), last, 1);
     scripted::driver().complete_all();
     gpu.wait(last);
@@ -115,7 +115,8 @@ TEST_F(Drawing, AWaitThatBeganBeforeTheSubmitGetsItsArrow)
 TEST_F(Drawing, ALaterFenceAndIdleEndEarlierWork)
 {
     Gpu gpu(scripted_options());
-    const VkFence fences[] = {named_fence(gpu, "a"), named_fence(gpu, "b"), named_fence(gpu, "c")};
+    const VkFence fences[] = {fence_called(gpu, "a"), fence_called(gpu, "b"),
+                              fence_called(gpu, "c")};
     for (VkFence fence : fences)
         gpu.submit(fence);
     name_queue(gpu, "late name");
@@ -137,7 +138,7 @@ TEST_F(Drawing, ALaterFenceAndIdleEndEarlierWork)
 TEST_F(Drawing, ATimelineWaitOrCounterEndsTheWork)
 {
     Gpu gpu(scripted_options());
-    VkFence fence = named_fence(gpu, "frame");
+    VkFence fence = fence_called(gpu, "frame");
     VkSemaphore semaphore = gpu.timeline_semaphore();
     uint64_t value = 0;
     Strings arrows;
@@ -198,7 +199,7 @@ TEST_F(Drawing, AWaitForAnyTellsOfNoFence)
 TEST_F(Drawing, ASubmitThatFailsShowsItsResultAndNoWork)
 {
     Gpu gpu(scripted_options());
-    VkFence fence = named_fence(gpu, "frame");
+    VkFence fence = fence_called(gpu, "frame");
     scripted::driver().fail("vkQueueSubmit", VK_ERROR_OUT_OF_DEVICE_MEMORY);
     EXPECT_RESULT(VK_ERROR_OUT_OF_DEVICE_MEMORY, gpu.submit(fence));
     scripted::driver().fail("vkQueueSubmit", VK_ERROR_FRAGMENTED_POOL);
@@ -213,7 +214,7 @@ TEST_F(Drawing, ASubmitThatFailsShowsItsResultAndNoWork)
 TEST_F(Drawing, SkippedCallsLeaveTheWorkPending)
 {
     Gpu gpu(scripted_options());
-    VkFence fence = named_fence(gpu, "frame");
+    VkFence fence = fence_called(gpu, "frame");
     gpu.submit(fence);
     EXPECT_VUID("VUID-vkQueueSubmit-fence-00064", gpu.submit(fence));
     EXPECT_VUID("VUID-vkDestroyFence-fence-01120", gpu.vk.DestroyFence(gpu.device, fence, nullptr));
@@ -229,7 +230,7 @@ TEST_F(Drawing, AcquiresAndPresentsSignalFencesToo)
 {
     Gpu gpu(scripted_options());
     const HeadlessSwapchain swapchain(gpu, 2);
-    VkFence fence = named_fence(gpu, "image");
+    VkFence fence = fence_called(gpu, "image");
     acquire_image(gpu, swapchain.handle, VK_NULL_HANDLE, fence, UINT64_MAX);
     gpu.wait(fence);
     gpu.reset(fence);
@@ -314,11 +315,11 @@ TEST_F(Drawing, StatesThatOutlastManyChunksStillEnd)
 TEST_F(Drawing, NamesStayText)
 {
     Gpu gpu(scripted_options());
-    run_frames(gpu, named_fence(gpu, "\"}],\\ <b>caf\xc3\xa9 \xf0\x9f\x8e\x9e\n\x1b\xff"), 1);
+    run_frames(gpu, fence_called(gpu, "\"}],\\ <b>caf\xc3\xa9 \xf0\x9f\x8e\x9e\n\x1b\xff"), 1);
     std::string accents;
     for (int i = 0; i < 2000; i++)
         accents += "\xc3\xa9";
-    run_frames(gpu, named_fence(gpu, ("a" + accents).c_str()), 1);
+    run_frames(gpu, fence_called(gpu, ("a" + accents).c_str()), 1);
 
     const Timeline trace = read();
     const Strings frame = {"pending", "signaled"};
@@ -330,7 +331,7 @@ TEST_F(Drawing, NamesStayText)
 TEST_F(Drawing, AReportIsAMarkerInItsCall)
 {
     Gpu gpu(scripted_options());
-    VkFence fence = named_fence(gpu, "frame");
+    VkFence fence = fence_called(gpu, "frame");
     gpu.submit(fence);
     const Report report = EXPECT_VUID("VUID-vkResetFences-pFences-01123", gpu.reset(fence));
 

@@ -1,6 +1,7 @@
 /* Arrows between fences that share a payload, in one process and across processes. */
 #include "clock/stepped_clock.hpp"
 #include "harness/semaphore_handles.hpp"
+#include "harness/win32_objects.hpp"
 #include "trace/timeline.hpp"
 
 #ifndef _WIN32
@@ -52,7 +53,7 @@ TEST_F(Handoff, ASemaphoresExportLeadsToItsImportInAnotherProcess)
     const SteppedClock clock;
     Gpu gpu(Options().with_device_extension(semaphore_extension));
     VkSemaphore frames = gpu.timeline_semaphore(by_reference);
-    gpu.name(VK_OBJECT_TYPE_SEMAPHORE, reinterpret_cast<uint64_t>(frames), "frames");
+    gpu.name_semaphore(frames, "frames");
     const Handle handle = gpu.export_semaphore(frames);
     gpu.export_semaphore(gpu.semaphore(by_reference));
     {
@@ -147,13 +148,9 @@ TEST_F(Handoff, AHandleFromAnUntracedPeerHasNoArrow)
 TEST_F(Handoff, ANamedFenceLeadsFromItsCreation)
 {
     Gpu gpu;
-    const std::string word = unique_name();
-    const std::wstring name(word.begin(), word.end());
-    const VkExportFenceWin32HandleInfoKHR naming = {
-        VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
-        name.c_str()};
-    gpu.fence(opaque_win32, &naming);
-    gpu.import_win32(gpu.fence(), opaque_win32, nullptr, name.c_str());
+    const std::string name = unique_name();
+    named_fence(gpu, name);
+    import_name(gpu, gpu.fence(), name);
     EXPECT_EQ(read().arrow_ends(), Strings{"vkCreateFence -> vkImportFenceWin32HandleKHR"});
 }
 

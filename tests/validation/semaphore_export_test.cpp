@@ -14,7 +14,7 @@ static VkResult create_exportable(SemaphoreGpu &gpu, VkFlags types,
                                             kind, 0};
     const VkExportSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO, &type,
                                               types};
-    return gpu.with_semaphore(&info);
+    return gpu.create_semaphore(&info);
 }
 
 static Options with_capability(VkSemaphoreType kind, SemaphoreType type, scripted::Capability to)
@@ -161,9 +161,9 @@ TEST(SemaphoreExport, ADeadOrForeignSemaphoreNeverReachesTheDriver)
     SemaphoreGpu gpu;
     Gpu sibling(gpu.instance);
     const char *dead = EXPORT_ID("semaphore-parameter", "semaphore-parameter");
-    VkSemaphore destroyed = VK_NULL_HANDLE;
-    gpu.with_semaphore(nullptr, 0,
-                       [&](VkSemaphore made) { gpu.name_semaphore(destroyed = made, "gone"); });
+    VkSemaphore destroyed = gpu.semaphore();
+    gpu.name_semaphore(destroyed, "gone");
+    gpu.destroy_semaphore(destroyed);
     const Report report = EXPECT_VUID_UNBLOCKED(dead, EXPECT_EQ(gpu.get(destroyed), skipped));
     EXPECT_CONTAINS(report.message, "\"gone\") has been destroyed");
     EXPECT_CONTAINS(report.message, "vkDestroySemaphore");
@@ -178,13 +178,12 @@ TEST(SemaphoreExport, ADeadOrForeignSemaphoreNeverReachesTheDriver)
 TEST(SemaphoreExport, AReusedRecordStartsAfresh)
 {
     SemaphoreGpu gpu;
-    const VkExportSemaphoreCreateInfo exportable = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-                                                    nullptr, by_reference};
-    for (int i = 0; i < 50; i++)
-        gpu.with_semaphore(&exportable, 0, [&](VkSemaphore made) {
-            gpu.name_semaphore(made, "earlier");
-            EXPECT_NO_VUID(gpu.get(made));
-        });
+    for (int i = 0; i < 50; i++) {
+        VkSemaphore earlier = gpu.semaphore(by_reference);
+        gpu.name_semaphore(earlier, "earlier");
+        EXPECT_NO_VUID(gpu.get(earlier));
+        gpu.destroy_semaphore(earlier);
+    }
     const Report report = EXPECT_VUID(semaphore_not_exportable, gpu.get(gpu.semaphore()));
     EXPECT_LACKS(report.message, "earlier");
     EXPECT_LACKS(report.message, "shares the payload");

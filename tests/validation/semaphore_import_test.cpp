@@ -136,16 +136,14 @@ TEST(SemaphoreImport, BothSidesMustHaveTheSameFlags)
 {
     SemaphoreGpu gpu;
     const Handle handle = gpu.new_handle();
-    gpu.with_semaphore(nullptr, 4, [&](VkSemaphore made) {
-        const Report report =
-            EXPECT_VUID(IMPORT_ID("handleType-03263", "handleType-03261"), gpu.put(made, handle));
-        EXPECT_CONTAINS(report.message, "was created with flags 0x4");
-    });
     const VkExportSemaphoreCreateInfo exportable = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
                                                     nullptr, by_reference};
-    gpu.with_semaphore(&exportable, 4, [&](VkSemaphore made) {
-        EXPECT_NO_VUID(gpu.put(made, gpu.export_semaphore(made)));
-    });
+    VkSemaphore flagged = VK_NULL_HANDLE;
+    ASSERT_EQ(gpu.create_semaphore(&exportable, &flagged, 4), VK_SUCCESS);
+    const Report report =
+        EXPECT_VUID(IMPORT_ID("handleType-03263", "handleType-03261"), gpu.put(flagged, handle));
+    EXPECT_CONTAINS(report.message, "was created with flags 0x4");
+    EXPECT_NO_VUID(gpu.put(flagged, gpu.export_semaphore(flagged)));
 }
 
 TEST(SemaphoreImport, ATimelinesPayloadIsOnlyPermanent)
@@ -272,9 +270,7 @@ TEST(SemaphoreImport, EachOfManyOriginsIsFoundThoughTheyShareAnInode)
     VkSemaphore timeline = gpu.timeline_semaphore();
     for (const auto &[semaphore, handle] : exports) {
         const Handle &given = handle;
-        std::ostringstream exporter;
-        exporter << "VkSemaphore 0x" << std::hex << reinterpret_cast<uint64_t>(semaphore) << " in";
         const Report report = EXPECT_VUID(other_type, gpu.put(timeline, given));
-        EXPECT_CONTAINS(report.message, exporter.str());
+        EXPECT_CONTAINS(report.message, "VkSemaphore " + hex(handle_bits(semaphore)) + " in");
     }
 }

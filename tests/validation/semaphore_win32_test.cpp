@@ -1,4 +1,5 @@
 /* The structures of VK_KHR_external_semaphore_win32. */
+#include "harness/win32_objects.hpp"
 #include "semaphores.hpp"
 
 using namespace harness;
@@ -6,47 +7,13 @@ using namespace harness;
 #define IMPORT_RULE(end) "VUID-VkImportSemaphoreWin32HandleInfoKHR-" end
 #define EXPORT_RULE(end) "VUID-VkSemaphoreGetWin32HandleInfoKHR-" end
 
-static std::wstring new_name()
-{
-    const std::string name = unique_name();
-    return {name.begin(), name.end()};
-}
-
-static VkResult with_named(SemaphoreGpu &gpu, VkFlags types, const std::wstring &name,
-                           const std::function<void(VkSemaphore)> &use = {},
-                           const SECURITY_ATTRIBUTES *attributes = nullptr)
-{
-    const VkExportSemaphoreWin32HandleInfoKHR win32 = {
-        VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR, nullptr, attributes, GENERIC_ALL,
-        name.c_str()};
-    const VkExportSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
-                                              &win32, types};
-    return gpu.with_semaphore(types ? static_cast<const void *>(&info) : &win32, 0, use);
-}
-
-static VkResult put_raw(SemaphoreGpu &gpu, SemaphoreType type, HANDLE handle, const wchar_t *name,
-                        VkSemaphore into = VK_NULL_HANDLE)
-{
-    ImportInfo info = import_info(into ? into : gpu.semaphore(), handle, permanent, type);
-    info.name = name;
-    return gpu.put(&info);
-}
-
-static HANDLE get_raw(SemaphoreGpu &gpu, VkSemaphore semaphore, SemaphoreType type)
-{
-    const GetInfo info = get_info(semaphore, type);
-    HANDLE handle = nullptr;
-    EXPECT_EQ(gpu.get(&info, &handle), VK_SUCCESS);
-    return handle;
-}
-
 TEST(SemaphoreWin32, TheStructureGoesOnlyWithNtHandles)
 {
     SemaphoreGpu gpu;
     EXPECT_VUID("VUID-VkExportSemaphoreWin32HandleInfoKHR-handleTypes-01125",
-                with_named(gpu, by_kmt, new_name()));
+                create_named_semaphore(gpu, unique_name(), nullptr, by_kmt));
     for (const VkFlags types : {VkFlags{by_reference}, VkFlags{by_d3d12}, 0U})
-        EXPECT_NO_VUID(with_named(gpu, types, new_name()));
+        EXPECT_NO_VUID(create_named_semaphore(gpu, unique_name(), nullptr, types));
 }
 
 TEST(SemaphoreWin32, AttributesMustHaveTheirLength)
@@ -54,9 +21,9 @@ TEST(SemaphoreWin32, AttributesMustHaveTheirLength)
     SemaphoreGpu gpu;
     SECURITY_ATTRIBUTES attributes = {};
     EXPECT_VUID("VUID-VkExportSemaphoreWin32HandleInfoKHR-pAttributes-parameter",
-                with_named(gpu, by_reference, new_name(), {}, &attributes));
+                create_named_semaphore(gpu, unique_name(), nullptr, by_reference, &attributes));
     attributes.nLength = sizeof attributes;
-    EXPECT_NO_VUID(with_named(gpu, by_reference, new_name(), {}, &attributes));
+    EXPECT_NO_VUID(create_named_semaphore(gpu, unique_name(), nullptr, by_reference, &attributes));
 }
 
 TEST(SemaphoreWin32, ItGivesOneNtHandleOfEachType)
@@ -86,34 +53,39 @@ TEST(SemaphoreWin32, TheRulesOnCopiesAriseOnlyWithAWrongType)
 TEST(SemaphoreWin32, AnImportTakesAHandleOrTheNameOfAnNtHandle)
 {
     SemaphoreGpu gpu;
-    const std::wstring name = new_name();
-    EXPECT_VUID(IMPORT_RULE("handleType-01467"), put_raw(gpu, by_reference, nullptr, name.c_str()));
-    EXPECT_VUID(IMPORT_RULE("handleType-01467"), put_raw(gpu, by_reference, nullptr, nullptr));
-    with_named(gpu, by_reference | by_d3d12, name, [&](VkSemaphore semaphore) {
-        const Handle handle = gpu.export_semaphore(semaphore);
-        EXPECT_VUID(IMPORT_RULE("handleType-01466"), put_raw(gpu, by_kmt, nullptr, name.c_str()));
-        EXPECT_VUID(IMPORT_RULE("handle-01469"),
-                    put_raw(gpu, by_reference, handle.get(), name.c_str()));
-        EXPECT_VUID(IMPORT_RULE("handleType-03262"),
-                    put_raw(gpu, by_reference, nullptr, name.c_str(), gpu.timeline_semaphore()));
-        EXPECT_NO_VUID(put_raw(gpu, by_reference, nullptr, name.c_str()));
-        EXPECT_NO_VUID(put_raw(gpu, by_d3d12, nullptr, name.c_str()));
-    });
+    const std::string name = unique_name();
+    EXPECT_VUID(IMPORT_RULE("handleType-01467"),
+                put_raw(gpu, gpu.semaphore(), by_reference, nullptr, name));
+    EXPECT_VUID(IMPORT_RULE("handleType-01467"),
+                put_raw(gpu, gpu.semaphore(), by_reference, nullptr));
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    ASSERT_EQ(create_named_semaphore(gpu, name, &semaphore, by_reference | by_d3d12), VK_SUCCESS);
+    const Handle handle = gpu.export_semaphore(semaphore);
+    EXPECT_VUID(IMPORT_RULE("handleType-01466"),
+                put_raw(gpu, gpu.semaphore(), by_kmt, nullptr, name));
+    EXPECT_VUID(IMPORT_RULE("handle-01469"),
+                put_raw(gpu, gpu.semaphore(), by_reference, handle.get(), name));
+    EXPECT_VUID(IMPORT_RULE("handleType-03262"),
+                put_raw(gpu, gpu.timeline_semaphore(), by_reference, nullptr, name));
+    EXPECT_NO_VUID(put_raw(gpu, gpu.semaphore(), by_reference, nullptr, name));
+    EXPECT_NO_VUID(put_raw(gpu, gpu.semaphore(), by_d3d12, nullptr, name));
 }
 
 TEST(SemaphoreWin32, ANameMustBeOfADeviceWithTheSameUuids)
 {
     SemaphoreGpu gpu;
-    const std::wstring name = new_name();
-    with_named(gpu, by_reference, name, [&](VkSemaphore semaphore) {
-        const Handle handle = gpu.export_semaphore(semaphore);
-        gpu.driver.set_uuids(0, gpu.driver.uuids(1));
-        Gpu other(Options().with_layers({validation}).with_driver(scripted_driver()));
-        ImportInfo info = import_info(other.semaphore(), nullptr);
-        info.name = name.c_str();
-        EXPECT_VUID(IMPORT_RULE("name-01543"), gpu.put(&info, other.device));
-        EXPECT_NO_VUID(put_raw(gpu, by_reference, nullptr, name.c_str()));
-    });
+    const std::string name = unique_name();
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    ASSERT_EQ(create_named_semaphore(gpu, name, &semaphore, by_reference), VK_SUCCESS);
+    const Handle handle = gpu.export_semaphore(semaphore);
+    gpu.driver.set_uuids(0, gpu.driver.uuids(1));
+    Gpu other(Options()
+                  .with_layers({validation})
+                  .with_driver(scripted_driver())
+                  .with_device_extension(semaphore_extension));
+    EXPECT_VUID(IMPORT_RULE("name-01543"),
+                put_raw(other, other.semaphore(), by_reference, nullptr, name));
+    EXPECT_NO_VUID(put_raw(gpu, gpu.semaphore(), by_reference, nullptr, name));
 }
 
 TEST(SemaphoreWin32, AHandleMustBeOpenAndOfItsType)
@@ -122,15 +94,15 @@ TEST(SemaphoreWin32, AHandleMustBeOpenAndOfItsType)
     VkSemaphore semaphore = gpu.semaphore(by_reference | by_kmt);
     HANDLE shared = get_raw(gpu, semaphore, by_kmt);
     Handle handle = gpu.export_semaphore(semaphore);
-    EXPECT_NO_VUID(put_raw(gpu, by_kmt, shared, nullptr));
+    EXPECT_NO_VUID(put_raw(gpu, gpu.semaphore(), by_kmt, shared));
     const Report report =
-        EXPECT_VUID(bad_semaphore_handle, put_raw(gpu, by_d3d12, handle.get(), nullptr));
+        EXPECT_VUID(bad_semaphore_handle, put_raw(gpu, gpu.semaphore(), by_d3d12, handle.get()));
     EXPECT_CONTAINS(report.message, "was exported as OPAQUE_WIN32 from VkSemaphore");
-    EXPECT_VUID(bad_semaphore_handle, put_raw(gpu, by_reference, shared, nullptr));
+    EXPECT_VUID(bad_semaphore_handle, put_raw(gpu, gpu.semaphore(), by_reference, shared));
     VkSemaphore into = gpu.semaphore();
     HANDLE closed = handle.get();
     handle.close();
-    EXPECT_VUID(bad_semaphore_handle, put_raw(gpu, by_reference, closed, nullptr, into));
+    EXPECT_VUID(bad_semaphore_handle, put_raw(gpu, into, by_reference, closed));
 }
 
 TEST(SemaphoreD3d12, AFenceGoesIntoEitherTypeOfSemaphore)

@@ -41,18 +41,16 @@ public:
     }
 
     /* It closes the handle. */
-    VkResult get(VkSemaphore semaphore, SemaphoreType type = by_reference);
+    VkResult get(VkSemaphore semaphore, SemaphoreType type = by_reference)
+    {
+        return export_and_close(*this, semaphore, type);
+    }
     /* It leaves `handle` open, on Linux too. */
     VkResult put(VkSemaphore semaphore, const Handle &handle, VkFlags flags = permanent,
                  SemaphoreType type = by_reference);
 
-    /* Creates a semaphore, and destroys it once `use` has had it. */
-    VkResult with_semaphore(const void *next, VkFlags flags = 0,
-                            const std::function<void(VkSemaphore)> &use = {});
-
     /* Of a new binary semaphore. */
     Handle new_handle() { return export_semaphore(semaphore(by_reference)); }
-    void name_semaphore(VkSemaphore semaphore, const char *text);
 };
 
 } // namespace harness

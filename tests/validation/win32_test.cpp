@@ -1,4 +1,5 @@
 /* The structures of VK_KHR_external_fence_win32. */
+#include "harness/win32_objects.hpp"
 #include "support.hpp"
 
 using namespace harness;
@@ -7,26 +8,6 @@ static constexpr const char *bad_name = "VUID-VkImportFenceWin32HandleInfoKHR-ha
 static constexpr const char *bad_handle = "VUID-VkImportFenceWin32HandleInfoKHR-handleType-01461";
 static constexpr const char *foreign_handle = "VUID-VkImportFenceWin32HandleInfoKHR-handle-01539";
 static constexpr const char *second_nt = "VUID-VkFenceGetWin32HandleInfoKHR-handleType-01449";
-
-static std::wstring new_name()
-{
-    const std::string name = unique_name();
-    return {name.begin(), name.end()};
-}
-
-static VkFence named_fence(Gpu &gpu, const std::wstring &name,
-                           const SECURITY_ATTRIBUTES *attributes = nullptr)
-{
-    const VkExportFenceWin32HandleInfoKHR info = {
-        VK_STRUCTURE_TYPE_EXPORT_FENCE_WIN32_HANDLE_INFO_KHR, nullptr, attributes, GENERIC_ALL,
-        name.c_str()};
-    return gpu.fence(opaque_win32, &info);
-}
-
-static VkResult import_name(Gpu &gpu, const std::wstring &name)
-{
-    return gpu.import_win32(gpu.fence(), opaque_win32, nullptr, name.c_str());
-}
 
 TEST(ExportWin32, AFenceGivesOneNtHandleAndAnyNumberOfKmtHandles)
 {
@@ -75,9 +56,9 @@ TEST(ExportWin32, AttributesMustHaveTheirLength)
     Gpu gpu;
     SECURITY_ATTRIBUTES attributes = {0, nullptr, TRUE};
     EXPECT_VUID("VUID-VkExportFenceWin32HandleInfoKHR-pAttributes-parameter",
-                named_fence(gpu, new_name(), &attributes));
+                named_fence(gpu, unique_name(), opaque_win32, &attributes));
     attributes.nLength = sizeof attributes;
-    EXPECT_NO_VUID(named_fence(gpu, new_name(), &attributes));
+    EXPECT_NO_VUID(named_fence(gpu, unique_name(), opaque_win32, &attributes));
 }
 
 TEST(ImportWin32, TheTypeMustBeAWindowsHandle)
@@ -92,26 +73,26 @@ TEST(ImportWin32, TheTypeMustBeAWindowsHandle)
 TEST(ImportWin32, ExactlyOneOfHandleAndNameAndANameOnlyForNt)
 {
     Gpu gpu;
-    const std::wstring name = new_name();
+    const std::string name = unique_name();
     const Handle handle = gpu.export_reference(named_fence(gpu, name));
     EXPECT_VUID("VUID-VkImportFenceWin32HandleInfoKHR-handleType-01459",
-                gpu.import_win32(gpu.fence(), opaque_kmt, nullptr, name.c_str()));
+                gpu.import_win32(gpu.fence(), opaque_kmt, nullptr, wide(name).c_str()));
     EXPECT_VUID("VUID-VkImportFenceWin32HandleInfoKHR-handle-01462",
-                gpu.import_win32(gpu.fence(), opaque_win32, handle.get(), name.c_str()));
+                gpu.import_win32(gpu.fence(), opaque_win32, handle.get(), wide(name).c_str()));
     EXPECT_VUID(bad_name, gpu.import_win32(gpu.fence(), opaque_win32, nullptr));
     EXPECT_VUID(bad_name, gpu.import_win32(gpu.fence(), opaque_kmt, nullptr));
-    EXPECT_NO_VUID(import_name(gpu, name));
+    EXPECT_NO_VUID(import_name(gpu, gpu.fence(), name));
     EXPECT_NO_VUID(gpu.import_reference(gpu.fence(), handle));
 }
 
 TEST(ImportWin32, ANameEndsWithItsLastFenceAndHandle)
 {
     Gpu gpu;
-    const std::wstring name = new_name();
+    const std::string name = unique_name();
     VkFence fence = named_fence(gpu, name);
     gpu.export_reference(fence);
     gpu.destroy(fence);
-    Report report = EXPECT_VUID(bad_name, import_name(gpu, name));
+    Report report = EXPECT_VUID(bad_name, import_name(gpu, gpu.fence(), name));
     EXPECT_CONTAINS(report.message, "no fence has that name");
 }
 
@@ -119,10 +100,10 @@ TEST(ImportWin32, ANamedFenceIsSharedFromItsCreation)
 {
     Gpu producer;
     Gpu consumer;
-    const std::wstring name = new_name();
+    const std::string name = unique_name();
     VkFence fence = named_fence(producer, name);
     VkFence sibling = consumer.fence();
-    consumer.import_win32(sibling, opaque_win32, nullptr, name.c_str());
+    import_name(consumer, sibling, name);
     for (int frame = 0; frame < 2; frame++)
         EXPECT_NO_VUID(producer.submit(fence), consumer.wait(sibling), consumer.reset(sibling));
 }
@@ -130,11 +111,13 @@ TEST(ImportWin32, ANamedFenceIsSharedFromItsCreation)
 TEST(ImportWin32, NamesAreShownAsUtf8)
 {
     Gpu gpu;
-    Report report =
-        EXPECT_VUID(bad_name, import_name(gpu, L"caf\xe9 \xd83d\xde00 \xd800 \xdc00 \x1b%s"));
+    const auto import = [&](const std::wstring &name) {
+        gpu.import_win32(gpu.fence(), opaque_win32, nullptr, name.c_str());
+    };
+    Report report = EXPECT_VUID(bad_name, import(L"caf\xe9 \xd83d\xde00 \xd800 \xdc00 \x1b%s"));
     EXPECT_CONTAINS(report.message,
                     "(\"caf\xc3\xa9 \xf0\x9f\x98\x80 \xef\xbf\xbd \xef\xbf\xbd ?%s\")");
-    report = EXPECT_VUID(bad_name, import_name(gpu, std::wstring(100000, L'\x20ac')));
+    report = EXPECT_VUID(bad_name, import(std::wstring(100000, L'\x20ac')));
     EXPECT_CONTAINS(report.message, "\xe2\x82\xac...\")");
     EXPECT_LT(report.message.size(), 2000U);
 }
@@ -200,15 +183,15 @@ TEST(ImportWin32, UuidsMustMatchByHandleDuplicateKmtValueAndName)
     for (const char *setting : {"device_uuid", "driver_uuid"}) {
         Gpu exporter(other_device_options(setting));
         Gpu gpu;
-        const std::wstring name = new_name();
+        const std::string name = unique_name();
         const Handle nt = exporter.export_reference(named_fence(exporter, name));
         HANDLE kmt = exporter.export_win32(exporter.fence(opaque_kmt), opaque_kmt);
         EXPECT_VUID(foreign_handle, gpu.import_win32(gpu.fence(), opaque_win32, nt.get()));
         EXPECT_VUID(foreign_handle, gpu.import_reference(gpu.fence(), nt.duplicate()));
         EXPECT_VUID(foreign_handle, gpu.import_win32(gpu.fence(), opaque_kmt, kmt));
-        for (const std::wstring &spelling : {name, L"Local\\" + name}) {
+        for (const std::string &spelling : {name, "Local\\" + name}) {
             Report report = EXPECT_VUID("VUID-VkImportFenceWin32HandleInfoKHR-name-01540",
-                                        import_name(gpu, spelling));
+                                        import_name(gpu, gpu.fence(), spelling));
             EXPECT_CONTAINS(report.message, "UUID 00112233-4455-6677-8899-aabbccddeeff");
             EXPECT_CONTAINS(report.message, "Importer: \"llvmpipe");
         }
@@ -219,13 +202,13 @@ TEST(ImportWin32, HandlesAndNamesOfUnknownOriginAreFine)
 {
     Gpu unwatched(Options().with_layers({emulation}));
     Gpu gpu;
-    const std::wstring name = new_name();
+    const std::string name = unique_name();
     const Handle nt = unwatched.export_reference(named_fence(unwatched, name));
     HANDLE kmt = unwatched.export_win32(unwatched.fence(opaque_kmt), opaque_kmt);
     EXPECT_NO_VUID(gpu.import_reference(gpu.fence(), nt));
     EXPECT_NO_VUID(gpu.import_win32(gpu.fence(), opaque_kmt, kmt));
     VkFence fence = gpu.fence();
-    EXPECT_NO_VUID(gpu.import_win32(fence, opaque_win32, nullptr, name.c_str()));
+    EXPECT_NO_VUID(import_name(gpu, fence, name));
     Gate gate(gpu);
     gpu.submit(fence);
     Report report = EXPECT_VUID(reset_in_use, gpu.reset(fence));
