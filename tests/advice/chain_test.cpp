@@ -230,7 +230,7 @@ protected:
     InstantTimeouts gpu{program_options()
                             .with_setting("hang_warning_ms", "1")
                             .with_setting("stall_notice_ms", "1")};
-    Notices notices{gpu};
+    Notices notices{*gpu.instance};
 };
 
 TEST_F(Polling, InVainIsToldOnceAndIsNeverAWarning)

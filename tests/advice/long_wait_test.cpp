@@ -137,7 +137,7 @@ TEST(Hang, CanBeSilencedOrTurnedOffAndThenAWaitIsOneCall)
     InstantTimeouts gpu(program_options()
                             .with_setting("hang_warning_ms", "0")
                             .with_setting("stall_notice_ms", "0"));
-    const Notices notices(gpu);
+    const Notices notices(*gpu.instance);
     VkFence pending = gpu.fence();
     gpu.submit(pending);
     EXPECT_NO_VUID(gpu.wait(gpu.fence(), 60 * second), gpu.wait(pending, 60 * second));
@@ -334,7 +334,7 @@ TEST(StallAcrossProcesses, SaysWhetherTheExporterIsAlive)
 {
     Child child("idle_exporter");
     Gpu gpu(Options().with_setting("stall_notice_ms", "10"));
-    const Notices notices(gpu);
+    const Notices notices(*gpu.instance);
     const Handle handle = child.receive_handle();
     const VkFence fences[] = {gpu.fence(), gpu.fence()};
     for (VkFence fence : fences)

@@ -206,16 +206,10 @@ TEST(Threads, ManyWaitersAndPollersOnARealDriverAreSilent)
     VkFence fence = gpu.fence();
     for (int frame = 0; frame < 20; frame++) {
         gpu.submit(fence);
-        std::vector<std::thread> threads;
-        threads.reserve(4);
-        for (int i = 0; i < 4; i++) {
-            threads.emplace_back([&] {
-                for (int poll = 0; poll < 200; poll++)
-                    EXPECT_NO_VUID(gpu.status(fence), gpu.wait(fence));
-            });
-        }
-        for (std::thread &thread : threads)
-            thread.join();
+        on_threads(4, [&](unsigned) {
+            for (int poll = 0; poll < 200; poll++)
+                EXPECT_NO_VUID(gpu.status(fence), gpu.wait(fence));
+        });
         EXPECT_NO_VUID(gpu.reset(fence));
     }
 }

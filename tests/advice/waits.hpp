@@ -35,31 +35,6 @@ public:
     }
 };
 
-/* A messenger that takes information, as the usual one does not. */
-class Notices
-{
-public:
-    explicit Notices(Gpu &gpu) : gpu_(gpu)
-    {
-        VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
-        info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
-        info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
-        require(
-            gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger_),
-            "vkCreateDebugUtilsMessengerEXT");
-    }
-    ~Notices()
-    {
-        gpu_.vk.DestroyDebugUtilsMessengerEXT(gpu_.instance->handle, messenger_, nullptr);
-    }
-    Notices(const Notices &) = delete;
-    Notices &operator=(const Notices &) = delete;
-
-private:
-    Gpu &gpu_;
-    VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
-};
-
 class Stall : public testing::Test
 {
 protected:
@@ -82,7 +57,7 @@ protected:
     }
 
     InstantTimeouts gpu;
-    Notices notices{gpu};
+    Notices notices{*gpu.instance};
     VkFence fence = gpu.fence();
 };
 

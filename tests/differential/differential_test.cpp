@@ -125,8 +125,7 @@ protected:
                       sync_fds);
         Stack fencewatch(options_for(driver, harness::validation, sync_fds),
                          driver.has_present_fences, sync_fds);
-        const uint64_t programs =
-            std::stoull(harness::get_variable("FENCEWATCH_DIFFERENTIAL_PROGRAMS").value_or("40"));
+        const uint64_t programs = harness::number_from("FENCEWATCH_DIFFERENTIAL_PROGRAMS", 40);
         Comparison total;
         std::set<std::string> differences;
         for (uint64_t seed = 0; seed < programs; seed++) {

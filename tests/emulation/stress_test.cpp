@@ -26,15 +26,9 @@ namespace
 constexpr unsigned lane_count = 3, device_count = 2, longest_chain = 3;
 template <typename T> using PerDevice = std::array<T, device_count>;
 
-uint64_t setting(const char *name, uint64_t otherwise)
-{
-    const auto text = get_variable(name);
-    return text ? std::stoull(*text) : otherwise;
-}
-
 uint64_t first_seed()
 {
-    return setting("FENCEWATCH_STRESS_SEED", 1);
+    return number_from("FENCEWATCH_STRESS_SEED", 1);
 }
 
 /* Relaxed, so that it hides no race from ThreadSanitizer. */
@@ -452,7 +446,7 @@ void pin_to_cores(int wanted)
 CHILD_PROCESS(stress)
 {
     pin_to_cores(static_cast<int>(parent.receive()));
-    const uint64_t call_limit = setting("FENCEWATCH_STRESS_CALLS", 30000);
+    const uint64_t call_limit = number_from("FENCEWATCH_STRESS_CALLS", 30000);
     Gpus gpus;
     std::deque<Lane> lanes;
     std::deque<Player> players;

@@ -200,20 +200,15 @@ TEST(Threads, EachWithItsOwnQueueAndFences)
 {
     Gpu gpu(on_scripted_driver().with_queues(4));
     scripted::driver().options.automatic = true;
-    std::vector<std::thread> threads;
-    for (uint32_t queue = 0; queue < 4; queue++) {
-        threads.emplace_back([&gpu, queue] {
-            for (int i = 0; i < 200; i++) {
-                const SharedPair pair(gpu);
-                gpu.submit(pair.exporter, queue);
-                EXPECT_EQ(gpu.wait(pair.importer), VK_SUCCESS);
-                gpu.destroy(pair.exporter);
-                gpu.destroy(pair.importer);
-            }
-        });
-    }
-    for (std::thread &thread : threads)
-        thread.join();
+    on_threads(4, [&](unsigned queue) {
+        for (int i = 0; i < 200; i++) {
+            const SharedPair pair(gpu);
+            gpu.submit(pair.exporter, queue);
+            EXPECT_EQ(gpu.wait(pair.importer), VK_SUCCESS);
+            gpu.destroy(pair.exporter);
+            gpu.destroy(pair.importer);
+        }
+    });
     EXPECT_EQ(scripted::driver().invalid_calls(), 0U);
 }
 

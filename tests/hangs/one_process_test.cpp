@@ -14,12 +14,6 @@ using namespace hangs;
 namespace
 {
 
-uint64_t number_from(const char *variable, uint64_t otherwise)
-{
-    const std::optional<std::string> text = harness::get_variable(variable);
-    return text ? std::stoull(*text) : otherwise;
-}
-
 std::string in_quotes(const std::string &name)
 {
     return '"' + name + '"';
@@ -127,15 +121,10 @@ TEST(GeneratedHangs, AreExplainedByTheirPlantedCause)
 {
     const harness::Options options = harness::scripted_options().with_queues(queue_count);
     const harness::Gpu gpu(options);
-    VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
-    info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
-    info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
-    VkDebugUtilsMessengerEXT notices = VK_NULL_HANDLE;
-    ASSERT_EQ(gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &notices),
-              VK_SUCCESS);
+    const harness::Notices notices(*gpu.instance);
 
-    const uint64_t first = number_from("FENCEWATCH_HANG_SEED", 1);
-    const uint64_t count = number_from("FENCEWATCH_HANG_PROGRAMS", 800);
+    const uint64_t first = harness::number_from("FENCEWATCH_HANG_SEED", 1);
+    const uint64_t count = harness::number_from("FENCEWATCH_HANG_PROGRAMS", 800);
     std::map<std::string, unsigned> counts;
     for (uint64_t seed = first; seed < first + count && !HasFailure(); seed++) {
         const Scenario scenario = generate(seed);
@@ -143,7 +132,6 @@ TEST(GeneratedHangs, AreExplainedByTheirPlantedCause)
         check(scenario, play(scenario, gpu.instance, options));
         counts[kind_name(scenario.kind)]++;
     }
-    gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, notices, nullptr);
     EXPECT_FALSE(counts.empty());
     for (const auto &[kind, programs] : counts)
         std::cout << kind << ": " << programs << "\n";

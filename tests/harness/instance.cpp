@@ -148,4 +148,26 @@ Instance::~Instance()
     vk.DestroyInstance(handle, nullptr);
 }
 
+Messenger::Messenger(const Instance &instance, const VkDebugUtilsMessengerCreateInfoEXT &info)
+    : instance_(instance)
+{
+    require(instance.vk.CreateDebugUtilsMessengerEXT(instance.handle, &info, nullptr, &handle_),
+            "vkCreateDebugUtilsMessengerEXT");
+}
+
+Messenger::~Messenger()
+{
+    instance_.vk.DestroyDebugUtilsMessengerEXT(instance_.handle, handle_, nullptr);
+}
+
+static VkDebugUtilsMessengerCreateInfoEXT notices_info()
+{
+    VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
+    info.messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT;
+    info.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
+    return info;
+}
+
+Notices::Notices(const Instance &instance) : Messenger(instance, notices_info()) {}
+
 } // namespace harness

@@ -25,6 +25,27 @@ private:
     VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
 };
 
+/* One more messenger, until the end of the scope. */
+class Messenger
+{
+public:
+    Messenger(const Instance &instance, const VkDebugUtilsMessengerCreateInfoEXT &info);
+    ~Messenger();
+    Messenger(const Messenger &) = delete;
+    Messenger &operator=(const Messenger &) = delete;
+
+private:
+    const Instance &instance_;
+    VkDebugUtilsMessengerEXT handle_ = VK_NULL_HANDLE;
+};
+
+/* Passes information on to EXPECT_VUID, as an instance's own messenger does not. */
+class Notices : Messenger
+{
+public:
+    explicit Notices(const Instance &instance);
+};
+
 /* How many reports the instances' messengers got on this thread, and how many calls they had the
  * layer skip. */
 struct ReportCounts {

@@ -9,6 +9,8 @@
 #include <fstream>
 #include <random>
 #include <sstream>
+#include <thread>
+#include <vector>
 #ifdef _WIN32
 #include <io.h>
 #else
@@ -19,6 +21,12 @@ namespace fs = std::filesystem;
 
 namespace harness
 {
+
+uint64_t number_from(const std::string &variable, uint64_t otherwise)
+{
+    const std::optional<std::string> text = get_variable(variable);
+    return text ? std::stoull(*text) : otherwise;
+}
 
 ScopedVariable::ScopedVariable(std::string name, const std::optional<std::string> &value)
     : name_(std::move(name)), before_(get_variable(name_))
@@ -85,6 +93,15 @@ std::string StderrCapture::text() const
 std::string unique_name()
 {
     return std::to_string(process_id()) + "-" + std::to_string(std::random_device()());
+}
+
+void on_threads(unsigned count, const std::function<void(unsigned)> &body)
+{
+    std::vector<std::thread> threads(count);
+    for (unsigned i = 0; i < count; i++)
+        threads[i] = std::thread(body, i);
+    for (std::thread &thread : threads)
+        thread.join();
 }
 
 std::string build_path(const std::string &relative)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -43,6 +44,7 @@ private:
 Handle open_null_device();
 
 std::optional<std::string> get_variable(const std::string &name);
+uint64_t number_from(const std::string &variable, uint64_t otherwise);
 void set_variable(const std::string &name, const std::optional<std::string> &value);
 
 /* Sets an environment variable, or unsets it with std::nullopt, until the end of the scope. */
@@ -100,6 +102,9 @@ private:
 std::string unique_name();
 
 uint32_t process_id();
+
+/* Runs body(0) to body(count - 1) at once, each on a thread. */
+void on_threads(unsigned count, const std::function<void(unsigned)> &body);
 
 /* A path inside the build folder, such as build_path("json"). */
 std::string build_path(const std::string &relative);

@@ -290,7 +290,7 @@ INSTANTIATE_TEST_SUITE_P(, RandomWalk,
 
 TEST_P(RandomWalk, LegalProgramsAreSilentAndBehaveAsSpecified)
 {
-    const unsigned long seeds = std::stoul(get_variable("FENCEWATCH_WALK_SEEDS").value_or("6"));
+    const uint64_t seeds = number_from("FENCEWATCH_WALK_SEEDS", 6);
     std::map<std::string, unsigned> taken;
     for (unsigned seed = 1; seed <= seeds; seed++) {
         Walk walk(GetParam(), seed);

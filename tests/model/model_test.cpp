@@ -17,12 +17,6 @@ using namespace model;
 namespace
 {
 
-uint64_t number_from(const char *variable, uint64_t otherwise)
-{
-    const std::optional<std::string> text = harness::get_variable(variable);
-    return text ? std::stoull(*text) : otherwise;
-}
-
 /* Under Wine and under AddressSanitizer, a call takes several times as long. */
 #if defined(_WIN32) || defined(__SANITIZE_ADDRESS__)
 constexpr uint64_t usual_calls = 20'000;
@@ -69,11 +63,11 @@ public:
             ADD_FAILURE() << explain(seed, sequence);
     }
 
-    const uint64_t first_seed = number_from("FENCEWATCH_MODEL_SEED", 0);
+    const uint64_t first_seed = harness::number_from("FENCEWATCH_MODEL_SEED", 0);
 
 private:
     static constexpr size_t most_faults = 8;
-    const uint64_t wanted_calls = number_from("FENCEWATCH_MODEL_CALLS", usual_calls);
+    const uint64_t wanted_calls = harness::number_from("FENCEWATCH_MODEL_CALLS", usual_calls);
     uint64_t calls = 0, sequences = 0;
     std::set<std::string> faults;
 };

@@ -99,8 +99,7 @@ CHILD_PROCESS(aborter)
     messenger.messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
     messenger.pfnUserCallback = abort_on_report;
     Gpu gpu(logging_to(parent.receive_text()));
-    VkDebugUtilsMessengerEXT handle = VK_NULL_HANDLE;
-    gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &messenger, nullptr, &handle);
+    const Messenger aborting(*gpu.instance, messenger);
     gpu.submit(gpu.signaled_fence());
 }
 

@@ -67,15 +67,6 @@ void share_a_frame(Gpu &gpu, uint32_t queue)
     gpu.destroy(importer);
 }
 
-void on_threads(unsigned count, const std::function<void(unsigned)> &body)
-{
-    std::vector<std::thread> threads(count);
-    for (unsigned i = 0; i < count; i++)
-        threads[i] = std::thread(body, i);
-    for (std::thread &thread : threads)
-        thread.join();
-}
-
 std::vector<std::string> RecordFolder::files() const
 {
     std::vector<std::string> paths;

@@ -39,9 +39,6 @@ void submit_signaled(Gpu &gpu, VkFence signaled);
 /* A legal life of two fences that share a payload. */
 void share_a_frame(Gpu &gpu, uint32_t queue = 0);
 
-/* Runs body(0) to body(count - 1) at once, each on a thread. */
-void on_threads(unsigned count, const std::function<void(unsigned)> &body);
-
 /* Calls `step` on a thread of its own, from before the constructor returns until the end of the
  * scope. */
 class Meanwhile

@@ -121,16 +121,13 @@ TEST(Threads, KeepHundredsOfInstancesAndDevicesApart)
     });
 }
 
-VkDebugUtilsMessengerEXT add_messenger(Gpu &gpu, PFN_vkDebugUtilsMessengerCallbackEXT callback,
-                                       void *user_data)
+std::unique_ptr<Messenger> add_messenger(Gpu &gpu, PFN_vkDebugUtilsMessengerCallbackEXT callback,
+                                         void *user_data)
 {
     VkDebugUtilsMessengerCreateInfoEXT info = fencewatch::messenger_info();
     info.pfnUserCallback = callback;
     info.pUserData = user_data;
-    VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
-    require(gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &messenger),
-            "vkCreateDebugUtilsMessengerEXT");
-    return messenger;
+    return std::make_unique<Messenger>(*gpu.instance, info);
 }
 
 VKAPI_ATTR VkBool32 VKAPI_CALL count_call(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
@@ -155,11 +152,11 @@ TEST(Threads, AddAndRemoveMessengersWhileReportsFlow)
         const Meanwhile one([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(first, 0)); });
         const Meanwhile two([&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(second, 1)); });
         for (size_t i = 0; i < calls.size(); i++) {
-            VkDebugUtilsMessengerEXT messenger = add_messenger(gpu, count_call, &calls.at(i));
+            auto messenger = add_messenger(gpu, count_call, &calls.at(i));
             gpu.name(first, i % 2 ? "odd" : "even");
             while (calls.at(i) == 0 && !HasFailure())
                 std::this_thread::yield();
-            gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+            messenger.reset();
             at_removal.at(i) = calls.at(i);
         }
     }
@@ -192,12 +189,12 @@ TEST(Threads, RemovingAMessengerWaitsForItsRunningCallback)
     fresh_driver();
     Gpu gpu(validation_only());
     SlowCallback callback;
-    VkDebugUtilsMessengerEXT messenger = add_messenger(gpu, SlowCallback::run, &callback);
+    auto messenger = add_messenger(gpu, SlowCallback::run, &callback);
     std::thread reporter(
         [&] { EXPECT_VUID(submit_signaled_rule, gpu.submit(gpu.signaled_fence())); });
     while (!callback.has_begun && !HasFailure())
         std::this_thread::yield();
-    gpu.vk.DestroyDebugUtilsMessengerEXT(gpu.instance->handle, messenger, nullptr);
+    messenger.reset();
     callback.is_removed = true;
     reporter.join();
     EXPECT_FALSE(callback.outlived_its_messenger);

@@ -18,18 +18,14 @@ CHILD_PROCESS(runs_frames_on_threads)
 {
     Gpu gpu(scripted_options().with_queues(thread_count));
     parent.receive();
-    std::vector<std::thread> threads(thread_count);
-    for (uint32_t queue = 0; queue < thread_count; queue++)
-        threads[queue] = std::thread([&gpu, queue] {
-            VkFence fence = gpu.fence();
-            for (int i = 0; i < frames_per_thread; i++) {
-                gpu.submit(fence, queue);
-                gpu.wait(fence);
-                gpu.reset(fence);
-            }
-        });
-    for (std::thread &thread : threads)
-        thread.join();
+    on_threads(thread_count, [&](unsigned queue) {
+        VkFence fence = gpu.fence();
+        for (int i = 0; i < frames_per_thread; i++) {
+            gpu.submit(fence, queue);
+            gpu.wait(fence);
+            gpu.reset(fence);
+        }
+    });
 }
 
 TEST_F(File, ProcessesAndThreadsLoseNothing)

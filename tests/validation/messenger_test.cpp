@@ -35,23 +35,6 @@ struct Listener {
     }
 };
 
-class Messenger
-{
-public:
-    Messenger(Gpu &gpu, const VkDebugUtilsMessengerCreateInfoEXT &info) : gpu_(gpu)
-    {
-        require(gpu.vk.CreateDebugUtilsMessengerEXT(gpu.instance->handle, &info, nullptr, &handle_),
-                "vkCreateDebugUtilsMessengerEXT");
-    }
-    ~Messenger() { gpu_.vk.DestroyDebugUtilsMessengerEXT(gpu_.instance->handle, handle_, nullptr); }
-    Messenger(const Messenger &) = delete;
-    Messenger &operator=(const Messenger &) = delete;
-
-private:
-    Gpu &gpu_;
-    VkDebugUtilsMessengerEXT handle_ = VK_NULL_HANDLE;
-};
-
 struct LegacyListener {
     VkDebugReportFlagsEXT flags = 0;
     VkDebugReportObjectTypeEXT type = {};
@@ -84,12 +67,12 @@ TEST(Messengers, EachThatMatchesGetsTheReport)
     Gpu gpu(scripted_options().without_messenger());
     Listener first, second, other_severity, other_type;
     const Messenger messengers[] = {
-        {gpu, first.info()},
-        {gpu, other_severity.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT)},
-        {gpu, other_type.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-                              VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT)},
-        {gpu, second.info()},
-        {gpu, second.info()}};
+        {*gpu.instance, first.info()},
+        {*gpu.instance, other_severity.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT)},
+        {*gpu.instance, other_type.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                                        VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT)},
+        {*gpu.instance, second.info()},
+        {*gpu.instance, second.info()}};
     const StderrCapture errors;
     EXPECT_EQ(submit_a_signaled_fence(gpu), VK_SUCCESS);
     EXPECT_EQ(first.ids, Ids{submit_signaled});
@@ -102,7 +85,8 @@ TEST(Messengers, OneTrueAnswerSkipsTheCallAndChangesNothing)
 {
     Gpu gpu(scripted_options().without_messenger());
     Listener objects{{}, VK_TRUE}, consents;
-    const Messenger messengers[] = {{gpu, objects.info()}, {gpu, consents.info()}};
+    const Messenger messengers[] = {{*gpu.instance, objects.info()},
+                                    {*gpu.instance, consents.info()}};
     VkFence fence = gpu.signaled_fence();
     EXPECT_RESULT(skipped, gpu.submit(fence));
     EXPECT_EQ(scripted::driver().calls("vkQueueSubmit"), 0U);
@@ -114,8 +98,10 @@ TEST(Messengers, WithNoneThatMatchesTheReportGoesToStderr)
 {
     Gpu gpu(scripted_options().without_messenger());
     Listener destroyed, deaf;
-    Messenger(gpu, destroyed.info()); // NOLINT(bugprone-unused-raii): it is meant to be gone
-    const Messenger messenger(gpu, deaf.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT));
+    Messenger(*gpu.instance,
+              destroyed.info()); // NOLINT(bugprone-unused-raii): it is meant to be gone
+    const Messenger messenger(*gpu.instance,
+                              deaf.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT));
     const StderrCapture errors;
     submit_a_signaled_fence(gpu);
     EXPECT_EQ(errors.text().rfind("Fencewatch error: VUID-vkQueueSubmit-fence-00063", 0), 0U);
@@ -147,7 +133,7 @@ TEST(Messengers, OneChainedToTheInstanceHearsOnlyItsCreation)
     const StderrCapture errors;
     submit_a_signaled_fence(gpu);
     EXPECT_EQ(listener.ids, Ids{});
-    const Messenger created(gpu, chained);
+    const Messenger created(*gpu.instance, chained);
     submit_a_signaled_fence(gpu);
     EXPECT_EQ(listener.ids, Ids{submit_signaled});
     EXPECT_EQ(count_of(errors.text(), "Fencewatch error"), 1U);
