@@ -82,13 +82,23 @@ static void free_wait(Wait *wait)
     free(wait->text);
 }
 
+static bool is_ended_by(const Wait *wait, const LogRecord *record)
+{
+    const char *object = record->fields[FIELD_SUBJECT];
+    const bool is_between_calls = wait->what.flags & AWAITED_BETWEEN_CALLS;
+    if (!object[0])
+        return is_of_thread(wait, record) && !is_between_calls;
+    return wait->process_id == record->process_id && strcmp(wait->object, object) == 0 &&
+           (is_between_calls || is_of_thread(wait, record));
+}
+
 void waits_end(Waits *waits, const LogRecord *record, const Interruption *interruption)
 {
     if (!is_relevant(record, interruption))
         return;
     size_t kept = 0;
     for (size_t i = 0; i < waits->count; i++) {
-        if (is_of_thread(&waits->list[i], record))
+        if (is_ended_by(&waits->list[i], record))
             free_wait(&waits->list[i]);
         else
             waits->list[kept++] = waits->list[i];

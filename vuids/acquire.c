@@ -45,7 +45,7 @@ void check_acquire_can_end(const Call *call, VkSwapchainKHR swapchain, uint64_t 
     ReportObject object;
     if (use.oldest_present) {
         check_endless_call(call, graph_await_work(use.oldest_present));
-    } else if (use.acquired > use.most_acquired && swapchain_is_first_excess(device, swapchain)) {
+    } else if (use.acquired > use.most_acquired && swapchain_note_excess(device, swapchain)) {
         const Call about = subject_call(call, &subject, &object);
         advise(
             &about, "WARNING-Fencewatch-acquire-too-many",

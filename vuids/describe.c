@@ -1,5 +1,6 @@
 #include "vuids/describe.h"
 
+#include "chain/results.h"
 #include "progress/progress.h"
 
 #include <inttypes.h>
@@ -16,11 +17,6 @@ void describe_object(ReportObject *object, VkObjectType type, uint64_t handle, D
     object->name[0] = '\0';
     if (name)
         debug_name_get(name, object->name);
-}
-
-void describe_fence(ReportObject *object, VkFence handle, Fence *fence)
-{
-    describe_object(object, VK_OBJECT_TYPE_FENCE, HANDLE_BITS(handle), fence ? &fence->name : NULL);
 }
 
 void describe_queue(ReportObject *object, Queue *queue)
@@ -52,26 +48,9 @@ ObjectText describe_work(Device *device, Operation operation)
     return report_object_text(&object);
 }
 
-#define RESULT_CASE(name)                                                                          \
-    case name:                                                                                     \
-        return #name
-
 const char *describe_result(VkResult result)
 {
-    switch (result) {
-        RESULT_CASE(VK_NOT_READY);
-        RESULT_CASE(VK_TIMEOUT);
-        RESULT_CASE(VK_ERROR_OUT_OF_HOST_MEMORY);
-        RESULT_CASE(VK_ERROR_OUT_OF_DEVICE_MEMORY);
-        RESULT_CASE(VK_ERROR_DEVICE_LOST);
-        RESULT_CASE(VK_ERROR_OUT_OF_DATE_KHR);
-        RESULT_CASE(VK_ERROR_SURFACE_LOST_KHR);
-        RESULT_CASE(VK_ERROR_UNKNOWN);
-        RESULT_CASE(VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT);
-        RESULT_CASE(VK_ERROR_VALIDATION_FAILED_EXT);
-    default:
-        return "an error";
-    }
+    return result_name(result) ? result_name(result) : "an error";
 }
 
 static void add_creation(Text *text, ObjectKind kind, Event event)

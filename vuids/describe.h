@@ -6,7 +6,6 @@
 
 /* `name` may be NULL, and so may `fence`. */
 void describe_object(ReportObject *object, VkObjectType type, uint64_t handle, DebugName *name);
-void describe_fence(ReportObject *object, VkFence handle, Fence *fence);
 void describe_queue(ReportObject *object, Queue *queue);
 void describe_device(ReportObject *object, Device *device);
 

@@ -233,7 +233,8 @@ static void check(LongWait *watched, uint8_t kind, const char *verb, uint64_t wa
     examination_end(&examination);
 }
 
-/* The launcher follows the chain by itself, and later, unless it has no graph of this device. */
+/* The launcher follows the chain by itself, and later, unless it has no graph of this device. There
+ * is a `preface` only for a call that is about to return in vain. */
 static void notify_launcher(LongWait *watched, const char *preface)
 {
     Device *device = watched->wait->call->device;
@@ -243,7 +244,7 @@ static void notify_launcher(LongWait *watched, const char *preface)
     watched->launcher_notified = true;
     for (uint32_t i = 0, noted = 0; i < watched->count && noted < MAX_NOTED_SUBJECTS; i++) {
         const Subject subject = subject_at(watched, i);
-        const Awaited what = subject_awaited(device, &subject);
+        Awaited what = subject_awaited(device, &subject);
         if (!may_hold_up(watched, &subject, what, judge(&examination, &subject, what)))
             continue;
         ReportObject object;
@@ -254,6 +255,7 @@ static void notify_launcher(LongWait *watched, const char *preface)
         subject_explain(&text, device, &subject);
         if (!device->launcher.device)
             examination_explain(&examination, what, &text);
+        what.flags |= preface[0] ? AWAITED_BETWEEN_CALLS : 0;
         note_waiting(&about, &text, what);
         text_free(&text);
         noted++;
@@ -275,7 +277,7 @@ uint64_t long_wait_continue(LongWait *watched, uint64_t elapsed)
     const uint64_t next = next_limit(limits, elapsed);
     const bool may_hang_later =
         elapsed >= limits.hang && elapsed < last_look_ns && is_untold(watched, REPORTED_HANG);
-    return next == UINT64_MAX && may_hang_later ? 2 * elapsed : next;
+    return may_hang_later ? smaller(next, 2 * elapsed) : next;
 }
 
 /* The program may well wait again, so the time is kept, and the launcher's note stands. */
@@ -358,11 +360,16 @@ void long_wait_end(LongWait *watched, uint64_t elapsed, VkResult result)
     release_timelines(watched);
 }
 
-void long_wait_forget(Device *device, Fence *fence)
+void long_wait_forget_noted(Device *device, Fence *fence)
 {
     if (atomic_exchange(&fence->waits.reported, 0) & REPORTED_TO_LAUNCHER)
-        launcher_log_wait_ended(reporter_launcher(device_instance(device)->reporter));
+        long_wait_withdraw(device, LOAD(fence->handle));
     vain_waits_restart(&fence->waits);
+}
+
+void long_wait_withdraw(const Device *device, uint64_t handle)
+{
+    launcher_log_polls_ended(reporter_launcher(device_instance(device)->reporter), handle);
 }
 
 void check_endless_call(const Call *call, Awaited what)

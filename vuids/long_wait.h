@@ -34,7 +34,7 @@ typedef struct LongWait {
 /* UINT64_MAX if nothing wants to know of long waits. */
 uint64_t long_wait_first_slice(const Instance *instance);
 
-/* The first slice has timed out. */
+/* The first slice has timed out. It holds timelines until long_wait_end(). */
 void long_wait_begin(LongWait *watched, const Wait *wait);
 
 /* The wait will go on. Returns when to come here again, or UINT64_MAX. */
@@ -46,8 +46,18 @@ void long_wait_end(LongWait *watched, uint64_t elapsed, VkResult result);
 /* In place of all three, after a query that vain_waits_count_poll() has picked. */
 COLD void long_wait_polled(const Wait *wait);
 
-/* A wait has ended on a fence that was waited for in vain before. */
-COLD void long_wait_forget(Device *device, Fence *fence);
+/* Private to long_wait_forget(). */
+COLD void long_wait_forget_noted(Device *device, Fence *fence);
+
+/* Nobody is waiting in vain for the fence any more: it has signaled, or was reset or destroyed. */
+static ALWAYS_INLINE void long_wait_forget(Device *device, Fence *fence)
+{
+    if (UNLIKELY(vain_waits_are_noted(&fence->waits)))
+        long_wait_forget_noted(device, fence);
+}
+
+/* The same for a timeline of which the launcher was told. */
+COLD void long_wait_withdraw(const Device *device, uint64_t handle);
 
 /* Before a call that has no timeout and cannot be sliced: warns if `what` can never come. */
 void check_endless_call(const Call *call, Awaited what);

@@ -20,6 +20,7 @@ structure_sizes = custom_target(
 common_objects = static_library(
   'common',
   chain_sources, settings_sources, structure_sizes,
+  'chain/results.c',
   'chain/scratch.c',
   'os/call_site' + os_suffix,
   'os/output' + os_suffix,

@@ -98,7 +98,7 @@ TEST_F(Chain, ADeadlockThatAnotherThreadClosesLaterIsFound)
         else
             gpu.driver.after("vkWaitForFences", [&, left] { after_slices(left - 1); });
     };
-    after_slices(4);
+    after_slices(6);
     Capture capture;
     gpu.wait(fence, 600 * second);
     const std::vector<Report> reports = capture.take();

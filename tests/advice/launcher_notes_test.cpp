@@ -55,6 +55,21 @@ TEST_F(LauncherNotes, ShortWaitsThatTimeOutAddUpUntilOneSucceeds)
     EXPECT_EQ(last_kind(), KIND_WAIT_ENDED);
 }
 
+TEST_F(LauncherNotes, AResetOrADestroyEndsTheWaitsThatTimedOut)
+{
+    gpu.wait(fence, second);
+    gpu.driver.complete_all();
+    gpu.queue_idle();
+    gpu.reset(fence);
+    EXPECT_EQ(last_kind(), KIND_WAIT_ENDED);
+
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    wait_semaphores(gpu, {{timeline, 1}}, second, 0);
+    EXPECT_EQ(last_kind(), KIND_WAITING);
+    gpu.destroy_semaphore(timeline);
+    EXPECT_EQ(last_kind(), KIND_WAIT_ENDED);
+}
+
 TEST_F(LauncherNotes, EveryCallThatCanBlockIsShownWhileItLasts)
 {
     VkSemaphore timeline = gpu.timeline_semaphore(semaphore_type());

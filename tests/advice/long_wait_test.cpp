@@ -145,6 +145,19 @@ TEST(Hang, CanBeSilencedOrTurnedOffAndThenAWaitIsOneCall)
     EXPECT_EQ(gpu.driver.short_waits_ns(), 120 * second);
 }
 
+TEST(Hang, IsLookedForAgainLongBeforeALateStallNotice)
+{
+    InstantTimeouts gpu(program_options().with_setting("stall_notice_ms", "600000"));
+    VkSemaphore frames = gpu.timeline_semaphore();
+    VkFence fence = gpu.fence();
+    enqueue(gpu, {waits({{frames, 1}})}, fence);
+    gpu.driver.after("vkWaitForFences", [&] {
+        gpu.driver.after("vkWaitForFences", [&] { enqueue(gpu, {signals({{frames, 1}})}); });
+    });
+    EXPECT_VUID(deadlock, gpu.wait(fence, 60 * second));
+    gpu.abandon(fence);
+}
+
 TEST(Hang, LeavesTheResultOfALaterSliceAsItIs)
 {
     InstantTimeouts gpu;
@@ -315,10 +328,14 @@ TEST_F(Stall, IsToldAgainAfterOneThatEnded)
     gpu.wait(fence);
     for (int round = 0; round < 2; round++) {
         gpu.driver.peer_reset(fence);
-        /* The peer signals once the second slice, which ends at the notice, has timed out. */
-        gpu.driver.after("vkWaitForFences", [&] {
-            gpu.driver.after("vkWaitForFences", [&] { gpu.driver.peer_signal(fence); });
-        });
+        /* The slices end at 2, 4, 8 and, with the notice, 10 seconds. */
+        std::function<void(int)> after_slices = [&](int left) {
+            if (left == 0)
+                gpu.driver.peer_signal(fence);
+            else
+                gpu.driver.after("vkWaitForFences", [&, left] { after_slices(left - 1); });
+        };
+        after_slices(4);
         EXPECT_VUID(stalled, gpu.wait(fence));
     }
 }

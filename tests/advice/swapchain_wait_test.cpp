@@ -63,6 +63,14 @@ TEST_F(SwapchainWaits, OneAcquireTooManyIsToldOncePerSwapchain)
     }
 }
 
+TEST_F(SwapchainWaits, APresentThatQueuedNothingLeavesItsImageAcquired)
+{
+    EXPECT_NO_VUID(acquire(0), acquire(1));
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_HOST_MEMORY);
+    gpu.present(1, {});
+    EXPECT_VUID(too_many, acquire(2));
+}
+
 TEST_F(SwapchainWaits, AnAcquireWithATimeoutOrAfterAPresentOrAReleaseIsFine)
 {
     EXPECT_NO_VUID(acquire(0), acquire(1), acquire(2, second));
@@ -107,6 +115,13 @@ TEST_F(SwapchainWaits, TheDriverOwesTheSignalOfAPresentThatIsOutOfDate)
     EXPECT_CONTAINS(message, "vkQueuePresentKHR(), which returned VK_ERROR_OUT_OF_DATE_KHR");
     EXPECT_CONTAINS(message, "the driver owes this signal.\nThis is a fault of the driver");
     EXPECT_CONTAINS(message, "returned VK_ERROR_OUT_OF_DATE_KHR, but is still queued");
+}
+
+TEST_F(SwapchainWaits, ButNotAfterAnErrorThatPromisesNoSignal)
+{
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_INITIALIZATION_FAILED);
+    gpu.present(0, {}, fence);
+    EXPECT_LACKS(expect_stall(fence), "fault of the driver");
 }
 
 TEST_F(SwapchainWaits, ButNotWhileTheProgramHoldsThatPresentUp)

@@ -110,9 +110,9 @@ class Timeout(HangTest):
         (self.folder / "records").write_bytes(b"".join([
             waiting("outdated"), waiting("fresh"), waiting("second fence", subject="0x2"),
             waiting("ended", thread=2), waiting("ended", thread=2, subject="0x2"),
-            record("wait-ended", process="PID", thread=2),
+            record("wait-ended", process="PID", thread=2, subject=""),
             waiting("of a process that is gone", process=1 << 23),
-            record("wait-ended", process="PID", time=10**18),
+            record("wait-ended", process="PID", time=10**18, subject=""),
             waiting("begun later", thread=3, time=10**18)]))
         output = self.time_out('sed s/PID/$$/g records >>"$FENCEWATCH_LAUNCHER_LOG"; '
                                "echo ready; exec cat")
@@ -151,6 +151,18 @@ class Interruption(HangTest):
             self.await_waits(1)
             send(launcher.pid, signal.SIGTERM)
             self.assert_explained(self.finish(143, launcher))
+
+    def waits_after(self, action):
+        launcher = self.ready(*shell(f'exec "$SUBJECT" {action} hold'))
+        launcher.terminate()
+        launcher.wait(LONGEST_RUN)
+        return re.findall(r'was waiting.*\n.*"(\w+)"', self.finish(143, launcher))
+
+    def test_a_polled_fence_outlasts_the_threads_other_waits(self):
+        self.assertEqual(self.waits_after("poll"), ["polled"])
+
+    def test_but_not_its_own_end(self):
+        self.assertEqual(self.waits_after("give-up"), [])
 
     def test_ctrl_c(self):
         keyboard, launcher = self.on_terminal(*shell(

@@ -209,6 +209,15 @@ TEST_F(Launcher, JoinsADeadlockThroughSemaphoresThatAreSharedByName)
     EXPECT_CONTAINS(launcher.await_exit(STATUS_CONTROL_C_EXIT), "2 processes are deadlocked");
 }
 
+TEST_F(Launcher, NamesTheMakerOfAFenceThatIsSharedByName)
+{
+    const OwnConsole console;
+    Process launcher("fencewatch --emulate subject maker " + unique_name());
+    await_waits(1);
+    OwnConsole::press_ctrl_c();
+    EXPECT_CONTAINS(launcher.await_exit(STATUS_CONTROL_C_EXIT), "It is shared with process");
+}
+
 TEST_F(Launcher, LetsTheProgramHandleCtrlCWhichReachesItOnce)
 {
     const OwnConsole console;

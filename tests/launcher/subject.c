@@ -3,6 +3,8 @@
  *     misuse   create a fence with undefined flags, which no driver minds
  *     export   export a sync fd from a fence that has no signal pending
  *     hang     print "ready", and wait for the fence "frame 7", which was reset and not submitted
+ *     poll     poll the fence "polled" for a while, before and after a long wait for another
+ *     give-up  poll that fence for a while, and destroy it
  *     stubborn ignore SIGINT and SIGTERM from here on
  *     layers   print the layers in use, the one nearest the application first
  *     hold     print "ready", and wait for the end of the standard input
@@ -89,18 +91,49 @@ static void say_ready(void)
     (void)fflush(stdout);
 }
 
-static void hang(VkPhysicalDevice gpu)
+static VkFence create_named_fence(VkDevice device, VkFenceCreateFlags flags, const char *text)
 {
-    VkDevice device = create_device(gpu, NULL);
-    const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO,
-                                    .flags = VK_FENCE_CREATE_SIGNALED_BIT};
+    const VkFenceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, .flags = flags};
     VkFence fence;
     require(vkCreateFence(device, &info, NULL, &fence));
     const VkDebugUtilsObjectNameInfoEXT name = {VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
-                                                NULL, VK_OBJECT_TYPE_FENCE, (uint64_t)fence,
-                                                "frame 7"};
+                                                NULL, VK_OBJECT_TYPE_FENCE, (uint64_t)fence, text};
     ((PFN_vkSetDebugUtilsObjectNameEXT)vkGetDeviceProcAddr(device, "vkSetDebugUtilsObjectNameEXT"))(
         device, &name);
+    return fence;
+}
+
+/* For longer than it takes until the launcher is told. */
+static void poll_for_a_while(VkDevice device, VkFence fence)
+{
+    for (int i = 0; i < 40; i++) {
+        require(vkGetFenceStatus(device, fence));
+        usleep(10000);
+    }
+}
+
+static void poll_in_vain(VkPhysicalDevice gpu, bool gives_up)
+{
+    VkDevice device = create_device(gpu, NULL);
+    VkFence polled = create_named_fence(device, 0, "polled");
+    poll_for_a_while(device, polled);
+    if (gives_up) {
+        vkDestroyFence(device, polled, NULL);
+        return;
+    }
+    VkFence other = create_named_fence(device, 0, "other");
+    VkQueue queue;
+    vkGetDeviceQueue(device, 0, 0, &queue);
+    require(vkWaitForFences(device, 1, &other, VK_TRUE, 300000000));
+    require(vkQueueSubmit(queue, 0, NULL, other));
+    require(vkWaitForFences(device, 1, &other, VK_TRUE, UINT64_MAX));
+    poll_for_a_while(device, polled);
+}
+
+static void hang(VkPhysicalDevice gpu)
+{
+    VkDevice device = create_device(gpu, NULL);
+    VkFence fence = create_named_fence(device, VK_FENCE_CREATE_SIGNALED_BIT, "frame 7");
     require(vkResetFences(device, 1, &fence));
     (void)prctl(PR_SET_NAME, "render");
     alarm(300); /* so that a test that fails leaves nothing behind */
@@ -170,6 +203,8 @@ int main(int argc, char **argv)
             hold();
         else if (strcmp(argv[i], "hang") == 0)
             hang(gpu);
+        else if (strcmp(argv[i], "poll") == 0 || strcmp(argv[i], "give-up") == 0)
+            poll_in_vain(gpu, argv[i][0] == 'g');
         else if (strcmp(argv[i], "stubborn") == 0)
             ignore_signals();
         else if (strcmp(argv[i], "destroy") == 0)

@@ -6,6 +6,8 @@
  *     hang        wait for the fence "frame 7", which was reset and not submitted
  *     client NAME start a compositor, and wait for it while it waits for us
  *     compositor NAME
+ *     maker NAME  create a fence of that name, and start a waiter for it
+ *     waiter NAME
  *     ready       print "ready"
  *     hold        wait for the end of the standard input
  *     stubborn    outlast Ctrl-C from here on
@@ -20,6 +22,7 @@
  *     line ...    print the whole command line */
 #include "harness/batches.hpp"
 #include "harness/semaphore_handles.hpp"
+#include "harness/win32_objects.hpp"
 
 #include <windows.h>
 
@@ -170,6 +173,20 @@ static void deadlock(bool is_client, const std::wstring &name)
     gpu().wait(fence, UINT64_MAX);
 }
 
+static void share_fence(bool is_maker, const std::wstring &name)
+{
+    SetConsoleCtrlHandler(exit_as_interrupted, TRUE);
+    gpu(Options());
+    if (is_maker) {
+        named_fence(gpu(), utf8(name));
+        start_again(L"waiter " + name, 0);
+        Sleep(INFINITE);
+    }
+    VkFence fence = gpu().fence();
+    require(import_name(gpu(), fence, utf8(name)), "vkImportFenceWin32HandleKHR");
+    gpu().wait(fence, UINT64_MAX);
+}
+
 /* False if there is no such action. */
 static bool act(const std::wstring &verb)
 {
@@ -204,6 +221,8 @@ static void act_on(const std::wstring &verb, const std::wstring &value)
         await_file(value);
     else if (verb == L"client" || verb == L"compositor")
         deadlock(verb == L"client", value);
+    else if (verb == L"maker" || verb == L"waiter")
+        share_fence(verb == L"maker", value);
     else if (verb == L"run" || verb == L"start")
         start_again(value, verb == L"run" ? INFINITE : 0);
     else

@@ -158,6 +158,21 @@ TEST(DebugReport, CallbacksGetReportsToo)
     EXPECT_EQ(submit_a_signaled_fence(gpu), VK_SUCCESS);
 }
 
+TEST(DebugReport, ASwapchainHasThatExtensionsOwnObjectType)
+{
+    Gpu gpu(scripted_options().without_messenger().with_instance_extension(
+        VK_EXT_DEBUG_REPORT_EXTENSION_NAME));
+    LegacyListener listener;
+    const auto info = listener.info(VK_DEBUG_REPORT_WARNING_BIT_EXT);
+    VkDebugReportCallbackEXT callback = VK_NULL_HANDLE;
+    gpu.vk.CreateDebugReportCallbackEXT(gpu.instance->handle, &info, nullptr, &callback);
+    const HeadlessSwapchain swapchain(gpu, 3);
+    for (int i = 0; i < 3; i++)
+        acquire_image(gpu, swapchain.handle, gpu.semaphore(), VK_NULL_HANDLE, UINT64_MAX);
+    EXPECT_EQ(listener.type, VK_DEBUG_REPORT_OBJECT_TYPE_SWAPCHAIN_KHR_EXT);
+    gpu.vk.DestroyDebugReportCallbackEXT(gpu.instance->handle, callback, nullptr);
+}
+
 TEST(DebugReport, ACallbackChainedToTheInstanceHearsOnlyItsCreation)
 {
     LegacyListener listener;

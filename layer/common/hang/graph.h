@@ -40,8 +40,9 @@ typedef struct Awaited {
 } Awaited;
 
 enum {
-    AWAITED_SHARED = 1, /* others can signal the timeline */
-    AWAITED_JOINS = 2,  /* the identity is the same in every graph */
+    AWAITED_SHARED = 1,        /* others can signal the timeline */
+    AWAITED_JOINS = 2,         /* the identity is the same in every graph */
+    AWAITED_BETWEEN_CALLS = 4, /* a thread has polled it or timed out, and may ask again */
 };
 
 typedef enum GraphEntryKind {

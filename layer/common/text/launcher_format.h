@@ -50,8 +50,9 @@ typedef enum RecordField {
 /* The report was then written to the terminal whose identity is the text. The last
  * field is the handle of its first object. */
 #define KIND_SHOWN "shown"
-#define KIND_WAITING "waiting"         /* replaces the thread's earlier record of the same object */
-#define KIND_WAIT_ENDED "wait-ended"   /* for all of the thread's objects */
+#define KIND_WAITING "waiting" /* replaces the thread's earlier record of the same object */
+/* With no subject, the thread's call has returned. With one, no thread need ask again for that. */
+#define KIND_WAIT_ENDED "wait-ended"
 #define KIND_SHORT_TRACE "short-trace" /* its text is the reason */
 
 /* The device's number, and the source, flags, lane, serial, identity and value of an Awaited. */

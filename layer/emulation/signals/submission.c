@@ -1,9 +1,7 @@
 #include "emulation/signals/submission.h"
 
+#include "chain/results.h"
 #include "emulation/signals/wait.h"
-
-/* VK_ERROR_PRESENT_TIMING_QUEUE_FULL_EXT, which older headers lack. */
-static const VkResult TIMING_QUEUE_FULL = (VkResult)-1000208000;
 
 /* A wait or a signal, with what it takes to undo it. */
 typedef struct Operation {
@@ -238,14 +236,6 @@ static void end_operations(const Submission *submission, bool queued)
     }
 }
 
-/* A present that the presentation engine rejects is still queued: it waits, and signals. */
-static bool was_queued(VkResult result)
-{
-    return result >= VK_SUCCESS || result == VK_ERROR_OUT_OF_DATE_KHR ||
-           result == VK_ERROR_SURFACE_LOST_KHR ||
-           result == VK_ERROR_FULL_SCREEN_EXCLUSIVE_MODE_LOST_EXT || result == TIMING_QUEUE_FULL;
-}
-
 VkResult submission_end(Submission *submission, VkResult result)
 {
     if (!submission_ready(submission))
@@ -254,7 +244,7 @@ VkResult submission_end(Submission *submission, VkResult result)
         submission->device->signals.lost = true;
     if (submission->last) {
         emulation_lock();
-        end_operations(submission, was_queued(result));
+        end_operations(submission, result >= VK_SUCCESS || present_was_rejected(result));
         emulation_unlock();
     }
     scratch_free(&submission->scratch);

@@ -1,9 +1,12 @@
 /* Making, resetting and destroying fences. */
 #include "hooks/hooks.h"
 #include "hooks/skip.h"
+#include "origin/identity.h"
+#include "progress/graph.h"
 #include "vuids/create.h"
 #include "vuids/event.h"
 #include "vuids/lifetime.h"
+#include "vuids/long_wait.h"
 #include "vuids/threads.h"
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCreateInfo *info,
@@ -20,8 +23,16 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_CreateFence(VkDevice device, const VkFenceCr
     if (creation.name)
         sync_claim_name(&creation);
     VkResult result = call.device->chain.next.CreateFence(device, info, allocator, out);
-    if (result == VK_SUCCESS)
-        fence_created(call.device, *out, &creation);
+    if (result != VK_SUCCESS)
+        return result;
+    fence_created(call.device, *out, &creation);
+    /* Peers need no export to share it. */
+    if (creation.name)
+        graph_share(call.device,
+                    (Holding){.kind = HOLDING_FENCE,
+                              .handle = HANDLE_BITS(*out),
+                              .identity = exporter_identity(call.device->launcher.process,
+                                                            KIND_FENCE, HANDLE_BITS(*out))});
     return result;
 }
 
@@ -82,12 +93,15 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyFence(VkDevice device, VkFence fence,
     }
     /* The mark is not taken back, since the record's next fence starts without any. */
     fence_enter(&call, call.fence, 0, fence_caller(COMMAND_DESTROY_FENCE));
-    if (call.fence)
+    if (call.fence) {
+        long_wait_forget(call.device, call.fence);
         fence_destroyed(call.device, call.fence);
+    }
     call.device->chain.next.DestroyFence(device, fence, allocator);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count, const VkFence *fences)
+VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count,
+                                                const VkFence *fences)
 {
     Call call;
     if (!check_device(&call, COMMAND_RESET, device) || !check_fence_array(&call, count, fences))
@@ -106,9 +120,11 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count,
     for (uint32_t i = 0; i < count; i++) {
         Fence *fence = array_fence(&call, fences, i);
         fence_leave(fence, caller);
-        if (fence && result == VK_SUCCESS)
-            fence_was_reset(call.device, fence,
-                            call.reported && !progress_was_seen(call.device, fence));
+        if (!fence || result != VK_SUCCESS)
+            continue;
+        long_wait_forget(call.device, fence);
+        fence_was_reset(call.device, fence,
+                        call.reported && !progress_was_seen(call.device, fence));
     }
     return device_note_result(call.device, result);
 }

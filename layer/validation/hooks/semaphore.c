@@ -45,6 +45,12 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroySemaphore(VkDevice handle, VkSemaphore se
     Device *device = device_from(handle);
     if (!device)
         return;
+    Timeline *timeline =
+        device->launcher.tables ? semaphore_hold_timeline(device, semaphore) : NULL;
+    if (timeline && LOAD(timeline->waits.reported) & REPORTED_TO_LAUNCHER)
+        long_wait_withdraw(device, HANDLE_BITS(semaphore));
+    if (timeline)
+        semaphore_release_timeline(device, timeline);
     semaphore_destroyed(device, semaphore);
     device->chain.next.DestroySemaphore(handle, semaphore, allocator);
 }
@@ -72,11 +78,6 @@ static VkResult wait_for_semaphores(const Wait *wait, const void *arguments, uin
     return given->next(wait->call->device->chain.handle, given->info, timeout);
 }
 
-static void end_waits_in_vain(const Device *device)
-{
-    launcher_log_wait_ended(reporter_launcher(device_instance(device)->reporter));
-}
-
 static VkResult wait_on_host(Device *device, PFN_vkWaitSemaphores next,
                              const VkSemaphoreWaitInfo *info, uint64_t timeout)
 {
@@ -91,8 +92,10 @@ static VkResult wait_on_host(Device *device, PFN_vkWaitSemaphores next,
     const VkResult result =
         wait_in_slices(&wait, wait_for_semaphores, &(SemaphoreWait){next, info}, timeout);
     if (result == VK_SUCCESS &&
-        semaphores_reached(device, &list, any ? KNOWLEDGE_OUT_OF_SIGHT : KNOWLEDGE_SEEN))
-        end_waits_in_vain(device);
+        semaphores_reached(device, &list, any ? KNOWLEDGE_OUT_OF_SIGHT : KNOWLEDGE_SEEN)) {
+        for (uint32_t i = 0; i < list.count; i++)
+            long_wait_withdraw(device, HANDLE_BITS(semaphore_list_handle(&list, i)));
+    }
     return device_note_result(device, result);
 }
 
@@ -104,7 +107,7 @@ static VkResult read_counter(Device *device, PFN_vkGetSemaphoreCounterValue next
     const uint64_t polled =
         result == VK_SUCCESS && value ? semaphore_was_read(device, semaphore, *value, &is_over) : 0;
     if (is_over)
-        end_waits_in_vain(device);
+        long_wait_withdraw(device, HANDLE_BITS(semaphore));
     if (polled) {
         const SemaphoreList list = {
             .count = 1, .handles = &semaphore, .value_count = 1, .values = &polled};

@@ -1,5 +1,6 @@
 /* Acquire, present, and the waits for a present. */
 #include "progress/swapchain.h"
+#include "chain/results.h"
 #include "hooks/blocking.h"
 #include "hooks/hooks.h"
 #include "hooks/skip.h"
@@ -117,14 +118,14 @@ static COLD void present_failed(const Call *call, VkResult result, const VkPrese
                                 const PresentFences *fences, Operation present,
                                 const SignalUndo *undo)
 {
-    const bool queued = present_was_queued(result);
+    const bool queued = present_may_be_queued(result);
     if (!queued)
         swapchains_undo_present(call->queue, present, info, result);
     for (uint32_t i = present_fence_count(info, fences); i-- > 0;) {
         Fence *fence = fence_table_find(&call->device->fences, fences->pFences[i]);
         if (fence && !queued && i < MAX_UNDONE_FENCES)
             fence_undo_signal(fence, undo[i], COMMAND_PRESENT, result);
-        else if (fence && queued && result != VK_ERROR_DEVICE_LOST)
+        else if (fence && present_was_rejected(result))
             fence_present_was_rejected(call->device, fence, result);
         else if (fence)
             fence_became_unknown(call->device, fence);

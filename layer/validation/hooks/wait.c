@@ -31,8 +31,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_GetFenceStatus(VkDevice device, VkFence fenc
     fence_leave(call.fence, caller);
     if (result == VK_SUCCESS && call.fence) {
         fence_seen_signaled(call.device, call.fence, COMMAND_GET_STATUS);
-        if (UNLIKELY(vain_waits_are_noted(&call.fence->waits)))
-            long_wait_forget(call.device, call.fence);
+        long_wait_forget(call.device, call.fence);
     } else if (result == VK_NOT_READY && call.fence &&
                vain_waits_count_poll(&call.fence->waits, LOAD(call.fence->sync.history.count))) {
         long_wait_polled(&(Wait){.call = &call, .fence_count = 1, .fences = &fence});
@@ -55,8 +54,7 @@ static ALWAYS_INLINE void record_wait(Device *device, Fence *fence, bool is_sign
         fence_learn(device, fence, KNOWLEDGE_OUT_OF_SIGHT);
         fence_wait_proved_nothing(fence, EVENT_FOR_ANY);
     }
-    if (UNLIKELY(vain_waits_are_noted(&fence->waits)))
-        long_wait_forget(device, fence);
+    long_wait_forget(device, fence);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL hook_WaitForFences(VkDevice device, uint32_t count,

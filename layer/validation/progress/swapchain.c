@@ -145,9 +145,12 @@ void swapchains_undo_present(Queue *queue, Operation present, const VkPresentInf
     dependencies_undo(&queue->presents, operation_serial(present) - 1);
     semaphores_undo(queue, present, event_of_failure(COMMAND_PRESENT, result), &waits);
     for (uint32_t i = 0; i < swapchain_count(info); i++) {
-        const Swapchain *swapchain = find(device, info->pSwapchains[i]);
-        if (swapchain)
-            timeline_undo_signals(device, swapchain->present_ids, present);
+        Swapchain *swapchain = find(device, info->pSwapchains[i]);
+        if (!swapchain)
+            continue;
+        timeline_undo_signals(device, swapchain->present_ids, present);
+        if (!swapchain->shares_its_image)
+            swapchain->acquired_images |= image_bit(info->pImageIndices[i]);
     }
     os_mutex_unlock(&device->mutex);
 }
@@ -246,7 +249,7 @@ Timeline *swapchain_hold_present_ids(Device *device, VkSwapchainKHR handle)
     return ids;
 }
 
-bool swapchain_is_first_excess(Device *device, VkSwapchainKHR handle)
+bool swapchain_note_excess(Device *device, VkSwapchainKHR handle)
 {
     os_mutex_lock(&device->mutex);
     Swapchain *swapchain = find(device, handle);

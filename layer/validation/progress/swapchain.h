@@ -4,8 +4,8 @@
 
 #include "state/device.h"
 
-/* A present that the swapchain rejects, as out of date say, is still queued. */
-static inline bool present_was_queued(VkResult result)
+/* After any other error, some of its work may be queued. */
+static inline bool present_may_be_queued(VkResult result)
 {
     return result != VK_ERROR_OUT_OF_HOST_MEMORY && result != VK_ERROR_OUT_OF_DEVICE_MEMORY &&
            result != VK_ERROR_VALIDATION_FAILED_EXT;
@@ -38,8 +38,8 @@ typedef struct ImageUse {
 } ImageUse;
 
 ImageUse swapchain_image_use(Device *device, VkSwapchainKHR handle);
-/* True only the first time that it is asked. */
-bool swapchain_is_first_excess(Device *device, VkSwapchainKHR handle);
+/* The program holds too many of its images. Returns whether that is the first time. */
+bool swapchain_note_excess(Device *device, VkSwapchainKHR handle);
 
 /* A reference, or NULL. */
 struct Timeline *swapchain_hold_present_ids(Device *device, VkSwapchainKHR handle);

@@ -114,6 +114,11 @@ void launcher_log_wait_ended(LauncherQueue *queue)
     write_record(queue, (Content){.kind = KIND_WAIT_ENDED});
 }
 
+void launcher_log_polls_ended(LauncherQueue *queue, uint64_t handle)
+{
+    write_record(queue, (Content){.kind = KIND_WAIT_ENDED, .subject = hexadecimal(handle).text});
+}
+
 void launcher_log_short_trace(LauncherQueue *queue, const char *reason)
 {
     write_record(queue, (Content){.kind = KIND_SHORT_TRACE, .text = reason});

@@ -23,7 +23,9 @@ void launcher_log_shown(LauncherQueue *queue, const Report *report, uint64_t ter
  * the log longer, so keep it for long waits. */
 void launcher_log_waiting(LauncherQueue *queue, const Report *report, uint32_t device,
                           Awaited what);
-/* Takes back all that this thread has said so. */
+/* Takes back what this thread has said so, unless that was AWAITED_BETWEEN_CALLS. */
 void launcher_log_wait_ended(LauncherQueue *queue);
+/* Takes back what this thread has said of the object, and what any has said between calls. */
+void launcher_log_polls_ended(LauncherQueue *queue, uint64_t handle);
 
 void launcher_log_short_trace(LauncherQueue *queue, const char *reason);

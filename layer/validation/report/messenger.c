@@ -145,15 +145,21 @@ static VkBool32 call_utils(const Messenger *messenger, const Report *report, con
         VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data, messenger->user_data);
 }
 
+/* The two enumerations agree on the object types of Vulkan 1.0. */
+static VkDebugReportObjectTypeEXT legacy_type(VkObjectType type)
+{
+    return type == VK_OBJECT_TYPE_SWAPCHAIN_KHR ? VK_DEBUG_REPORT_OBJECT_TYPE_SWAPCHAIN_KHR_EXT
+                                                : (VkDebugReportObjectTypeEXT)type;
+}
+
 static VkBool32 call_legacy(const Messenger *messenger, const Report *report, const char *message)
 {
-    /* The two enumerations agree on the object types of Vulkan 1.0. */
     bool has_object = report->object_count > 0;
     VkObjectType type = has_object ? report->objects[0].type : VK_OBJECT_TYPE_UNKNOWN;
-    return messenger->legacy_callback(
-        severity_bit(messenger, report), (VkDebugReportObjectTypeEXT)type,
-        has_object ? report->objects[0].handle : 0, 0, (int32_t)message_id_number(report->rule->id),
-        "Fencewatch", message, messenger->user_data);
+    return messenger->legacy_callback(severity_bit(messenger, report), legacy_type(type),
+                                      has_object ? report->objects[0].handle : 0, 0,
+                                      (int32_t)message_id_number(report->rule->id), "Fencewatch",
+                                      message, messenger->user_data);
 }
 
 static Messenger *next_recipient(const Messengers *messengers, const Report *report, uint64_t after,

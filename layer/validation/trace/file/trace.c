@@ -1,5 +1,6 @@
 #include "trace/file/trace.h"
 
+#include "chain/results.h"
 #include "os/clock.h"
 #include "os/fork_count.h"
 #include "os/mutex.h"
@@ -232,35 +233,10 @@ void trace_call_show(TraceCall *call, const JsonText *name, TraceDetail detail)
 
 static COLD void mark_result(TracePoint at, VkResult result)
 {
-#define RESULT(name)                                                                               \
-    {                                                                                              \
-        name, JSON_TEXT_INIT(#name)                                                                \
-    }
-    static const struct {
-        VkResult result;
-        JsonText name;
-    } results[] = {
-        RESULT(VK_NOT_READY),
-        RESULT(VK_TIMEOUT),
-        RESULT(VK_SUBOPTIMAL_KHR),
-        RESULT(VK_ERROR_OUT_OF_HOST_MEMORY),
-        RESULT(VK_ERROR_OUT_OF_DEVICE_MEMORY),
-        RESULT(VK_ERROR_DEVICE_LOST),
-        RESULT(VK_ERROR_TOO_MANY_OBJECTS),
-        RESULT(VK_ERROR_UNKNOWN),
-        RESULT(VK_ERROR_INVALID_EXTERNAL_HANDLE),
-        RESULT(VK_ERROR_SURFACE_LOST_KHR),
-        RESULT(VK_ERROR_OUT_OF_DATE_KHR),
-        RESULT(VK_ERROR_VALIDATION_FAILED_EXT),
-    };
-    char number[24 + JSON_PADDING] = {0};
-    const int size = snprintf(number, sizeof number, "VkResult %d", (int)result);
-    JsonText name = {number, (size_t)size, false};
-    for (size_t i = 0; i < COUNT_OF(results); i++) {
-        if (results[i].result == result)
-            name = results[i].name;
-    }
-    trace_marker(at, name, TRACE_NO_DETAIL);
+    char text[64 + JSON_PADDING] = {0};
+    const int size = result_name(result) ? snprintf(text, sizeof text, "%s", result_name(result))
+                                         : snprintf(text, sizeof text, "VkResult %d", (int)result);
+    trace_marker(at, (JsonText){text, (size_t)size, false}, TRACE_NO_DETAIL);
 }
 
 static TracePoint just_before_end(const TraceCall *call)

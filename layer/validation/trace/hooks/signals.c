@@ -23,7 +23,8 @@ static TracedSubmission begin_submission(const JsonText *name, VkQueue handle, u
 static VkResult end_submission(TracedSubmission *submission, VkResult result)
 {
     TracedCall *call = &submission->call;
-    const bool queued = submission->is_present ? present_was_queued(result) : result == VK_SUCCESS;
+    const bool queued =
+        submission->is_present ? present_may_be_queued(result) : result == VK_SUCCESS;
     traced_end(call, result);
     for (uint32_t i = 0; i < call->fence_count; i++)
         traced_fence_end_signal(traced_fence(call->device, call->fences[i]), submission->queue,
