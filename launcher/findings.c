@@ -91,6 +91,13 @@ static bool add_report(Findings *findings, const LogRecord *record, ResultFile *
     return true;
 }
 
+/* Its thread did not live to finish it, or too many others have come since. */
+static void take_oldest_draft(Findings *findings, ResultFile *json)
+{
+    findings->damaged += !add_report(findings, &findings->drafts.list[0], json);
+    drafts_finish(&findings->drafts, &findings->drafts.list[0]);
+}
+
 static void note_shown(Findings *findings, const LogRecord *record)
 {
     const char *id = record->fields[FIELD_SUBJECT];
@@ -119,8 +126,16 @@ static bool add_record(Findings *findings, const LogRecord *record,
                        const Interruption *interruption, ResultFile *json)
 {
     const char *kind = record->fields[FIELD_KIND];
-    if (strcmp(kind, KIND_REPORT) == 0)
+    if (strcmp(kind, KIND_REPORT) == 0) {
+        drafts_finish(&findings->drafts, record);
         return add_report(findings, record, json);
+    }
+    if (strcmp(kind, KIND_DRAFT) == 0) {
+        if (findings->drafts.count == MOST_DRAFTS)
+            take_oldest_draft(findings, json);
+        drafts_add(&findings->drafts, record);
+        return true;
+    }
     if (strcmp(kind, KIND_SHOWN) == 0)
         note_shown(findings, record);
     else if (strcmp(kind, KIND_WAITING) == 0)
@@ -162,6 +177,8 @@ Findings *findings_read(FILE *log, const Interruption *interruption, NamedProces
         excuse_loading(without_log, &record);
     }
     free(reader);
+    while (findings->drafts.count > 0)
+        take_oldest_draft(findings, json);
     waits_add_calls(&findings->waits, interruption);
     /* A process that ended in mid-wait, before the time ran out, did not hold up the run. But if no
      * id is known, the log may have those of another pid namespace. */

@@ -3,6 +3,7 @@
 
 #include "base/named_processes.h"
 #include "capacity.h"
+#include "drafts.h"
 #include "result_file.h"
 #include "text/severity.h"
 #include "waits.h"
@@ -36,6 +37,7 @@ typedef struct Findings {
     char *short_traces; /* a line for each process, or NULL */
     uint64_t short_trace_count;
     Waits waits;
+    Drafts drafts; /* only while the log is read */
     uint8_t processes[PROCESS_ID_BITS / 8];
 } Findings;
 

@@ -25,6 +25,7 @@ launcher_log_sources = hang_sources + files(
   'base/named_processes.c',
   'base/print.c',
   'base/process_list.c',
+  'drafts.c',
   'findings.c',
   'hang.c',
   'log_reader.c',

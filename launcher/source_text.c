@@ -8,7 +8,7 @@
 char *with_source_lines(char *text)
 {
     static Sites sites;
-    sites_look_up(&sites, text);
+    sites_look_up(&sites, text, false);
     Text translated;
     text_init(&translated);
     sites_translate(&sites, text, &translated);

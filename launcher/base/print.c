@@ -55,7 +55,8 @@ void print_lines(Colour colour, const char *indent, const char *lines)
     text_init(&wrapped);
     text_add_escaped(&escaped, lines);
     text_add_wrapped(&wrapped, escaped.data, indent, WRAP_HANG, os_terminal(STREAM_ERROR).width);
-    console_write(STREAM_ERROR, colour, wrapped.data);
+    if (wrapped.length > 0)
+        console_write(STREAM_ERROR, colour, wrapped.data);
     text_free(&wrapped);
     text_free(&escaped);
 }

@@ -78,6 +78,21 @@ static bool abort_at_any_child(void)
            pthread_create(&thread, NULL, abort_at_wait, NULL) == 0;
 }
 
+static void do_nothing(int number)
+{
+    (void)number;
+}
+
+static bool leave_one_fd(void)
+{
+    if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){64, 64}) != 0)
+        return false;
+    int last = -1;
+    for (int fd; (fd = dup(STDERR_FILENO)) >= 0;)
+        last = fd;
+    return close(last) == 0;
+}
+
 static bool be_seen(void)
 {
     const int events = inotify_init();
@@ -108,6 +123,10 @@ bool confine(const char *action)
         worked = abort_at_any_child();
     else if (strcmp(action, "close-stdio") == 0)
         worked = close(STDIN_FILENO) == 0 && close(STDOUT_FILENO) == 0 && close(STDERR_FILENO) == 0;
+    else if (strcmp(action, "one-fd") == 0)
+        worked = leave_one_fd();
+    else if (strcmp(action, "profiled") == 0)
+        worked = signal(SIGALRM, do_nothing) != SIG_ERR && ualarm(500, 500) == 0;
     else if (strcmp(action, "forget-log") == 0)
         worked = !unsetenv("FENCEWATCH_LAUNCHER_LOG") && !unsetenv("FENCEWATCH_LAUNCHER_LOG_FILE");
     else if (strcmp(action, "daemon") == 0)

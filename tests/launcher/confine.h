@@ -9,6 +9,8 @@
  *     no-clone    enter a sandbox that ends the process for starting another
  *     childless   abort at a SIGCHLD, a fork handler's call, or a child that wait() can see
  *     close-stdio close the standard three
+ *     one-fd      leave room for just one further fd
+ *     profiled    take a signal twice in each millisecond
  *     forget-log  remove the launcher's variables
  *     daemon      go on in a forked child
  *     be-seen     wait until another process has read this one's memory map several times */

@@ -9,6 +9,7 @@ if windows
     command: [find_program('clang', native: true), '-g', '-gcodeview', '-shared', '-nostdlib',
               '--target=@0@-pc-windows-msvc'.format(host_machine.cpu()), '-fuse-ld=lld',
               '-Wl,-noentry', '-o', '@OUTPUT@', '@INPUT@'])
+  static_library('wrapper', 'wrapper_win32.c', build_by_default: false) # for clang-tidy
   suites += {'launcher': {
     'sources': files('installed_win32.cpp', 'launcher_win32_test.cpp',
                      'registration_win32_test.cpp', 'scripts_win32_test.cpp'),
@@ -25,6 +26,10 @@ launcher_subject = executable('subject', 'subject.c', 'confine.c',
                               dependencies: [vulkan_headers, dependency('vulkan'), dependency('threads')],
                               override_options: ['debug=true'])
 
+launcher_plugin = shared_library('plugin', 'plugin.c',
+                                 dependencies: [vulkan_headers, dependency('vulkan'), dependency('threads')],
+                                 override_options: ['debug=true'])
+
 # What a test needs to install the build in a folder of its own.
 installation_environment = {
   'BUILD_ROOT': meson.project_build_root(), 'PREFIX': get_option('prefix'),
@@ -37,8 +42,9 @@ foreach name : ['run', 'process', 'results', 'explain', 'hang', 'reach', 'source
   test('launcher-' + name, python,
        args: ['-B', files(name + '_test.py')],
        env: installation_environment + {'VERSION': meson.project_version(),
+                                        'PLUGIN': launcher_plugin.full_path(),
                                         'SUBJECT': launcher_subject.full_path()},
-       depends: [installed_targets, launcher_subject, clock_library],
+       depends: [installed_targets, launcher_subject, launcher_plugin, clock_library],
        suite: 'launcher',
        timeout: 300)
 endforeach

@@ -1,10 +1,12 @@
 """--backtraces, on the demo as a user would compile it and on programs that mind a child."""
 
 import json
+import os
 import re
 import shutil
 import signal
 import subprocess
+import sys
 import unittest
 from pathlib import Path
 
@@ -103,7 +105,7 @@ class Reports(SourceLinesTest):
         sleep = shutil.which("sleep")
         self.offer_only("addr2line", f'echo $$ >"{self.tools}/pid"; exec {sleep} 1000')
         output = self.exits(0, "--expect", MISUSE, "--expect", "01454", "--backtraces", "--emulate",
-                            SUBJECT, "misuse", "export")
+                            SUBJECT, "profiled", "misuse", "export")
         self.assertEqual(len(re.findall(RAW_SITE, output)), 2)
         self.assertEqual(len(self.runs()), 1)
         self.assertFalse(Path("/proc", (self.tools / "pid").read_text().strip()).exists())
@@ -128,6 +130,24 @@ class Host(SourceLinesTest):
     def test_it_may_have_closed_its_standard_streams(self):
         self.assert_has_line("close-stdio")
 
+    def test_it_may_be_down_to_its_last_fd(self):
+        self.assert_has_line("one-fd")
+
+    def test_a_report_counts_though_the_process_ends_while_the_tool_runs(self):
+        self.offer_only("addr2line", f'[ -e "{self.tools}/pid" ] || exit; read -r pid <"{self.tools}/pid"\n'
+                        f'{shutil.which("rm")} "{self.tools}/pid"; kill -9 "$pid"')
+        output, [report] = self.reports("/bin/sh", "-c", 'echo $$ >tools/pid; exec "$SUBJECT" misuse')
+        self.assertEqual(report["id"], MISUSE)
+        self.assertIn("signal 9", output)
+        self.assertNotIn("never arrived", output)
+
+    def test_without_the_launcher_it_says_first_that_a_report_is_coming(self):
+        output = self.exits(113, "--backtraces", "env", "-u", "FENCEWATCH_LAUNCHER_LOG", "-u",
+                            "FENCEWATCH_LAUNCHER_LOG_FILE", SUBJECT, "be-seen", "flood")
+        self.assertRegex(output, r"^Fencewatch: finding .* vkCreateFence\(\)\nFencewatch error: ")
+        self.assertEqual(output.count("finding"), 1)
+        self.assertRegex(output, r"Called at .*subject\.c:\d+ in use_undefined_flags")
+
     def test_the_tool_gets_none_of_its_variables(self):
         self.variables["DEBUGINFOD_URLS"] = "file:///nowhere"
         self.offer_only("addr2line", f'echo "$DEBUGINFOD_URLS" >"{self.tools}/variable"')
@@ -138,6 +158,35 @@ class Host(SourceLinesTest):
         output, [report] = self.reports(SUBJECT, "no-clone", "misuse")
         self.assertIsNone(report["function"])
         self.assertRegex(output, r"FAILED(.*\n)+ +Called at .*subject\.c:\d+ in use_undefined_fl")
+
+
+class Library(SourceLinesTest):
+    """Four threads make one mistake in a library, after its program has run a line of Python."""
+
+    def run_after(self, command):
+        (self.folder / "sub").mkdir()
+        for name in ["lib.so", "sub/lib.so"]:
+            shutil.copy(os.environ["PLUGIN"], self.folder / name)
+        self.offer_only("addr2line")
+        script = f"import ctypes, os; plugin = ctypes.CDLL('./lib.so'); {command}; plugin.misuse()"
+        return self.reports(sys.executable, "-c", script)
+
+    def test_threads_share_one_search(self):
+        _, reports = self.run_after("pass")
+        self.assertEqual([report["function"] for report in reports], ["create_bad_fence"] * 4)
+        self.assertEqual(len(self.runs()), 1)
+
+    def check_changed(self, command):
+        output, reports = self.run_after(command)
+        self.assertEqual({report["line"] for report in reports}, {None})
+        self.assertIn("in a file that has changed", output.partition("FAILED")[2])
+        self.assertNotIn("plugin.c", output)
+
+    def test_one_that_was_rebuilt_gets_no_wrong_line(self):
+        self.check_changed("os.rename('sub/lib.so', 'lib.so')")
+
+    def test_nor_one_whose_path_now_leads_to_another(self):
+        self.check_changed("os.chdir('sub')")
 
 
 class Hangs(SourceLinesTest):

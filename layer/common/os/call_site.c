@@ -9,8 +9,9 @@
 static const char *const vulkan_modules[] = {"libvulkan.so", "vulkan-1.", "libVkLayer", "VkLayer",
                                              NULL};
 /* These start programs and threads. */
-static const char *const system_modules[] = {"libc.so",   "libpthread.so", "ld-musl", "KERNEL32.",
-                                             "kernel32.", "ntdll.",        NULL};
+static const char *const system_modules[] = {"libc.so",      "libpthread.so", "ld-musl",
+                                             "libstdc++.so", "libc++.so",     "KERNEL32.",
+                                             "kernel32.",    "ntdll.",        NULL};
 
 static bool is_in_one_of(const void *site, const char *const *prefixes)
 {

@@ -6,7 +6,8 @@
 #include <stdint.h>
 
 /* Addresses inside the call instructions that led here, innermost first. They begin with the first
- * that belongs to neither the loader nor a layer, and end before the C library's. Returns how many.
+ * that belongs to neither the loader nor a layer, and end before the C or C++ library's. Returns
+ * how many.
  */
 size_t os_call_stack(const void **sites, size_t capacity);
 

@@ -19,3 +19,7 @@ bool os_run_tool(const char *const *command, char *answer, size_t capacity);
 
 /* False also for a pipe or a device, which a tool would wait for. */
 bool os_is_file(const char *path);
+
+/* Whether there is a file at `path` that is not one which this process has loaded: a library has
+ * been rebuilt, or a relative path leads elsewhere by now. */
+bool os_module_has_changed(const char *path);

@@ -18,6 +18,12 @@ bool os_is_file(const char *path)
            !(attributes & (FILE_ATTRIBUTE_DIRECTORY | FILE_ATTRIBUTE_DEVICE));
 }
 
+bool os_module_has_changed(const char *path)
+{
+    (void)path;
+    return false; /* A module's path is absolute, and its file cannot be written or deleted. */
+}
+
 /* The caller frees the path. A relative folder is passed over. */
 static wchar_t *find_in(const char *folder, size_t size, const char *name)
 {

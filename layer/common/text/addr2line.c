@@ -82,23 +82,33 @@ static bool read_answer(char *answer, size_t count, SourceLines *const *found)
     return has_any;
 }
 
+/* It is large, and a thread's stack may be small. */
+typedef struct Question {
+    char numbers[MOST_OFFSETS][24];
+    const char *command[FIXED_WORDS + MOST_OFFSETS + 1];
+    char answer[ANSWER_SIZE];
+} Question;
+
 bool addr2line(const char *module, size_t count, const uint64_t *offsets, SourceLines *const *found)
 {
-    char numbers[MOST_OFFSETS][24];
-    const char *command[FIXED_WORDS + MOST_OFFSETS + 1] = {[2] = "-e", module};
+    Question *question = os_is_file(module) ? calloc(1, sizeof *question) : NULL;
+    if (!question)
+        return true;
+    const char **command = question->command;
+    command[2] = "-e";
+    command[3] = module;
     for (size_t i = 0; i < count; i++) {
-        (void)snprintf(numbers[i], sizeof numbers[i], "0x%" PRIx64, offsets[i]);
-        command[FIXED_WORDS + i] = numbers[i];
+        (void)snprintf(question->numbers[i], sizeof question->numbers[i], "0x%" PRIx64, offsets[i]);
+        command[FIXED_WORDS + i] = question->numbers[i];
     }
-    char *answer = os_is_file(module) ? malloc(ANSWER_SIZE) : NULL;
     bool is_in_time = true;
-    for (size_t i = 0; answer && is_in_time && i < COUNT_OF(tools); i++) {
+    for (size_t i = 0; is_in_time && i < COUNT_OF(tools); i++) {
         command[0] = tools[i].name;
         command[1] = tools[i].options;
-        is_in_time = os_run_tool(command, answer, ANSWER_SIZE);
-        if (read_answer(answer, count, found))
+        is_in_time = os_run_tool(command, question->answer, sizeof question->answer);
+        if (read_answer(question->answer, count, found))
             break;
     }
-    free(answer);
+    free(question);
     return is_in_time;
 }

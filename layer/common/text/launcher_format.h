@@ -47,6 +47,8 @@ typedef enum RecordField {
 
 #define KIND_LOADED "loaded" /* an instance has the layer */
 #define KIND_REPORT "report"
+/* A report without its source lines. It counts unless the thread lives to send the report. */
+#define KIND_DRAFT "draft"
 /* The report was then written to the terminal whose identity is the text. The last
  * field is the handle of its first object. */
 #define KIND_SHOWN "shown"

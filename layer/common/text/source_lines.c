@@ -1,5 +1,6 @@
 #include "text/source_lines.h"
 
+#include "os/tool.h"
 #include "text/span.h"
 
 #include <inttypes.h>
@@ -67,6 +68,19 @@ static bool took_too_long(const Site *site, Span module)
     return site != NULL;
 }
 
+static bool is_missing(const Site *newest, Span name)
+{
+    return !find(newest, name) && !took_too_long(newest, module_of(name));
+}
+
+bool sites_are_missing(const Sites *sites, const char *text)
+{
+    Span name = next_site(text);
+    while (name.size > 0 && !is_missing(LOAD(sites->newest), name))
+        name = next_site(name.start + name.size);
+    return name.size > 0;
+}
+
 /* New sites of one module. */
 typedef struct Batch {
     Span module;
@@ -83,8 +97,7 @@ static void gather(const Sites *sites, const char *text, Batch *batch)
     for (Span name = next_site(text); name.size > 0 && batch->count < MOST_OFFSETS;
          name = next_site(name.start + name.size)) {
         const Span module = module_of(name);
-        if ((batch->count > 0 && !is_same(module, batch->module)) || find(newest, name) ||
-            took_too_long(newest, module))
+        if ((batch->count > 0 && !is_same(module, batch->module)) || !is_missing(newest, name))
             continue;
         Site *site = calloc(1, sizeof *site + name.size + 1);
         if (!site)
@@ -106,23 +119,40 @@ static void keep(Sites *sites, Site *site)
     }
 }
 
-void sites_look_up(Sites *sites, const char *text)
+/* Another process had another working directory. */
+static bool is_absolute(const char *path)
 {
-    for (int round = 0; round < MOST_MODULES; round++) {
-        Batch batch = {0};
-        gather(sites, text, &batch);
-        if (batch.count == 0)
-            return;
-        Text module;
-        text_init(&module);
-        text_add(&module, "%.*s", (int)batch.module.size, batch.module.start);
-        const bool is_in_time = addr2line(module.data, batch.count, batch.offsets, batch.lines);
-        text_free(&module);
-        for (size_t i = 0; i < batch.count; i++) {
-            batch.sites[i]->took_too_long = !is_in_time;
-            keep(sites, batch.sites[i]);
-        }
+    return path[0] == '/' || path[0] == '\\' || (path[0] && path[1] == ':');
+}
+
+static void look_up(Sites *sites, const Batch *batch, bool are_own)
+{
+    char *module = calloc(1, batch->module.size + 1);
+    if (module)
+        memcpy(module, batch->module.start, batch->module.size);
+    const bool has_changed = module && are_own && os_module_has_changed(module);
+    const bool is_sound = module && !has_changed && (are_own || is_absolute(module));
+    const bool is_in_time =
+        !is_sound || addr2line(module, batch->count, batch->offsets, batch->lines);
+    free(module);
+    for (size_t i = 0; i < batch->count; i++) {
+        batch->sites[i]->took_too_long = !is_in_time;
+        batch->sites[i]->has_changed = has_changed;
+        keep(sites, batch->sites[i]);
     }
+}
+
+void sites_look_up(Sites *sites, const char *text, bool are_own)
+{
+    Batch *batch = malloc(sizeof *batch);
+    for (int round = 0; batch && round < MOST_MODULES; round++) {
+        batch->count = 0;
+        gather(sites, text, batch);
+        if (batch->count == 0)
+            break;
+        look_up(sites, batch, are_own);
+    }
+    free(batch);
 }
 
 static void add_words(const Site *site, Text *out)
@@ -144,6 +174,8 @@ void sites_translate(const Sites *sites, const char *text, Text *out)
         text_add(out, "%.*s", (int)((has_line ? name.start : end) - text), text);
         if (has_line)
             add_words(site, out);
+        if (site && site->has_changed) /* which also keeps the launcher from looking it up */
+            text_add(out, ", in a file that has changed");
         text = end;
     }
 }

@@ -9,6 +9,7 @@
 typedef struct Site {
     struct Site *older;
     bool took_too_long;
+    bool has_changed; /* its module's file is no longer the one that was loaded */
     SourceLines lines;
     char name[]; /* "module+0xoffset" */
 } Site;
@@ -18,8 +19,12 @@ typedef struct Sites {
     _Atomic(Site *) newest;
 } Sites;
 
-/* Looks up those of the text's sites that are new. A module that took too long is left alone. */
-void sites_look_up(Sites *sites, const char *text);
+/* Whether sites_look_up() has anything to do. */
+bool sites_are_missing(const Sites *sites, const char *text);
+
+/* Looks up those of the text's sites that are new. A module that took too long is left alone.
+ * `are_own` says that the sites are of this process. */
+void sites_look_up(Sites *sites, const char *text, bool are_own);
 
 /* Adds `text`, with each site that has a line in words. */
 void sites_translate(const Sites *sites, const char *text, Text *out);

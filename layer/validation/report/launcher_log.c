@@ -65,17 +65,17 @@ void launcher_log_loaded(LauncherQueue *queue)
     write_record(queue, (Content){.kind = KIND_LOADED});
 }
 
-bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message,
-                         const Sites *sites)
+bool launcher_log_report(LauncherQueue *queue, const char *kind, const Report *report,
+                         const char *message, const Sites *sites)
 {
     if (!queue)
         return true;
     Text json;
     text_init(&json);
     report_write_json(report, message, sites, &json);
-    const bool written = write_record(queue, (Content){KIND_REPORT, report->rule->id,
-                                                       severity_name(report->rule->severity),
-                                                       message, json.data, NULL});
+    const bool written =
+        write_record(queue, (Content){kind, report->rule->id, severity_name(report->rule->severity),
+                                      message, json.data, NULL});
     text_free(&json);
     return written;
 }

@@ -8,9 +8,9 @@
 /* An instance has the layer. */
 void launcher_log_loaded(LauncherQueue *queue);
 
-/* False if the record is lost. */
-bool launcher_log_report(LauncherQueue *queue, const Report *report, const char *message,
-                         const Sites *sites);
+/* `kind` is KIND_REPORT or KIND_DRAFT. False if the record is lost. */
+bool launcher_log_report(LauncherQueue *queue, const char *kind, const Report *report,
+                         const char *message, const Sites *sites);
 
 /* That report has been written to this terminal, so a summary on the same one need not repeat it.
  */

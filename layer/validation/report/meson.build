@@ -14,6 +14,7 @@ report_sources = files(
   'launcher_tables.c',
   'log.c',
   'messenger.c',
+  'own_sites.c',
   'report.c',
   'reporter.c',
 )

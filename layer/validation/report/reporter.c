@@ -5,6 +5,8 @@
 #include "os/process.h"
 #include "os/terminal.h"
 #include "report/log.h"
+#include "report/own_sites.h"
+#include "text/launcher_format.h"
 #include "text/message_id.h"
 #include "text/wrap.h"
 
@@ -24,7 +26,7 @@ struct Reporter {
     Log text_log, json_log;
     LauncherQueue *launcher;
     OsTerminal terminal; /* stderr's, asked for before the program can enter a sandbox */
-    Sites sites;
+    OwnSites sites;
     struct {
         const ReportRule *rule;
         uint64_t count;
@@ -105,7 +107,7 @@ void reporter_release(Reporter *reporter)
     log_close(&reporter->text_log);
     log_close(&reporter->json_log);
     launcher_queue_close(reporter->launcher);
-    sites_free(&reporter->sites);
+    sites_free(&reporter->sites.known);
     validation_settings_free(&reporter->settings);
     free(reporter);
 }
@@ -160,19 +162,25 @@ static bool is_flagged(const ValidationSettings *settings, const ReportRule *rul
     return (settings->report_flags & flags[rule->severity]) != 0;
 }
 
-static void write_message(Reporter *reporter, const Report *report, Text *message)
+/* The process may end while the tool runs, so the report is made known first. Returns whether that
+ * has settled the claim. */
+static bool add_source_lines(Reporter *reporter, const Report *report, Text *message,
+                             LauncherClaim claim)
 {
-    if (!reporter->settings.backtraces) {
-        report_write_message(report, message);
-        return;
+    bool has_draft = false;
+    if (own_sites_need_tool(&reporter->sites, message->data)) {
+        has_draft =
+            reporter->launcher && launcher_log_report(reporter->launcher, KIND_DRAFT, report,
+                                                      message->data, &reporter->sites.known);
+        if (has_draft)
+            launcher_queue_withdraw(reporter->launcher, claim);
+        else if (reporter->settings.debug_action & DEBUG_ACTION_LOG &&
+                 is_flagged(&reporter->settings, report->rule))
+            log_notice("finding the source lines for a report on %s()", report->call);
+        own_sites_run_tool(&reporter->sites, message->data);
     }
-    Text with_sites;
-    text_init(&with_sites);
-    report_write_message(report, &with_sites);
-    if (!os_is_sandboxed())
-        sites_look_up(&reporter->sites, with_sites.data);
-    sites_translate(&reporter->sites, with_sites.data, message);
-    text_free(&with_sites);
+    own_sites_translate(&reporter->sites, message);
+    return has_draft;
 }
 
 static void write_json(Reporter *reporter, const Report *report, const Text *message)
@@ -181,13 +189,13 @@ static void write_json(Reporter *reporter, const Report *report, const Text *mes
         return;
     Text line;
     text_init(&line);
-    report_write_json(report, message->data, &reporter->sites, &line);
+    report_write_json(report, message->data, &reporter->sites.known, &line);
     log_write(&reporter->json_log, &line);
     text_free(&line);
 }
 
 /* False if stderr no longer leads to the terminal, or memory is short. */
-static bool write_to_terminal(const Reporter *reporter, Log *log, const Text *record)
+static NEVER_INLINE bool write_to_terminal(const Reporter *reporter, Log *log, const Text *record)
 {
     const OsTerminal terminal = reporter->terminal;
     if (log->kind != LOG_STDERR || !terminal.width ||
@@ -260,8 +268,12 @@ bool reporter_send(Reporter *reporter, const Report *report, bool unlimited, Lau
 
     Text message;
     text_init(&message);
-    write_message(reporter, report, &message);
-    if (launcher_log_report(reporter->launcher, report, message.data, &reporter->sites))
+    report_write_message(report, &message);
+    const bool is_settled =
+        settings->backtraces && add_source_lines(reporter, report, &message, claim);
+    if (launcher_log_report(reporter->launcher, KIND_REPORT, report, message.data,
+                            &reporter->sites.known) &&
+        !is_settled)
         launcher_queue_withdraw(reporter->launcher, claim);
     const ReportListener listen = LOAD(listener);
     if (listen)
