@@ -25,6 +25,12 @@ ROWS = {
         "import_wrong_type": "UNASSIGNED-VkImportFenceFdInfoKHR-fd-invalid"},
     "hangs on a fence that a sync fd export reset": {
         "wait_after_sync_fd_export": "WARNING-Fencewatch-wait-never-ends"},
+    "deadlocks its queues on a timeline": {
+        "deadlock_on_a_timeline": "WARNING-Fencewatch-deadlock"},
+    "imports a timeline's fd into a binary semaphore": {
+        "import_timeline_as_binary": "VUID-VkImportSemaphoreFdInfoKHR-handleType-03264"},
+    "imports into a shared semaphore that a queue is using": {
+        "import_into_busy_semaphore": "VUID-vkImportSemaphoreFdKHR-semaphore-01142"},
     "never closes the fds that it exports": {
         "leak_sync_fds": "WARNING-Fencewatch-handle-leak"},
     "legally exports a payload that it imported": {

@@ -260,6 +260,34 @@ void leak_sync_fds(Scene &scene)
         close(fd);
 }
 
+void import_timeline_as_binary(Scene &scene)
+{
+    stop_faulty_calls = true;
+    scene.import_semaphore(scene.semaphore(), scene.export_semaphore(scene.semaphore(
+                                                  VK_SEMAPHORE_TYPE_TIMELINE, semaphore_fd)));
+}
+
+void import_into_busy_semaphore(Scene &scene)
+{
+    VkSemaphore shared = scene.semaphore(VK_SEMAPHORE_TYPE_BINARY, semaphore_fd);
+    const int fd = scene.export_semaphore(shared);
+    scene.hold();
+    scene.submit(VK_NULL_HANDLE, {VK_NULL_HANDLE, VK_NULL_HANDLE, shared});
+    stop_faulty_calls = true;
+    scene.import_semaphore(shared, fd);
+}
+
+/* Its queue never gets going again, so it ends the process. */
+void deadlock_on_a_timeline(Scene &scene)
+{
+    VkSemaphore timeline = scene.semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
+    VkFence fence = scene.fence();
+    scene.submit(VK_NULL_HANDLE, {VK_NULL_HANDLE, timeline, VK_NULL_HANDLE, 1});
+    scene.submit(fence, {VK_NULL_HANDLE, VK_NULL_HANDLE, timeline, 0, 1});
+    vkWaitForFences(scene.device, 1, &fence, VK_TRUE, 100'000'000);
+    _exit(0);
+}
+
 void legal_frames(Scene &scene)
 {
     VkSemaphore timeline = scene.semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
@@ -317,4 +345,7 @@ const std::vector<Scenario> scenarios = {
     SCENARIO(export_type_that_the_import_lacks, external_fences),
     SCENARIO(legal_frames, nothing_special),
     SCENARIO(legal_export_of_imported_payload, external_fences),
+    SCENARIO(import_timeline_as_binary, external_semaphores | only_when_named),
+    SCENARIO(import_into_busy_semaphore, external_semaphores | only_when_named),
+    SCENARIO(deadlock_on_a_timeline, only_when_named),
 };

@@ -26,13 +26,17 @@ Scene::Scene(VkPhysicalDevice physical_device, unsigned needs)
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
     const VkPhysicalDeviceTimelineSemaphoreFeatures timelines = {
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES, nullptr, VK_TRUE};
-    const char *extension = VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME;
+    std::vector<const char *> extensions;
+    if (needs & external_fences)
+        extensions.push_back(VK_KHR_EXTERNAL_FENCE_FD_EXTENSION_NAME);
+    if (needs & external_semaphores)
+        extensions.push_back(VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME);
     auto info = structure<VkDeviceCreateInfo>(VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO);
     info.pNext = needs & timelines_not_enabled ? nullptr : &timelines;
     info.queueCreateInfoCount = 1;
     info.pQueueCreateInfos = &family;
-    info.enabledExtensionCount = needs & external_fences ? 1 : 0;
-    info.ppEnabledExtensionNames = &extension;
+    info.enabledExtensionCount = static_cast<uint32_t>(extensions.size());
+    info.ppEnabledExtensionNames = extensions.data();
     require(vkCreateDevice(physical_device, &info, nullptr, &device), "vkCreateDevice");
     vkGetDeviceQueue(device, 0, 0, &queue);
     pool = create_pool();
@@ -115,10 +119,12 @@ VkFence Scene::fence(VkExternalFenceHandleTypeFlags export_types, VkFenceCreateF
     return fences.back();
 }
 
-VkSemaphore Scene::semaphore(VkSemaphoreType type)
+VkSemaphore Scene::semaphore(VkSemaphoreType type, VkExternalSemaphoreHandleTypeFlags export_types)
 {
-    const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
-                                            type, 0};
+    const VkExportSemaphoreCreateInfo exports = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                                 nullptr, export_types};
+    const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
+                                            export_types ? &exports : nullptr, type, 0};
     const VkSemaphoreCreateInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind, 0};
     vkCreateSemaphore(device, &info, nullptr, &semaphores.emplace_back());
     return semaphores.back();
@@ -206,6 +212,22 @@ void Scene::import_fd(VkFence fence, VkExternalFenceHandleTypeFlagBits type, int
     info.handleType = type;
     info.fd = fd;
     DEVICE_CALL(vkImportFenceFdKHR)(device, &info);
+}
+
+int Scene::export_semaphore(VkSemaphore semaphore) const
+{
+    const VkSemaphoreGetFdInfoKHR info = {VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
+                                          semaphore, semaphore_fd};
+    int fd = -1;
+    DEVICE_CALL(vkGetSemaphoreFdKHR)(device, &info, &fd);
+    return fd;
+}
+
+void Scene::import_semaphore(VkSemaphore semaphore, int fd) const
+{
+    const VkImportSemaphoreFdInfoKHR info = {
+        VK_STRUCTURE_TYPE_IMPORT_SEMAPHORE_FD_INFO_KHR, nullptr, semaphore, 0, semaphore_fd, fd};
+    DEVICE_CALL(vkImportSemaphoreFdKHR)(device, &info);
 }
 
 void Scene::hold()

@@ -8,6 +8,7 @@
 
 constexpr auto opaque_fd = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
 constexpr auto sync_fd = VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
+constexpr auto semaphore_fd = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
 
 /* Ends the process, unless the result is VK_SUCCESS. */
 void require(VkResult result, const char *call);
@@ -20,6 +21,7 @@ enum Needs : unsigned {
     external_fences = 1,
     timelines_not_enabled = 2,
     only_when_named = 4, /* it is slow, or crashes without Fencewatch */
+    external_semaphores = 8,
 };
 
 /* One batch. Each part is optional. */
@@ -39,7 +41,8 @@ public:
 
     /* These are destroyed with the scene, unless a fence is given to destroy(). */
     VkFence fence(VkExternalFenceHandleTypeFlags export_types = 0, VkFenceCreateFlags flags = 0);
-    VkSemaphore semaphore(VkSemaphoreType type = VK_SEMAPHORE_TYPE_BINARY);
+    VkSemaphore semaphore(VkSemaphoreType type = VK_SEMAPHORE_TYPE_BINARY,
+                          VkExternalSemaphoreHandleTypeFlags export_types = 0);
     VkCommandBuffer commands();
 
     void destroy(VkFence fence);
@@ -53,6 +56,9 @@ public:
     int export_fd(VkFence fence, VkExternalFenceHandleTypeFlagBits type) const;
     /* Temporarily for a sync fd, and otherwise permanently. */
     void import_fd(VkFence fence, VkExternalFenceHandleTypeFlagBits type, int fd) const;
+    /* Opaque fds. */
+    int export_semaphore(VkSemaphore semaphore) const;
+    void import_semaphore(VkSemaphore semaphore, int fd) const;
 
     /* Work that is submitted from now on stays pending until release(), or the scene's end. */
     void hold();
