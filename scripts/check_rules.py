@@ -2,7 +2,6 @@
 """Check that the catalog, the checks, the tests and docs/rules.md agree on the rules."""
 
 import argparse
-import itertools
 import re
 import sys
 from pathlib import Path
@@ -14,9 +13,8 @@ PAGE = ROOT / "docs/rules.md"
 MARKER = "<!-- From here on, written by: scripts/check_rules.py --write -->\n"
 
 
-def ids_in_checks() -> set[str]:
-    sources = itertools.chain(ROOT.glob("vuids/*.[ch]"), ROOT.glob("layer/validation/hooks/*.c"))
-    return {found for source in sources for found in re.findall(
+def ids_in(pattern: str) -> set[str]:
+    return {found for source in ROOT.glob(pattern) for found in re.findall(
         r'"((?:VUID|UNASSIGNED|WARNING|INFO)-[\w-]+)"', source.read_text(encoding="utf-8"))}
 
 
@@ -41,9 +39,11 @@ def current_page(rules: list[Rule]) -> str:
 
 def find_faults(rules: list[Rule], triggered: set[str]) -> list[str]:
     listed = {rule.id for rule in rules}
-    checked = ids_in_checks()
+    checked = ids_in("vuids/*.[ch]") | ids_in("layer/validation/hooks/*.c")
     faults = [f"{name}: reported by a check, but not in the catalog" for name in checked - listed]
     faults += [f"{name}: in the catalog, but no check reports it" for name in listed - checked]
+    faults += [f"{name}: known to the launcher, but not in the catalog"
+               for name in ids_in("launcher/*.c") - listed]
     faults += [f"{name}: no test triggered it" for name in listed - triggered]
     if len(listed) < len(rules):
         faults.append("the catalog has a rule twice")

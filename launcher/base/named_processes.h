@@ -6,7 +6,7 @@
 typedef struct NamedProcess {
     uint64_t id;
     char name[64];
-    /* For the search in run_log.c. */
+    /* For the search of program_find_without_log(). */
     uint64_t own_id; /* which differs in another pid namespace */
     uint64_t first_seen, last_seen;
     bool is_excused;

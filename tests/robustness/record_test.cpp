@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 namespace
 {
 
-/* As docs/cross-process.md gives them. */
+/* As layer/validation/origin/record.h gives them. */
 constexpr size_t record_size = 256;
 constexpr size_t version_at = 4, type_at = 64, export_types_at = 68, process_name_at = 88,
                  device_name_at = 188;

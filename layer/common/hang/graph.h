@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Where a signal is to come from. */
+/* Where a signal is to come from. Code compares these by order: keep the two groups as they are. */
 typedef enum SignalSource {
     /* A binary semaphore has no signal pending, because: */
     SOURCE_NEVER_SIGNALED,

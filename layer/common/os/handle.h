@@ -32,8 +32,8 @@ typedef struct OsKept {
     uint64_t guard; /* its inode */
 } OsKept;
 
-/* One system call on POSIX. A Windows process with strict handle checks gets an exception for
- * asking about a closed handle, so there every object is unknown. */
+/* One system call on POSIX, and two for a regular file. A Windows process with strict handle checks
+ * gets an exception for asking about a closed handle, so there every object is unknown. */
 OsObject os_inspect(int64_t handle);
 
 static inline bool os_is_open(const OsObject *object)

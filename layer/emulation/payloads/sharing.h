@@ -1,5 +1,6 @@
 /* The kernel object behind a reference handle: one page that holds a payload's state and says whose
- * it is. A sealed memfd on Linux, a section on Windows. */
+ * it is. A sealed memfd on Linux, a section on Windows. A Sharing is guarded by the layer's lock,
+ * except while it is slept on. It needs sharing_close() even after a call that failed. */
 #pragma once
 
 #include "chain/vulkan.h"

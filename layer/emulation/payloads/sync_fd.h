@@ -20,7 +20,7 @@ void sync_fd_fire(SyncFd *trigger);
 #define sync_fd_close owned_fd_close
 
 /* Whether it became readable within the time. One that the program closed has nothing left to wait
- * for, and counts as readable. */
+ * for, and counts as readable. Unless the time is 0, the layer's lock must not be held. */
 bool sync_fd_wait(const SyncFd *fd, uint64_t nanoseconds);
 
 #else

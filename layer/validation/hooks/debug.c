@@ -50,7 +50,7 @@ VKAPI_ATTR void VKAPI_CALL hook_DestroyDebugReportCallbackEXT(
     instance->chain.next.DestroyDebugReportCallbackEXT(handle, callback, allocator);
 }
 
-/* NULL for a semaphore, and for an object that no report mentions. */
+/* NULL for a semaphore, and for an object whose name the layer does not keep. */
 static DebugName *name_of(Device *device, VkObjectType type, uint64_t handle)
 {
     if (type == VK_OBJECT_TYPE_FENCE) {

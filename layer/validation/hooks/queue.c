@@ -3,7 +3,7 @@
 #include "hooks/hooks.h"
 #include "hooks/skip.h"
 #include "progress/graph.h"
-#include "progress/semaphore_calls.h"
+#include "progress/semaphore_batches.h"
 #include "progress/witness.h"
 #include "state/transitions.h"
 #include "vuids/batches.h"

@@ -39,7 +39,7 @@ void below_end_skip(void);
  * layer keeps the question back. `above` is the layer's first place. */
 VkFence below_fence(const ChainDevice *above, VkFence fence);
 
-/* A submit with a fence, as the Khronos layer has passed it on. */
+/* A submit, as the Khronos layer has passed it on. */
 typedef struct BelowSubmit {
     enum {
         BELOW_SUBMIT,

@@ -21,8 +21,7 @@ void knowledge_learn(Device *device, const Proof *proof, Knowledge knowledge)
 static void release(const Dependency *dependency)
 {
     timeline_release(dependency->proof.timeline);
-    if (UNLIKELY(dependency->note))
-        free(dependency->note);
+    free(dependency->note);
 }
 
 static void retire_oldest(Device *device, Sequence *sequence, Knowledge knowledge)

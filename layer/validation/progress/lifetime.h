@@ -1,4 +1,5 @@
-/* device_start() and device_stop(), with what it takes to follow a device's progress. */
+/* device_start() and device_stop(), with what it takes to follow a device's progress. The caller
+ * made the Device, and frees it afterwards, also if it did not start. */
 #pragma once
 
 #include "state/device.h"

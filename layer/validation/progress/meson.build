@@ -6,6 +6,7 @@ progress_sources = hang_sources + files(
   'knowledge.c',
   'lifetime.c',
   'progress.c',
+  'semaphore_batches.c',
   'semaphore_calls.c',
   'swapchain.c',
   'witness.c',

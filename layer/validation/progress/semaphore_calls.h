@@ -1,5 +1,4 @@
-/* The calls that use semaphores, as evidence of what the host knows. A semaphore that could not be
- * recorded puts its signals out of sight. Thread-safe, except where it says. */
+/* The host's own calls on semaphores, as evidence of what the host knows. Thread-safe. */
 #pragma once
 
 #include "state/batch.h"
@@ -37,16 +36,3 @@ void semaphore_release_timeline(Device *device, Timeline *timeline);
 /* A counter read gave `value`. Returns the next value, if it is time to see how long that has been
  * polled for; or else 0. `is_over` is the result of semaphores_reached(). */
 uint64_t semaphore_was_read(Device *device, VkSemaphore handle, uint64_t value, bool *is_over);
-
-/* A queue call is recorded before the driver has it too. Returns the operation of the last batch,
- * which is also that of the call's fence. There is at least one batch. `uses_external` is set if
- * one of the semaphores `is_external`. */
-Operation semaphores_submit(Queue *queue, Command command, uint32_t count, const void *batches,
-                            bool *uses_external);
-/* The call that came after `serial` has failed, which leaves its semaphores as they were. */
-COLD void semaphores_undo_submit(Queue *queue, uint64_t serial, Event failure, uint32_t count,
-                                 const void *batches);
-
-/* For presents. The caller holds the device's mutex. */
-void semaphores_wait(Queue *queue, Operation present, const SemaphoreList *waits);
-void semaphores_undo(Queue *queue, Operation call, Event failure, const SemaphoreList *list);

@@ -1,6 +1,7 @@
 #include "progress/swapchain.h"
 
 #include "progress/knowledge.h"
+#include "progress/semaphore_batches.h"
 #include "progress/semaphore_calls.h"
 #include "state/transitions.h"
 

@@ -42,10 +42,8 @@ static inline uint64_t semaphore_list_value(const SemaphoreList *list, uint32_t 
 
 static ALWAYS_INLINE Batch batch_with_values(Batch batch, const void *next)
 {
-    const VkStructureType type = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO;
-    const VkTimelineSemaphoreSubmitInfo *values = next;
-    if (values && UNLIKELY(values->sType != type))
-        values = chain_find_structure(next, type);
+    const VkTimelineSemaphoreSubmitInfo *values =
+        chain_find_structure(next, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
     if (values) {
         batch.waits.value_count = values->waitSemaphoreValueCount;
         batch.waits.values = values->pWaitSemaphoreValues;

@@ -59,3 +59,11 @@ void semaphore_destroyed(Device *device, VkSemaphore handle);
 void semaphore_set_name(Device *device, VkSemaphore handle, const char *name);
 /* For the end of the device. */
 void semaphores_free(Device *device);
+
+/* The call that was to signal it has failed, which is now why it has no signal, if it has none.
+ * `semaphore` may be NULL. The caller holds the device's mutex. */
+static inline void semaphore_note_failure(Semaphore *semaphore, SignalSource failure)
+{
+    if (semaphore && semaphore->uses.source < SOURCE_SYNC_FD)
+        semaphore->uses.source = (uint8_t)failure;
+}
