@@ -134,9 +134,10 @@ class Host(SourceLinesTest):
         self.assert_has_line("one-fd")
 
     def test_a_report_counts_though_the_process_ends_while_the_tool_runs(self):
-        self.offer_only("addr2line", f'[ -e "{self.tools}/pid" ] || exit; read -r pid <"{self.tools}/pid"\n'
-                        f'{shutil.which("rm")} "{self.tools}/pid"; kill -9 "$pid"')
-        output, [report] = self.reports("/bin/sh", "-c", 'echo $$ >tools/pid; exec "$SUBJECT" misuse')
+        self.offer_only("addr2line",
+                        f'cd "{self.tools}"; read -r pid <pid && : >pid; kill -9 $pid')
+        output, [report] = self.reports("/bin/sh", "-c",
+                                        'echo $$ >tools/pid; exec "$SUBJECT" misuse')
         self.assertEqual(report["id"], MISUSE)
         self.assertIn("signal 9", output)
         self.assertNotIn("never arrived", output)
@@ -202,7 +203,8 @@ class Hangs(SourceLinesTest):
         places = re.findall(submit, summary)
         self.assertEqual(len(places), 2, summary)
         self.assertIn("vkQueueSubmit", source_of(*places[1]))
-        self.assertIn("vkWaitForFences", source_of(*re.search(r"Called at (.*?):(\d+)", summary).groups()))
+        wait = re.search(r"Called at (.*?):(\d+)", summary)
+        self.assertIn("vkWaitForFences", source_of(*wait.groups()))
 
 
 if __name__ == "__main__":

@@ -55,8 +55,8 @@ class OnTerminal(LauncherTest):
         return shown
 
     def assert_fits(self, shown):
-        too_long = [line for line in shown.splitlines() if len(line) > WIDTH and " " in line.strip()]
-        self.assertEqual(too_long, [])
+        breakable = [line for line in shown.splitlines() if " " in line.strip()]
+        self.assertEqual([line for line in breakable if len(line) > WIDTH], [])
 
     def test_lines_are_broken_between_words_and_nothing_is_lost(self):
         for status, words in [(112, ["true"]), (0, ["explain", "01454"]),

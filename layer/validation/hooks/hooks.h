@@ -81,7 +81,7 @@ VKAPI_ATTR VkResult VKAPI_CALL hook_RegisterDisplayEventEXT(VkDevice device, VkD
                                                             VkFence *out);
 VKAPI_ATTR void VKAPI_CALL hook_DestroyFence(VkDevice device, VkFence fence,
                                              const VkAllocationCallbacks *allocator);
-VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice handle, uint32_t count,
+VKAPI_ATTR VkResult VKAPI_CALL hook_ResetFences(VkDevice device, uint32_t count,
                                                 const VkFence *fences);
 
 /* wait.c */
