@@ -32,6 +32,8 @@ TEST_F(Chain, AHostWaitForAValueThatNobodyHasSubmittedIsNoWarning)
     EXPECT_CONTAINS(report.message, "timeline value 3 of VkSemaphore " + hex(handle_bits(frames)));
     EXPECT_CONTAINS(report.message,
                     "\"frames\", which nobody has submitted or signaled: the highest so far is 2.");
+    EXPECT_EQ(report.objects.at(0).handle, handle_bits(frames));
+    EXPECT_EQ(report.objects.at(0).name, "frames");
 }
 
 TEST_F(Chain, ASignalBehindItsOwnWaitIsADeadlockInEveryKindOfWait)
@@ -87,6 +89,14 @@ TEST_F(Chain, EachLinkOfACircleHasItsNamesAndLabels)
     for (const char *part : {"\"graphics\"", "\"uploads\"", "\"transfer\"", "labels \"textures\"",
                              "\"frames\"", "\"graphics\"", "remove one wait"})
         ASSERT_NE(place = message.find(part, place), std::string::npos) << part << "\n" << message;
+}
+
+TEST_F(Chain, ALinkThroughABinarySemaphoreIsNamed)
+{
+    VkSemaphore ready = named(gpu.semaphore(), "ready");
+    enqueue(gpu, {waits({{frames, 1}}, {ready})}, VK_NULL_HANDLE, 1);
+    enqueue(gpu, {waits({ready})}, fence);
+    EXPECT_CONTAINS(expect_stall(fence), hex(handle_bits(ready)) + " \"ready\"");
 }
 
 TEST_F(Chain, ADeadlockThatAnotherThreadClosesLaterIsFound)
@@ -207,6 +217,25 @@ TEST(LongChain, OfTenThousandBatchesOnSixteenQueuesGivesAShortReport)
                 i == count - 1 ? fence : VK_NULL_HANDLE, i % queues);
     const std::string message = EXPECT_VUID(deadlock, gpu.wait(fence, 60 * second)).message;
     EXPECT_EQ(count_of(message, "where a submit needs"), queues);
+    gpu.abandon(fence);
+}
+
+TEST(Backtraces, GiveTheSiteOfEachLinkAndOfASemaphoresEvents)
+{
+    InstantTimeouts gpu(program_options().with_setting("backtraces", "true"));
+    const std::string site = fd_or_win32("advice_test+0x", "advice_test.exe+0x");
+    VkSemaphore timeline = gpu.timeline_semaphore();
+    VkFence fence = gpu.fence();
+    enqueue(gpu, {waits({{timeline, 1}}, {{timeline, 1}})}, fence);
+    const std::string hang = EXPECT_VUID(deadlock, gpu.wait(fence, 60 * second)).message;
+    EXPECT_CONTAINS(hang.substr(0, hang.find("\nCalled at ")), site);
+
+    const Report refusal =
+        EXPECT_VUID(fd_or_win32("VUID-VkSemaphoreGetFdInfoKHR-handleType-01132",
+                                "VUID-VkSemaphoreGetWin32HandleInfoKHR-handleType-01126"),
+                    export_and_close(gpu, timeline));
+    EXPECT_EQ(count_of(refusal.message, site), 4U)
+        << "the call, the creation, the wait and the signal";
     gpu.abandon(fence);
 }
 

@@ -46,6 +46,14 @@ TEST_F(AdviceAfter, AWaitForAny)
     EXPECT_LACKS(message, "Wait for the fence first");
 }
 
+TEST_F(AdviceAfter, AWaitThatTimedOutAndThenAWaitForAny)
+{
+    gpu.submit(fence);
+    gpu.wait(fence, millisecond);
+    gpu.wait_any({fence, gpu.signaled_fence()});
+    EXPECT_CONTAINS(EXPECT_VUID(in_use, gpu.reset(fence)).message, "a wait for any ended");
+}
+
 TEST_F(AdviceAfter, AnAcquireWhoseSignalWasUsed)
 {
     gpu.acquire(0, VK_NULL_HANDLE, fence);

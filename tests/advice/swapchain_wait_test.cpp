@@ -95,7 +95,9 @@ TEST_F(SwapchainWaits, APresentWaitIsFollowedToItsCause)
 {
     deadlock_queue();
     gpu.present(0, {}, VK_NULL_HANDLE, 4);
-    EXPECT_CONTAINS(EXPECT_VUID(deadlock, wait_for_present(4, 60 * second)).message, "\"frames\"");
+    const Report report = EXPECT_VUID(deadlock, wait_for_present(4, 60 * second));
+    EXPECT_CONTAINS(report.message, "\"frames\"");
+    EXPECT_EQ(report.objects.at(0).handle, handle_bits(gpu.swapchain.handle));
     gpu.abandon(fence);
 }
 

@@ -49,6 +49,7 @@ TEST_P(Semaphores, ATimelineValueProvesItsOwnCallAndNoLaterOne)
     EXPECT_CONTAINS(report.message,
                     "The program waited for timeline value 1, and this work signals 2");
     EXPECT_CONTAINS(report.message, "\"frames\"");
+    EXPECT_LACKS(report.message, "vkSignalSemaphore");
 }
 
 TEST_P(Semaphores, AValueBetweenTwoSignalsProvesTheHigher)

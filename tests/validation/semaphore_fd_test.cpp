@@ -58,6 +58,16 @@ TEST(SemaphoreSyncFd, AFailedSubmitGivesNoSignalAndTakesNone)
     EXPECT_NO_VUID(gpu.get(given, by_copy));
 }
 
+TEST(SemaphoreSyncFd, AFailedAcquireGivesNoSignal)
+{
+    SemaphoreGpu gpu;
+    VkSemaphore semaphore = gpu.semaphore(by_copy);
+    gpu.driver.fail("vkAcquireNextImageKHR", VK_ERROR_OUT_OF_DATE_KHR);
+    gpu.acquire(VK_NULL_HANDLE, semaphore);
+    const Report report = EXPECT_VUID(no_signal, gpu.get(semaphore, by_copy));
+    EXPECT_CONTAINS(report.message, "The call that was to signal it failed");
+}
+
 TEST(SemaphoreSyncFd, APeerMaySignalASharedPayload)
 {
     SemaphoreGpu gpu;
@@ -115,7 +125,8 @@ TEST(SemaphoreSyncFd, EverySignalThatItDependsOnMustHaveBeenSubmitted)
         enqueue(gpu, {signals({semaphore})});
         const Report report =
             EXPECT_VUID_UNBLOCKED(unsubmitted, EXPECT_EQ(gpu.get(semaphore, by_copy), skipped));
-        EXPECT_CONTAINS(report.message, "depends on value 7 of VkSemaphore");
+        EXPECT_CONTAINS(report.message,
+                        "depends on value 7 of VkSemaphore " + hex(handle_bits(late)));
         EXPECT_CONTAINS(report.message, "\"late\"");
         if (by_host)
             signal_from_host(gpu, {late, 7});

@@ -24,6 +24,7 @@ TEST(SemaphoreImport, NotWhileWorkThatUsesItIsUnseen)
         gpu.driver.complete_all();
         report = EXPECT_VUID(semaphore_in_use, gpu.put(semaphore, handle, temporary));
         EXPECT_CONTAINS(report.message, "nothing has told the program that the work on VkQueue");
+        EXPECT_CONTAINS(report.message, "has not waited for any work on that queue");
         EXPECT_CONTAINS(report.message, "waits for it, on VkQueue");
         gpu.wait(fence);
         EXPECT_NO_VUID(gpu.put(semaphore, handle));
