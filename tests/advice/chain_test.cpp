@@ -149,6 +149,19 @@ TEST_F(Chain, ABinarySemaphoreWithNoSignalSaysWhatTookIt)
     expect_reason(unacquired, 2, "the acquire that was to signal it gave no image");
 }
 
+TEST_F(Chain, ANewSemaphoreHasNoSignalWhateverEarlierOnesHad)
+{
+    for (int i = 0; i < 50; i++) {
+        VkSemaphore earlier = gpu.semaphore();
+        enqueue(gpu, {signals({earlier})});
+        gpu.driver.complete_all();
+        gpu.queue_idle();
+        gpu.destroy_semaphore(earlier);
+    }
+    enqueue(gpu, {waits({gpu.semaphore()})}, fence);
+    EXPECT_CONTAINS(gpu.expect_hang(fence).message, "which had no signal pending");
+}
+
 #ifndef _WIN32
 TEST_F(Chain, AnExportTakesTheSignalOfABinarySemaphore)
 {

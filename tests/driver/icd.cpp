@@ -80,6 +80,7 @@ VKAPI_ATTR VkResult VKAPI_CALL device_extensions(VkPhysicalDevice, const char *,
         {"VK_KHR_swapchain", 1},
         {"VK_KHR_present_id", 1},
         {"VK_KHR_present_wait", 1},
+        {"VK_NV_low_latency2", 1}, /* with none of its commands */
         {"VK_EXT_swapchain_maintenance1", 1},
         {"VK_EXT_display_control", 1}};
     if (options->timeline_semaphores)

@@ -162,11 +162,11 @@ TEST_F(OutOfSight, WhatIsTooOldToBeRemembered)
     enqueue(gpu, {signals({binary})}, waited_for, 2);
     enqueue(gpu, {waits({binary}, {{timeline, 1}})}, fence, 0);
     VkSemaphore other = gpu.timeline_semaphore();
-    for (uint64_t frame = 2; frame < 9000; frame++) {
+    for (uint64_t frame = 2; frame < 20000; frame++) {
         enqueue(gpu, {signals({{other, frame}})}, VK_NULL_HANDLE, 1);
         enqueue(gpu, {waits({{other, frame}}, {{timeline, frame}})}, VK_NULL_HANDLE, 0);
     }
-    enqueue(gpu, {signals({{timeline, 9000}})}, later, 0);
+    enqueue(gpu, {signals({{timeline, 20000}})}, later, 0);
     wait_all(gpu, {{timeline, 1}});
     EXPECT_NO_VUID(gpu.reset(fence), gpu.reset(waited_for));
     expect_unseen(gpu, later);
@@ -257,6 +257,21 @@ TEST_F(OutOfSight, ASemaphoreWithANameIsSharedBeforeAnyExport)
     VkSemaphore semaphore = VK_NULL_HANDLE;
     ASSERT_EQ(create_named_semaphore(gpu, unique_name(), &semaphore), VK_SUCCESS);
     enqueue(gpu, {signals({semaphore})}, fence);
+    expect_out_of_sight(gpu, fence);
+}
+
+TEST_F(OutOfSight, SoIsATimelineWithAName)
+{
+    const std::wstring name = wide(unique_name());
+    const VkExportSemaphoreWin32HandleInfoKHR named = {
+        VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_WIN32_HANDLE_INFO_KHR, nullptr, nullptr, GENERIC_ALL,
+        name.c_str()};
+    const VkExportSemaphoreCreateInfo types = {VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                               &named, by_reference};
+    const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, &types,
+                                            VK_SEMAPHORE_TYPE_TIMELINE, 0};
+    ASSERT_EQ(gpu.create_semaphore(&kind, &timeline), VK_SUCCESS);
+    enqueue(gpu, {signals({{timeline, 1}})}, fence);
     expect_out_of_sight(gpu, fence);
 }
 #else

@@ -148,6 +148,17 @@ TEST_P(Witness, TakesAnImportedSemaphoreForShared)
     EXPECT_EQ(gpu.driver.last_submission().batches, 1 + extra_batches);
 }
 
+TEST_P(Witness, JoinsEverySignalOfASoftwareDriverOnceASemaphoreCanBeShared)
+{
+    Gpu importer(gpu.instance, options());
+    const Handle theirs = gpu.export_semaphore(gpu.semaphore(by_reference));
+    importer.import_semaphore(importer.semaphore(), theirs.duplicate(), false);
+    for (Gpu *sharing : std::initializer_list<Gpu *>{&gpu, &importer}) {
+        enqueue(*sharing, {signals({sharing->semaphore()})}, sharing->fence());
+        EXPECT_EQ(gpu.driver.last_submission().signals, is_software() ? 3U : 1U);
+    }
+}
+
 TEST_P(Witness, IsOnlyForFencesThatCanBeSharedByReference)
 {
     gpu.submit(gpu.fence(fd_or_win32<VkFlags>(sync_fd, 0)));

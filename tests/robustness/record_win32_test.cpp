@@ -93,6 +93,19 @@ TEST(NameAtCreation, IsNotRecordedIfItWasAnotherFences)
     EXPECT_NO_VUID(import_name(gpu, gpu.fence(), name));
 }
 
+TEST(NameAtCreation, IsNotRecordedIfItWasAnotherSemaphores)
+{
+    const RecordFolder records;
+    const std::string name = unique_name();
+    Gpu gpu(validation_only().with_device_extension(semaphore_extension));
+    VkSemaphore first = VK_NULL_HANDLE;
+    ASSERT_EQ(create_named_semaphore(gpu, name, &first), VK_SUCCESS);
+    const Handle handle = gpu.export_semaphore(first);
+    const auto foreign = foreign_gpu();
+    create_named_semaphore(*foreign, name);
+    EXPECT_NO_VUID(put_raw(gpu, gpu.semaphore(), by_reference, nullptr, name));
+}
+
 /* A name lasts while any handle to its object is open. */
 ULONG handles_to(const std::string &name)
 {

@@ -189,6 +189,31 @@ TEST(SemaphoreExport, AReusedRecordStartsAfresh)
     EXPECT_LACKS(report.message, "shares the payload");
 }
 
+TEST(SemaphoreExport, ADeadSemaphoreIsKnownAfterOthersHaveTakenTheOldRecords)
+{
+    SemaphoreGpu gpu;
+    for (int i = 0; i < 50; i++)
+        gpu.destroy_semaphore(gpu.semaphore());
+    VkSemaphore destroyed = gpu.semaphore();
+    for (int i = 0; i < 50; i++)
+        gpu.semaphore();
+    gpu.destroy_semaphore(destroyed);
+    const Report report =
+        EXPECT_VUID(EXPORT_ID("semaphore-parameter", "semaphore-parameter"), gpu.get(destroyed));
+    EXPECT_CONTAINS(report.message, "has been destroyed");
+}
+
+TEST(SemaphoreExport, PastTheChainLimitItsTypesAreUnknown)
+{
+    SemaphoreGpu gpu;
+    std::vector<VkBaseInStructure> chain(1025, {static_cast<VkStructureType>(1999999000), nullptr});
+    for (size_t i = 1; i < chain.size(); i++)
+        chain[i - 1].pNext = &chain[i];
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    ASSERT_EQ(gpu.create_semaphore(chain.data(), &semaphore), VK_SUCCESS);
+    EXPECT_NO_VUID(gpu.get(semaphore));
+}
+
 TEST(SemaphoreRules, ASettingTurnsThemOffAndLeavesTheFences)
 {
     SemaphoreGpu gpu(scripted_options().with_setting("check_semaphores", "false"));

@@ -68,6 +68,26 @@ TEST(SemaphoreSyncFd, AFailedAcquireGivesNoSignal)
     EXPECT_CONTAINS(report.message, "The call that was to signal it failed");
 }
 
+TEST(SemaphoreSyncFd, AFailedSubmitLeavesAnImportedOneAndIsOneEvent)
+{
+    SemaphoreGpu gpu;
+    VkSemaphore semaphore = gpu.semaphore(by_copy);
+    put_fd(gpu, semaphore, -1);
+    gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+    enqueue(gpu, {waits({semaphore}, {semaphore})});
+    EXPECT_NO_VUID(EXPECT_EQ(gpu.get(semaphore, by_copy), VK_SUCCESS));
+    const Report report = EXPECT_VUID(no_signal, gpu.get(semaphore, by_copy));
+    EXPECT_EQ(count_of(report.message, "returned VK_ERROR_OUT_OF_HOST_MEMORY"), 1U);
+}
+
+TEST(SemaphoreSyncFd, AnExportEndsTheTieToItsWork)
+{
+    SemaphoreGpu gpu;
+    VkSemaphore semaphore = gpu.semaphore(by_copy | by_reference);
+    signal_and_export(gpu, semaphore);
+    EXPECT_NO_VUID(put_fd(gpu, semaphore, -1));
+}
+
 TEST(SemaphoreSyncFd, APeerMaySignalASharedPayload)
 {
     SemaphoreGpu gpu;
@@ -148,6 +168,14 @@ TEST(SemaphoreSyncFd, ItMayDependOnWhatOthersSignalAndNotOnLaterWaits)
     gpu.driver.peer_signal_semaphore(shared, 1);
     signal_from_host(gpu, {own, 1});
     gpu.driver.complete_all();
+}
+
+TEST(SemaphoreSyncFd, ItMayDependOnAValueThatLowLatencyModeSignals)
+{
+    SemaphoreGpu gpu(scripted_options().with_device_extension("VK_NV_low_latency2"));
+    VkSemaphore awake = gpu.timeline_semaphore();
+    EXPECT_NO_VUID(signal_and_export(gpu, gpu.semaphore(by_copy), {{awake, 1}}));
+    gpu.driver.peer_signal_semaphore(awake, 1);
 }
 
 TEST(SemaphoreSyncFd, ItIsImportedOnlyTemporarily)

@@ -1,6 +1,8 @@
 /* Importing into a semaphore, on either platform. */
 #include "semaphores.hpp"
 
+#include <future>
+
 using namespace harness;
 
 static constexpr const char *other_type = IMPORT_ID("handleType-03264", "handleType-03262");
@@ -42,6 +44,18 @@ TEST(SemaphoreImport, WorkIsSeenThroughAChainOnAnotherQueue)
     wait_all(gpu, {{done, 1}});
     EXPECT_NO_VUID(gpu.put(first, handle));
     EXPECT_NO_VUID(gpu.put(second, handle));
+}
+
+TEST(SemaphoreImport, ABinarySemaphoresNextSignalShowsThatItsWaitIsOver)
+{
+    SemaphoreGpu gpu(scripted_options().with_queues(2));
+    gpu.driver.options.automatic = true;
+    VkSemaphore semaphore = gpu.semaphore();
+    enqueue(gpu, {signals({semaphore})});
+    enqueue(gpu, {waits({semaphore})}, VK_NULL_HANDLE, 1);
+    enqueue(gpu, {signals({semaphore})});
+    gpu.queue_idle(0);
+    EXPECT_NO_VUID(gpu.put(semaphore, gpu.new_handle()));
 }
 
 TEST(SemaphoreImport, ATimelineIsInUseUntilItsWaitersAreSeenToo)
@@ -118,6 +132,37 @@ TEST(SemaphoreImport, AFailedSubmitIsUndoneThoughAnotherQueueUsedItsTimelineMean
     enqueue(gpu, {signals({{timeline, 2}})}, frame);
     wait_all(gpu, {{timeline, 1}});
     EXPECT_NO_VUID(gpu.reset(frame));
+}
+
+/* The second call begins while the first is in the driver, and ends after it. */
+TEST(SemaphoreImport, FailedSubmitsThatOverlapLeaveTheirTimelineFree)
+{
+    for (const bool second_fails : {false, true}) {
+        SemaphoreGpu gpu(scripted_options().with_queues(2));
+        VkSemaphore timeline = gpu.timeline_semaphore();
+        std::promise<void> second_began, first_ended;
+        const auto has_begun = second_began.get_future(), has_ended = first_ended.get_future();
+        std::thread second;
+        gpu.driver.fail("vkQueueSubmit", VK_ERROR_OUT_OF_HOST_MEMORY);
+        if (second_fails)
+            gpu.driver.fail("vkQueueSubmit2", VK_ERROR_OUT_OF_HOST_MEMORY);
+        gpu.driver.after("vkQueueSubmit2", [&] {
+            second_began.set_value();
+            has_ended.wait();
+        });
+        gpu.driver.after("vkQueueSubmit", [&] {
+            second = std::thread([&] {
+                enqueue(gpu, {signals({{timeline, 2}})}, VK_NULL_HANDLE, 1, Via::submit2);
+            });
+            has_begun.wait();
+        });
+        enqueue(gpu, {waits({{timeline, 0}}, {{timeline, 1}})});
+        first_ended.set_value();
+        second.join();
+        gpu.queue_idle(1);
+        EXPECT_NO_VUID(
+            gpu.put(timeline, gpu.export_semaphore(gpu.timeline_semaphore(by_reference))));
+    }
 }
 
 TEST(SemaphoreImport, BothSidesMustBeOfOneType)

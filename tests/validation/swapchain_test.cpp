@@ -49,6 +49,19 @@ TEST(Present, ThatIsRejectedLeavesEvenAMisusedFenceUnknown)
     EXPECT_NO_VUID(gpu.reset(fence));
 }
 
+TEST(Present, ToManySwapchainsThatFailsLeavesNoFenceInUse)
+{
+    ScriptedGpu gpu;
+    std::vector<VkFence> fences(20);
+    for (VkFence &fence : fences)
+        fence = gpu.fence();
+    const VkSwapchainPresentFenceInfoEXT info = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
+                                                 nullptr, 20, fences.data()};
+    gpu.driver.fail("vkQueuePresentKHR", VK_ERROR_OUT_OF_HOST_MEMORY);
+    gpu.present_chain(&info, 20);
+    EXPECT_NO_VUID(gpu.present_chain(&info, 20));
+}
+
 TEST(Present, ThatIsSuboptimalStillSignals)
 {
     ScriptedGpu gpu;
