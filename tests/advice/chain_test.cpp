@@ -296,6 +296,17 @@ TEST_F(Polling, InVainIsToldOnceAndIsNeverAWarning)
     }
 }
 
+TEST_F(Polling, OfAFenceAFewTimesInEachFrameIsNoLoop)
+{
+    VkFence fence = gpu.fence();
+    for (int frame = 0; frame < 3; frame++) {
+        for (int poll = 0; poll < 4; poll++)
+            EXPECT_NO_VUID(gpu.status(fence));
+        gpu.reset(fence);
+        std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    }
+}
+
 TEST_F(Polling, OfAnIdleTimelineInEachFrameIsNoLoop)
 {
     VkSemaphore idle = gpu.timeline_semaphore();

@@ -245,6 +245,15 @@ TEST_F(Stall, AddsUpWaitsThatTimeOutUntilOneSucceeds)
     }
 }
 
+TEST_F(Stall, StartsAfreshAfterAWaitThatFailed)
+{
+    gpu.submit(fence);
+    gpu.wait(fence, 5 * second);
+    gpu.driver.fail("vkWaitForFences", VK_ERROR_OUT_OF_HOST_MEMORY, 2);
+    EXPECT_RESULT(VK_ERROR_OUT_OF_HOST_MEMORY, gpu.wait(fence, 9 * second));
+    EXPECT_NO_VUID(gpu.wait(fence, 9 * second));
+}
+
 TEST_F(Stall, IsNotSlowFramesThatAddUp)
 {
     for (int frame = 0; frame < 5; frame++) {
@@ -256,8 +265,10 @@ TEST_F(Stall, IsNotSlowFramesThatAddUp)
 
 TEST_F(Stall, IsNotSlowFramesWithAFenceEach)
 {
-    for (int frame = 0; frame < 100; frame++) {
+    for (int frame = 0; frame < 200; frame++) {
         VkFence own = gpu.fence();
+        if (frame >= 100) /* its history is then as long as its record's last was */
+            gpu.reset(own);
         EXPECT_NO_VUID(gpu.submit(own), gpu.wait(own, 9 * second));
         gpu.driver.complete_all();
         EXPECT_NO_VUID(gpu.device_idle(), gpu.destroy(own));
