@@ -1,6 +1,8 @@
 /* One scenario through both layers, run again and again with memory or fds running out at each
  * point in turn. A call may fail, and a mistake may go unnoticed, but no report may be false. */
+#include "advice/waits.hpp"
 #include "allocator.hpp"
+#include "harness/launcher_log.hpp"
 #include "support.hpp"
 
 using namespace robustness;
@@ -193,6 +195,55 @@ TEST(Shortage, OfMemoryAtEachAllocationInTurn)
             ASSERT_FALSE(HasFailure()) << complaints.text();
         }
     }
+}
+
+TEST(Shortage, OfMemoryForASemaphoresRecordDoesNotMakeItDead)
+{
+    const RecordFolder records;
+    const CountedLayers layers;
+    allocator::fail(SIZE_MAX, SIZE_MAX);
+    for (const size_t failing : {0, 1}) { /* its record, and its timeline's */
+        Program gpu;
+        allocator::fail(failing, failing);
+        VkSemaphore timeline = gpu.timeline_semaphore(by_reference);
+        allocator::fail(SIZE_MAX, SIZE_MAX);
+        EXPECT_NO_VUID(EXPECT_EQ(export_and_close(gpu, timeline), VK_SUCCESS));
+    }
+}
+
+TEST(Shortage, OfMemoryForASignalDoesNotMakeItUnsubmitted)
+{
+    const RecordFolder records;
+    const CountedLayers layers;
+    allocator::fail(SIZE_MAX, SIZE_MAX);
+    Program gpu(program_options(), false);
+    VkSemaphore timeline = gpu.timeline_semaphore(), binary = gpu.semaphore(by_copy);
+    allocator::fail(0, SIZE_MAX);
+    enqueue(gpu, {signals({{timeline, 1}})});
+    allocator::fail(SIZE_MAX, SIZE_MAX);
+    enqueue(gpu, {waits({{timeline, 1}}, {binary})}, VK_NULL_HANDLE, 1);
+    EXPECT_NO_VUID(export_and_close(gpu, binary, by_copy));
+}
+
+TEST(LongWaits, AndWhatIsSharedUnderTheLauncherLeaveNoMemoryBehind)
+{
+    const RecordFolder records;
+    const CountedLayers layers;
+    const LauncherLog launcher;
+    allocator::fail(SIZE_MAX, SIZE_MAX);
+    {
+        InstantTimeouts gpu;
+        VkSemaphore timeline = gpu.timeline_semaphore(by_reference);
+        gpu.export_semaphore(timeline);
+        gpu.export_semaphore(timeline);
+        Gate gate(gpu);
+        wait_semaphores(gpu, {{timeline, 1}}, 5 * second);
+        for (int poll = 0; poll < 8; poll++)
+            counter_value(gpu, timeline);
+        gpu.driver.fail("vkQueueWaitIdle", VK_ERROR_OUT_OF_HOST_MEMORY);
+        EXPECT_RESULT(VK_ERROR_OUT_OF_HOST_MEMORY, gpu.queue_idle());
+    }
+    EXPECT_EQ(allocator::live_blocks(), 0U);
 }
 
 TEST(Shortage, OfFdsAtEachPointInTurn)
