@@ -94,6 +94,32 @@ TEST(Stacking, UnderTheLauncherEveryOrderWorksAndTheKhronosLayerIsHeard)
     } while (std::next_permutation(layers.begin(), layers.end()));
 }
 
+TEST(Stacking, SkippedImportStopsBelowTheKhronosLayerAndTheNextGoesOn)
+{
+    const LauncherLog launcher;
+    const Stack stack({"validation", "khronos", "emulation"});
+    Gpu gpu(Options().with_layers({}).with_setting("debug_action", "fail"));
+    VkFence fence = gpu.fence();
+    const int fd = gpu.export_fd(gpu.signaled_fence(sync_fd), sync_fd).release();
+    {
+        const Capture both_layers_reports;
+        EXPECT_EQ(gpu.import_fd(fence, sync_fd, fd, temporary | 2), VK_ERROR_VALIDATION_FAILED_EXT);
+    }
+    EXPECT_TRUE(is_open(fd));
+    EXPECT_EQ(gpu.import_fd(fence, sync_fd, fd, temporary), VK_SUCCESS);
+}
+
+TEST(Stacking, ChainThatNeverEndsIsKeptFromTheKhronosLayer)
+{
+    const LauncherLog launcher;
+    const Stack stack({"validation", "khronos", "emulation"});
+    Gpu gpu(Options().with_layers({}));
+    VkBaseInStructure loop = {VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO, &loop};
+    auto batch = structure<VkSubmitInfo>(VK_STRUCTURE_TYPE_SUBMIT_INFO);
+    batch.pNext = &loop;
+    EXPECT_VUID_UNBLOCKED("VUID-VkSubmitInfo-pNext-pNext", gpu.submit(batch, VK_NULL_HANDLE));
+}
+
 TEST(Stacking, OrderThatTheApplicationAsksForIsKept)
 {
     Gpu above(emulation_only().with_layers({emulation, validation}));
