@@ -98,8 +98,8 @@ TEST(Messengers, WithNoneThatMatchesTheReportGoesToStderr)
 {
     Gpu gpu(scripted_options().without_messenger());
     Listener destroyed, deaf;
-    Messenger(*gpu.instance,
-              destroyed.info()); // NOLINT(bugprone-unused-raii): it is meant to be gone
+    // NOLINTNEXTLINE(bugprone-unused-raii): it is meant to be gone
+    Messenger(*gpu.instance, destroyed.info());
     const Messenger messenger(*gpu.instance,
                               deaf.info(VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT));
     const StderrCapture errors;
