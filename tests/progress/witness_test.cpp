@@ -9,6 +9,10 @@ namespace
 class Witness : public OnEachKindOfDriver
 {
 protected:
+    /* An earlier test may have left one to the driver. */
+    uint64_t new_semaphores() const { return gpu.driver.live_semaphores() - semaphores_before; }
+
+    const uint64_t semaphores_before = gpu.driver.live_semaphores();
     VkFence fence = gpu.shared_fence();
     const uint32_t extra_batches = is_software() ? 1 : 0;
 };
@@ -162,9 +166,9 @@ TEST_P(Witness, JoinsEverySignalOfASoftwareDriverOnceASemaphoreCanBeShared)
 TEST_P(Witness, IsOnlyForFencesThatCanBeSharedByReference)
 {
     gpu.submit(gpu.fence(fd_or_win32<VkFlags>(sync_fd, 0)));
-    EXPECT_EQ(gpu.driver.live_semaphores(), 0U);
+    EXPECT_EQ(new_semaphores(), 0U);
     gpu.submit(gpu.fence(reference_type));
-    EXPECT_EQ(gpu.driver.live_semaphores(), 1U);
+    EXPECT_EQ(new_semaphores(), 1U);
 }
 
 TEST_P(Witness, SaysNothingOfEarlierWorkThatIsDone)
@@ -191,7 +195,7 @@ TEST_P(Witness, IsOneForEachQueueAndLeavesNothing)
 {
     for (uint32_t i = 0; i < 100; i++)
         gpu.submit(gpu.fence(reference_type), i % 2);
-    EXPECT_EQ(gpu.driver.live_semaphores(), 2U);
+    EXPECT_EQ(new_semaphores(), 2U);
     gpu.destroy_device();
     EXPECT_EQ(gpu.driver.calls("vkDestroySemaphore"), 2U);
 }
