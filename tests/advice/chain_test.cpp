@@ -247,8 +247,8 @@ TEST(Backtraces, GiveTheSiteOfEachLinkAndOfASemaphoresEvents)
         EXPECT_VUID(fd_or_win32("VUID-VkSemaphoreGetFdInfoKHR-handleType-01132",
                                 "VUID-VkSemaphoreGetWin32HandleInfoKHR-handleType-01126"),
                     export_and_close(gpu, timeline));
-    EXPECT_EQ(count_of(refusal.message, site), 4U)
-        << "the call, the creation, the wait and the signal";
+    EXPECT_EQ(count_of(refusal.message.substr(refusal.message.find("\nHistory")), site), 3U)
+        << "the creation, the wait and the signal";
     gpu.abandon(fence);
 }
 

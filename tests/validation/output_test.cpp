@@ -140,6 +140,7 @@ TEST(DebugAction, BreakRaisesSigtrapWhereSomethingCatchesIt)
 {
     Gpu gpu(breaking());
     Gpu other(scripted_options());
+    traps = 0;
     const auto before = std::signal(SIGTRAP, [](int) { traps = traps + 1; });
     EXPECT_VUID(submit_signaled, submit_a_signaled_fence(gpu));
     EXPECT_VUID(submit_signaled, submit_a_signaled_fence(other));
