@@ -42,6 +42,10 @@ TEST_F(VainWaitNote, IsWithdrawnOnceWhenTheTimelineIsSeenAtItsValue)
         counter_value(gpu, timeline);
         EXPECT_EQ(withdrawals(), value < 2 ? 0U : 1U);
     }
+    wait_semaphores(gpu, {{timeline, 4}}, second);
+    signal_from_host(gpu, {timeline, 4});
+    wait_semaphores(gpu, {{timeline, 4}}, second);
+    EXPECT_EQ(withdrawals(), 2U);
 }
 
 TEST_F(VainWaitNote, HasTheChainItselfWhereTheLauncherHasNoRoomForTheDevice)

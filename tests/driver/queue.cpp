@@ -93,6 +93,7 @@ Submission summary_of(const std::vector<Batch> &batches, VkFence fence)
         summary.batches++;
         summary.signals_of_last_batch = static_cast<uint32_t>(batch.signals.size());
         summary.waits_of_last_batch = static_cast<uint32_t>(batch.waits.size());
+        summary.last_awaited_value = batch.waits.empty() ? 0 : batch.waits.back().value;
         summary.signals += summary.signals_of_last_batch;
     }
     return summary;

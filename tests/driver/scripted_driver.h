@@ -125,6 +125,7 @@ struct Submission {
     uint32_t batches = 0;
     uint32_t signals = 0; /* semaphores, in all batches */
     uint32_t signals_of_last_batch = 0, waits_of_last_batch = 0;
+    uint64_t last_awaited_value = 0; /* by the last batch */
     VkFence fence = VK_NULL_HANDLE;
 };
 

@@ -54,6 +54,7 @@ TEST_P(Witness, RidesInTheApplicationsOwnCall)
 {
     VkSemaphore timeline = gpu.timeline_semaphore();
     uint64_t value = 0;
+    bool is_first = true;
     for (const Via via : {Via::submit, Via::submit2}) {
         for (const uint32_t batch_count : {0, 1, 2, 100}) {
             std::vector<Batch> batches(batch_count);
@@ -66,6 +67,8 @@ TEST_P(Witness, RidesInTheApplicationsOwnCall)
             EXPECT_EQ(sent.signals, 2 * batch_count + 1 + extra_batches);
             EXPECT_EQ(sent.signals_of_last_batch, batch_count ? 3U : 1U);
             EXPECT_EQ(sent.waits_of_last_batch, extra_batches) << "or Mesa merges the two";
+            EXPECT_EQ(sent.last_awaited_value > 0, is_software() && !is_first);
+            is_first = false;
             expect_out_of_sight(gpu, fence);
             EXPECT_EQ(gpu.driver.timeline_value(timeline), value);
         }
