@@ -151,11 +151,13 @@ const char *rules_exact_id(const char *name)
 
 static void print_wrapped(Colour colour, const char *indent, const char *words)
 {
-    const size_t width = os_terminal(STREAM_OUTPUT).width;
+    size_t width = os_terminal(STREAM_OUTPUT).width;
+    /* A heading stays whole for scripts. */
+    if (colour != COLOUR_HEADING && (width == 0 || width > LINE_WIDTH))
+        width = LINE_WIDTH;
     Text lines;
     text_init(&lines);
-    text_add_wrapped(&lines, words, indent, 0,
-                     width > 0 && width < LINE_WIDTH ? width : LINE_WIDTH);
+    text_add_wrapped(&lines, words, indent, 0, width);
     print_answer(colour, lines.data);
     text_free(&lines);
 }

@@ -172,6 +172,14 @@ static Messenger *next_recipient(const Messengers *messengers, const Report *rep
     return NULL;
 }
 
+bool messengers_would_take(Messengers *messengers, const Report *report)
+{
+    os_global_lock(OS_LOCK_REPORTERS);
+    const bool is_taken = next_recipient(messengers, report, 0, messengers->last_serial) != NULL;
+    os_global_unlock(OS_LOCK_REPORTERS);
+    return is_taken;
+}
+
 Delivery messengers_deliver(Messengers *messengers, const Report *report, const char *message)
 {
     Delivery delivery = {0};

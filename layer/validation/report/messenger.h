@@ -30,4 +30,5 @@ typedef struct Delivery {
     bool skip;     /* one returned VK_TRUE */
 } Delivery;
 
+bool messengers_would_take(Messengers *messengers, const Report *report);
 Delivery messengers_deliver(Messengers *messengers, const Report *report, const char *message);

@@ -162,6 +162,15 @@ static bool is_flagged(const ValidationSettings *settings, const ReportRule *rul
     return (settings->report_flags & flags[rule->severity]) != 0;
 }
 
+static bool is_bound_for_stderr(Reporter *reporter, const Report *report)
+{
+    const LogKind kind = reporter->text_log.kind;
+    return reporter->settings.debug_action & DEBUG_ACTION_LOG &&
+           is_flagged(&reporter->settings, report->rule) &&
+           (kind == LOG_STDERR ||
+            (kind == LOG_NONE && !messengers_would_take(&reporter->messengers, report)));
+}
+
 /* The process may end while the tool runs, so the report is made known first. Returns whether that
  * has settled the claim. */
 static bool add_source_lines(Reporter *reporter, const Report *report, Text *message,
@@ -174,8 +183,7 @@ static bool add_source_lines(Reporter *reporter, const Report *report, Text *mes
                                                       message->data, &reporter->sites.known);
         if (has_draft)
             launcher_queue_withdraw(reporter->launcher, claim);
-        else if (reporter->settings.debug_action & DEBUG_ACTION_LOG &&
-                 is_flagged(&reporter->settings, report->rule))
+        else if (is_bound_for_stderr(reporter, report))
             log_notice("finding the source lines for a report on %s()", report->call);
         own_sites_run_tool(&reporter->sites, message->data);
     }
