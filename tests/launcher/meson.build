@@ -5,7 +5,7 @@ if windows
                                 override_options: test_options)
   # It has a PDB, which GCC cannot write.
   wrapper = custom_target(
-    'wrapper', input: 'wrapper_win32.c', output: 'wrapper.dll',
+    'wrapper', input: 'wrapper_win32.c', output: 'wrapper.dll', build_by_default: true,
     command: [find_program('clang', native: true), '-g', '-gcodeview', '-shared', '-nostdlib',
               '--target=@0@-pc-windows-msvc'.format(host_machine.cpu()), '-fuse-ld=lld',
               '-Wl,-noentry', '-o', '@OUTPUT@', '@INPUT@'])
