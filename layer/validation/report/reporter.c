@@ -66,7 +66,7 @@ Reporter *reporter_create(const VkInstanceCreateInfo *info, bool *settings_have_
              settings->debug_action & DEBUG_ACTION_LOG ? settings->log_filename : NULL);
     log_open(&reporter->json_log, settings->json_filename);
     reporter->launcher = launcher_queue_open();
-    if (!os_is_sandboxed())
+    if (os_terminal_identity(STREAM_ERROR) && !os_is_sandboxed())
         reporter->terminal = os_terminal(STREAM_ERROR);
 
     os_global_lock(OS_LOCK_REPORTERS);
